@@ -1,0 +1,73 @@
+// The chunks, state and verdicts of any solver.
+#include "bindings/solver.hpp"
+
+namespace nashfast::bindings {
+namespace {
+
+// (outcome, profile, iterations, queries, verdict). The verdict is None unless the game is exact.
+py::tuple advance(Solver& solver, double seconds, Index max_queries, const ToleranceTuple& limits,
+                  int threads) {
+  Outcome outcome;
+  Verdict verdict;
+  const bool exact = solver.game().exact();
+  run(threads, [&] {
+    {
+      // The deadline is the solver's alone: its last profile is still judged.
+      const Execution timed(threads, check_signals, seconds);
+      outcome = solver.advance(max_queries);
+    }
+    if (exact) verdict = judge(solver.game(), solver.profile().data(), to_tolerance(limits));
+  });
+  return py::make_tuple(static_cast<int>(outcome), to_array(solver.profile()), solver.iterations(),
+                        solver.queries(), exact ? py::object(to_tuple(verdict)) : py::none());
+}
+
+py::dict state(Solver& solver) {
+  py::dict arrays;
+  for (const Field& field : solver.state()) {
+    py::object value;
+    if (auto* count = std::get_if<Index*>(&field.value)) {
+      value = Array<Index>(1, *count);
+    } else if (auto* number = std::get_if<double*>(&field.value)) {
+      value = to_array({**number});
+    } else {
+      value = to_array(*std::get<std::vector<double>*>(field.value));
+    }
+    arrays[field.name.c_str()] = value;
+  }
+  return arrays;
+}
+
+// Every array must have the size that it has in a new solver for the same game and settings.
+void restore(Solver& solver, const py::dict& arrays) {
+  for (const Field& field : solver.state()) {
+    auto* values = std::get_if<std::vector<double>*>(&field.value);
+    const Index size = values ? (*values)->size() : 1;
+    const char* name = field.name.c_str();
+    if (!arrays.contains(name) || py::array(arrays[name]).size() != size) {
+      throw py::value_error("the solver's state lacks '" + field.name + "', or its size is wrong");
+    }
+    if (auto* count = std::get_if<Index*>(&field.value)) {
+      **count = *Array<Index>(arrays[name]).data();
+    } else {
+      const Doubles saved(arrays[name]);
+      std::copy_n(saved.data(), size, values ? (*values)->data() : std::get<double*>(field.value));
+    }
+  }
+}
+
+void bind(py::module_& m) {
+  py::class_<Solver>(m, "Solver")
+      .def("advance", advance)
+      .def("state", state)
+      .def("restore", restore);
+  m.def("judge", [](const Game& game, const Doubles& x, const ToleranceTuple& limits, int threads) {
+    const double* profile = one_profile(game.shape(), x);
+    return to_tuple(run(threads, [&] { return judge(game, profile, to_tolerance(limits)); }));
+  });
+}
+
+const Registration registration(bind, Registration::kBases);
+
+}  // namespace
+}  // namespace nashfast::bindings

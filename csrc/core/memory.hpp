@@ -1,0 +1,77 @@
+// Large tables, per-thread scratch space, and the refusal of what would not fit.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <stdexcept>
+#include <string>
+
+#include "core/types.hpp"
+
+namespace nashfast {
+
+struct TooLarge : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// Throws TooLarge, with the size, if `bytes` exceeds this machine's or container's memory.
+void require_memory(double bytes, const std::string& what);
+
+// Uninitialised, cache-line aligned bytes, followed by zeros so that a vector load may overrun.
+// A large one asks for huge pages: random lookups otherwise miss the TLB every time.
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(std::size_t bytes);
+
+  template <class T>
+  T* as() const {
+    return reinterpret_cast<T*>(data_);
+  }
+  std::size_t bytes() const { return bytes_; }
+
+ private:
+  std::unique_ptr<char[]> owner_;
+  char* data_ = nullptr;
+  std::size_t bytes_ = 0;
+};
+
+// Temporary arrays from this thread's stack of blocks, all released when the Scratch dies.
+// Only the newest Scratch of a thread may hand out arrays. A vector load may overrun any of them.
+class Scratch {
+ public:
+  Scratch();
+  ~Scratch();
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+
+  template <class T = double>
+  T* take(Index count) {
+    return static_cast<T*>(take_bytes(count * sizeof(T)));
+  }
+  template <class T = double>
+  T* zeros(Index count) {
+    T* array = take<T>(count);
+    std::fill_n(array, count, T{});
+    return array;
+  }
+
+  struct Stack;
+
+ private:
+  void* take_bytes(std::size_t bytes);
+
+  Stack& stack_;
+  std::size_t block_, used_;
+};
+
+inline void prefetch(const void* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address);
+#else
+  (void)address;
+#endif
+}
+
+}  // namespace nashfast

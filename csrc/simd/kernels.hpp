@@ -1,0 +1,56 @@
+// The innermost loops, built once per instruction set and chosen at run time.
+//
+// They work on whole vectors of kLanes values. So an input row may be read past its end, and an
+// output row is padded(length) long, with meaningless values in the padding.
+#pragma once
+
+#include "core/types.hpp"
+
+namespace nashfast {
+
+// How a table's payoffs are stored. Sums are always in double.
+enum Storage { kFloat64, kFloat32, kInt16, kInt8, kStorageKinds };
+
+// Rows of a table, each by the index of its first element, with a weight for each.
+struct WeightedRows {
+  const Index* starts;
+  const double* weights;
+  Index count;
+};
+
+struct TableKernels {
+  // out += Σ weight · row.
+  void (*add_rows)(const void* table, WeightedRows rows, Index length, double* out);
+  // out += Σ weight · |row|.
+  void (*add_absolute_rows)(const void* table, WeightedRows rows, Index length, double* out);
+  // Reads the row at outer.starts[o] + inner.starts[i] once, for both of
+  //   by_outer[o] += inner.weights[i] · row   and   by_inner[i] += outer.weights[o] · row.
+  // `streaming` says that the rows are consecutive and not in the cache.
+  void (*fold)(const void* table, WeightedRows outer, WeightedRows inner, Index length,
+               bool streaming, double* by_outer, double* by_inner);
+  // out[i] += w · (the row at first + i · stride). w is padded with zeros; out is not padded.
+  void (*dot_rows)(const void* table, Index first, Index stride, Index count, Index length,
+                   const double* w, double* out);
+  // Converts `length` values. out is not padded.
+  void (*widen)(const void* table, Index first, Index length, double* out);
+};
+
+struct Kernels {
+  const char* name;
+  TableKernels table[kStorageKinds];
+  // With d = row - row[0] - shift for each row: sum += d, and the result is Σ ‖Pd‖².
+  // `distant` says that the rows are unlikely to be in the cache.
+  double (*add_residuals)(const double* const* rows, Index count, Index length, const double* shift,
+                          bool distant, double* sum);
+  // C -= A B for row-major matrices, where `columns` is a multiple of kLanes.
+  void (*subtract_product)(Index rows, Index columns, Index depth, const double* a, Index a_stride,
+                           const double* b, Index b_stride, double* c, Index c_stride);
+};
+
+const Kernels& kernels();
+
+// The kernels that this CPU can run, slowest first, ending in a null pointer.
+const Kernels* const* available_kernels();
+void use_kernels(const Kernels& chosen);
+
+}  // namespace nashfast
