@@ -1,0 +1,8 @@
+# The stubs of the extension module, in one file for each area of the bindings.
+from .baselines import *
+from .enumeration import *
+from .exact_solvers import *
+from .foundation import *
+from .io import *
+from .simulators import *
+from .structured import *

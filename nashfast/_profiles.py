@@ -1,0 +1,81 @@
+"""Profiles are tuples at the surface and one flat vector in the kernels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _checks, _core
+from ._types import Floats, Profile, ProfileLike
+
+
+def split(shape: Sequence[int], flat: Floats) -> Profile:
+    """Views of each role's part of the last axis."""
+    parts, start = [], 0
+    for actions in shape:
+        parts.append(flat[..., start : start + actions])
+        start += actions
+    return tuple(parts)
+
+
+def flatten(
+    shape: Sequence[int], profile: ProfileLike, *, name: str = "profile", batch: bool = False
+) -> Floats:
+    """A checked, renormalised copy: (size,), or (batch, size) if `batch` allows that."""
+    x = _join(shape, profile, name, batch)
+    _core.check_probabilities(shape, x, name, False)
+    return x
+
+
+def point(
+    shape: Sequence[int], profile: ProfileLike, tau: float, logits: bool, *, batch: bool = False
+) -> tuple[Floats, Floats | None]:
+    """The flat x and, where tau needs it, ln x."""
+    values = _join(shape, profile, "logits" if logits else "profile", batch)
+    if logits:
+        return _core.check_logits(shape, values, tau > 0), values
+    return values, _core.check_probabilities(shape, values, "profile", tau > 0)
+
+
+def vectors(profile: ProfileLike, name: str) -> list[NDArray[Any]]:
+    """One array of real numbers for each role."""
+    if not isinstance(profile, tuple | list):
+        if isinstance(profile, str | bytes) or not (
+            isinstance(profile, Sequence) or getattr(profile, "ndim", 0) > 0
+        ):
+            raise TypeError(
+                f"{name}: expected a sequence with one array for each player or role, "
+                f"got {type(profile).__name__}"
+            )
+        if getattr(profile, "ndim", 0) > 2:
+            raise ValueError(
+                f"{name}: the axes of a bare array of shape {np.asarray(profile).shape} are ambiguous; "
+                "pass a list with one (batch, actions) array for each player or role"
+            )
+        profile = list(profile if isinstance(profile, Sequence) else np.asarray(profile))
+    return [
+        part
+        if type(part) is np.ndarray and part.dtype.kind == "f"
+        else _checks.real_array(part, f"{name}[{role}]")
+        for role, part in enumerate(profile)
+    ]
+
+
+def _join(shape: Sequence[int], profile: ProfileLike, name: str, batch: bool) -> Floats:
+    parts = vectors(profile, name)
+    if len(parts) != len(shape):
+        raise ValueError(
+            f"{name}: expected one vector for each of the {len(shape)} players or roles, "
+            f"got {len(parts)}"
+        )
+    leading = parts[0].shape[:1] if batch and parts[0].ndim == 2 else ()
+    for role, part in enumerate(parts):
+        if part.shape != (*leading, shape[role]):
+            raise ValueError(
+                f"{name}[{role}]: expected shape {(*leading, shape[role])}, as player or role "
+                f"{role} has {shape[role]} actions, got shape {part.shape}"
+                + ("; this call takes no batch" if part.ndim == 2 and not batch else "")
+            )
+    # Joining can keep the parts' Fortran order, and the kernels check the result in place.
+    return np.ascontiguousarray(np.concatenate(parts, axis=-1, dtype=np.float64))

@@ -1,0 +1,149 @@
+"""What every kind of game shares. A kind supplies its kernel, `_rescaled` and its pickled state."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from .. import _checks, _core, _profiles
+from .._pickling import Picklable
+from .._types import Floats, Profile, ProfileLike, Rng
+from .labels import Labels
+
+if TYPE_CHECKING:
+    from .dense import DenseGame
+
+G = TypeVar("G", bound="Game")
+
+
+class Game(Picklable, ABC):
+    """A normal-form game of any kind, for type annotations and `isinstance`. It is immutable."""
+
+    def __init__(
+        self,
+        kernel: _core.Game,
+        player_labels: Iterable[object] | None,
+        action_labels: Iterable[Iterable[object]] | None,
+    ) -> None:
+        self._kernel = kernel
+        self._shape = kernel.shape
+        self._labels = Labels(self._shape, player_labels, action_labels)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of actions of each role."""
+        return self._shape
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """The number of players in each role."""
+        return self._kernel.counts
+
+    @property
+    def bounds(self) -> tuple[float, float] | None:
+        """The lowest and the highest payoff, or None if they are not known."""
+        lows, highs = zip(*self._kernel.ranges, strict=True)
+        return (min(lows), max(highs)) if math.isfinite(max(highs) - min(lows)) else None
+
+    @property
+    def player_labels(self) -> tuple[str, ...]:
+        """The name of each role."""
+        return self._labels.players()
+
+    @property
+    def action_labels(self) -> tuple[tuple[str, ...], ...]:
+        """The names of each role's actions."""
+        return self._labels.actions()
+
+    def payoffs(self, actions: ArrayLike, *, rng: Rng = None, threads: int | None = None) -> Floats:
+        """Everyone's payoffs, (batch, players), for joint actions of that shape.
+
+        `rng` matters only to a noisy simulator.
+        """
+        joints = _checks.real_array(actions, "actions")
+        players = sum(self.counts)
+        if joints.ndim != 2 or joints.shape[1] != players:
+            raise ValueError(f"actions: expected shape (batch, {players}), got {joints.shape}")
+        if joints.dtype.kind == "f" and joints.size:
+            raise TypeError(f"actions: expected integers, got an array of {joints.dtype}")
+        key = 0 if self._kernel.exact else _checks.stream_key(rng)
+        return self._kernel.payoffs(joints, key, _checks.threads(threads))
+
+    def deviation_payoffs(self, profile: ProfileLike, *, threads: int | None = None) -> Profile:
+        """For each role, the expected payoff of each action while the others follow the profile."""
+        kernel = self._exact("deviation_payoffs", instead="certify or estimate_loss")
+        x = _profiles.flatten(self.shape, profile)
+        return _profiles.split(self.shape, kernel.deviation_payoffs(x, _checks.threads(threads)))
+
+    def jacobian(self, profile: ProfileLike, *, threads: int | None = None) -> Floats:
+        """The polymatrix approximation: block (k, l) is ∂g_k/∂x_l, for deviation payoffs g."""
+        kernel = self._exact("jacobian", instead="estimate_gradient")
+        return kernel.jacobian(_profiles.flatten(self.shape, profile), _checks.threads(threads))
+
+    def expand(self, profile: ProfileLike) -> Profile:
+        """One probability vector for each player, from one for each role."""
+        roles = _profiles.split(self.shape, _profiles.flatten(self.shape, profile))
+        return tuple(x.copy() for x, n in zip(roles, self.counts, strict=True) for _ in range(n))
+
+    def normalized(self: G) -> G:
+        """The game with all payoffs moved onto [0, 1] by one affine map. A constant becomes 0."""
+        if self.bounds is None:
+            raise ValueError("normalized() needs the game's bounds, and none were given")
+        low, high = self.bounds
+        return self._rescaled(low, high - low or 1.0)
+
+    def to_dense(self) -> "DenseGame":
+        """The same game as a table, with each player in a role of their own."""
+        from .dense import DenseGame
+
+        kernel = _core.DenseGame.of(self._exact("to_dense()", instead="tabulate()"))
+        return DenseGame._of(kernel, **self._labels.expanded(self.counts))
+
+    def to_array(self) -> Floats:
+        """A new float64 array of the payoffs, of shape (players, m_1, ..., m_n)."""
+        return self.to_dense().to_array()
+
+    def __repr__(self) -> str:
+        counts = f", counts={self.counts}" if max(self.counts) > 1 else ""
+        return f"{type(self).__name__}(shape={self.shape}{counts})"
+
+    @abstractmethod
+    def _rescaled(self: G, shift: float, scale: float) -> G:
+        """The game of (payoff - shift) / scale, with the same labels."""
+
+    @classmethod
+    def _of(cls: type[G], kernel: _core.Game, player_labels: Any, action_labels: Any) -> G:
+        """Wraps a kernel that is already built."""
+        game = object.__new__(cls)
+        Game.__init__(game, kernel, player_labels, action_labels)
+        return game
+
+    def _exact(self, purpose: str, *, instead: str) -> _core.Game:
+        """The kernel, for something that needs exact deviation payoffs."""
+        if not self._kernel.exact:
+            raise TypeError(
+                f"{purpose} needs exact deviation payoffs, and a {type(self).__name__} can only "
+                f"be sampled: use {instead} instead"
+            )
+        return self._kernel
+
+    def _sampled(self, executor: object) -> AbstractContextManager[_core.Game]:
+        """The kernel, for sampling. Stored payoffs are quicker to look up here than elsewhere."""
+        if executor is not None and not hasattr(executor, "submit"):
+            raise TypeError(
+                "executor: expected a concurrent.futures.Executor or a Dask client, "
+                f"got {type(executor).__name__}"
+            )
+        return nullcontext(self._kernel)
+
+
+def checked(game: object) -> Game:
+    if not isinstance(game, Game):
+        raise TypeError(
+            f"game: expected a nashfast game, got {type(game).__name__}; "
+            "nashfast.as_game converts arrays, files and other libraries' games"
+        )
+    return game

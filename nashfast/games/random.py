@@ -1,0 +1,40 @@
+"""Random games."""
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from .. import _checks, _core
+from .._types import Rng
+from .dense import DenseGame
+
+
+def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) -> DenseGame:
+    """Normal payoffs with correlation `rho` between any two players, rescaled to [0, 1].
+
+    `rho` runs from -1/(players - 1), a constant-sum game, to 1, a common-interest game.
+    """
+    players, actions = _checks.count(players, "players"), _checks.count(actions, "actions")
+    if not isinstance(rho, Real):
+        raise TypeError(f"rho: expected a number, got {type(rho).__name__}")
+    lowest = -1 / max(players - 1, 1)
+    if not lowest - 1e-12 <= float(rho) <= 1:
+        raise ValueError(f"rho: expected {lowest:.6g} to 1 for {players} players, got {rho}")
+    digits = players * math.log10(actions)
+    _core.require_memory(
+        16 * players * 10**digits if digits < 300 else math.inf,
+        f"a game of {players} players with {actions} actions each",
+    )
+
+    # The covariance matrix has one eigenvalue along the players' mean, and another across it.
+    along, across = math.sqrt(max(1 + (players - 1) * rho, 0)), math.sqrt(1 - rho)
+    generator = np.random.default_rng(_checks.rng(rng))
+    payoffs = generator.standard_normal((players, *[actions] * players))
+    mean = payoffs.mean(axis=0)
+    payoffs -= mean
+    payoffs *= across
+    payoffs += along * mean
+    payoffs -= payoffs.min()
+    payoffs /= payoffs.max() or 1
+    return DenseGame(payoffs)

@@ -1,0 +1,37 @@
+"""A solution as a short table."""
+
+import numpy as np
+
+from .solution import Solution
+
+_MOST_ROLES = 24
+_MOST_ACTIONS = 12
+
+
+def describe(solution: Solution, *, decimals: int = 6, whole: bool = False) -> str:
+    """The actions in play. Unless `whole`, the least likely of many are summed up in one row."""
+    headline = f"{solution.status}: exploitability {solution.exploitability:.3g}"
+    if solution.upper_bound != solution.exploitability:
+        basis = "" if solution.rigorous else " (normal approximation, not rigorous)"
+        headline += f", at most {solution.upper_bound:.3g} with 95% confidence{basis}"
+
+    rows = [("player", "payoff", "action", "probability")]
+    players, actions = solution.player_labels, solution.action_labels
+    roles = len(players) if whole else min(len(players), _MOST_ROLES)
+    for role, x in enumerate(solution.profile[:roles]):
+        played = np.flatnonzero((x >= 0.5 * 10.0**-decimals) | (x == x.max()))
+        shown = played[np.argsort(-x[played], kind="stable")][: None if whole else _MOST_ACTIONS]
+        entries = [(actions[role][a], x[a]) for a in np.sort(shown)]
+        if len(shown) < len(played):
+            entries.append((f"({len(played) - len(shown)} more)", 1 - x[shown].sum()))
+        lead = (players[role], f"{solution.payoffs[role]:.{max(decimals, 1)}g}")
+        for label, probability in entries:
+            rows.append((*lead, label, f"{probability:.{decimals}f}"))
+            lead = ("", "")
+
+    cells = [[" ".join(cell.split()) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    if roles < len(players):
+        lines.append(f"({len(players) - roles} more players)")
+    return "\n".join([headline, *lines])

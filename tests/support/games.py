@@ -1,0 +1,22 @@
+"""Seeded games and profiles."""
+
+import numpy as np
+
+REFERENCE_PROFILE = ([0.3, 0.7], [0.2, 0.5, 0.3], [0.6, 0.4])
+REFERENCE_ETA = (1, 2, 0.5)
+
+
+def reference_payoffs():
+    """A 2×3×2 game whose loss, Hessian and exploitability are known."""
+    k, a, b, c = np.indices((3, 2, 3, 2))
+    total = 3 * k + 5 * a + 7 * b + 2 * c + (k + 1) * a * b + (k + 2) * b * c + 4 * a * c
+    return (total + a * b * c) % 11 / 10
+
+
+def random_payoffs(shape, seed=0):
+    return np.random.default_rng(seed).random((len(shape), *shape))
+
+
+def random_profile(shape, seed=0, batch=None):
+    rng = np.random.default_rng(seed)
+    return [rng.dirichlet(np.full(m, 3.0), size=batch) for m in shape]
