@@ -50,7 +50,7 @@ def vectors(profile: ProfileLike, name: str) -> list[NDArray[Any]]:
             )
         if getattr(profile, "ndim", 0) > 2:
             raise ValueError(
-                f"{name}: the axes of a bare array of shape {np.asarray(profile).shape} are ambiguous; "
+                f"{name}: the axes of a bare array of three dimensions or more are ambiguous; "
                 "pass a list with one (batch, actions) array for each player or role"
             )
         profile = list(profile if isinstance(profile, Sequence) else np.asarray(profile))
