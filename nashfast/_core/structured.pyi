@@ -1,0 +1,28 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .._types import Floats, Ints
+from .foundation import Game
+
+class Configurations:
+    def __init__(self, shape: Sequence[int], counts: Sequence[int], size: float, /) -> None: ...
+    def rows(self, role: int, /) -> int: ...
+    def counts(self, role: int, first: int, count: int, /) -> Ints: ...
+
+class SymmetricGame(Game):
+    storage: int
+    denominator: float
+    def __init__(
+        self,
+        shape: Sequence[int],
+        counts: Sequence[int],
+        rows: Callable[[int, int, int], NDArray[Any]],
+        storage: int,
+        denominator: float,
+        /,
+    ) -> None: ...
+    @staticmethod
+    def blotto(players: int, bids: NDArray[Any], threads: int, /) -> SymmetricGame: ...
+    def numerators(self, role: int, /) -> Floats: ...

@@ -1,0 +1,50 @@
+"""The symmetric games of Gemp, Marris and Piliouras (ICLR 2024)."""
+
+import math
+
+import numpy as np
+
+from .. import _checks, _core
+from .symmetric import SymmetricGame
+
+_LARGEST = 999_999
+
+
+def seven_player() -> SymmetricGame:
+    """The paper's game for BLiN: seven players, two actions and five symmetric equilibria."""
+    # By how many of the six others take action 1.
+    first = [0.09906873, 0, 0.23116037, 0, 0.62743528, 0, 0.19813746]
+    second = [0, 0.33022909, 0, 0.03302291, 0, 0.62743528, 0]
+    return SymmetricGame._from_tables([np.transpose([first, second])], [7])
+
+
+def blotto(players: int, coins: int, fields: int, *, threads: int | None = None) -> SymmetricGame:
+    """Colonel Blotto. An action splits the coins over the fields; they come in lexicographic order.
+
+    A field goes to its sole highest bidder. Those with the most fields share +1, the others share
+    -1, and if all tie, all get 0.
+    """
+    players = _checks.count(players, "players")
+    coins, fields = _checks.count(coins, "coins", least=0), _checks.count(fields, "fields")
+    for name, value in {"players": players, "coins": coins, "fields": fields}.items():
+        if value > _LARGEST:
+            raise ValueError(f"{name} is too large: expected at most {_LARGEST}, got {value}")
+    actions = _multisets(fields, coins)
+    _core.require_memory(
+        actions * (_multisets(actions, players - 1) + 16 * fields + 200),
+        f"Blotto with {players} players, {coins} coins and {fields} fields",
+    )
+    # Coins spread over fields just as opponents do over actions.
+    bids = SymmetricGame._configurations([coins + 1], [fields], 0)[:, ::-1]
+    kernel = _core.SymmetricGame.blotto(players, bids.T, _checks.threads(threads))
+    return SymmetricGame._of(kernel, None, [["-".join(map(str, bid.tolist())) for bid in bids]])
+
+
+def _multisets(kinds: float, items: int) -> float:
+    """C(kinds + items - 1, items), or infinity if that is beyond a float."""
+    count = 1.0
+    for i in range(1, int(min(kinds - 1, items)) + 1):
+        count *= (max(kinds - 1, items) + i) / i
+        if count == math.inf:
+            break
+    return count

@@ -1,0 +1,164 @@
+"""Games of interchangeable players."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks, _core
+from .._types import Floats, Ints
+from . import interchangeable
+from .base import Game, checked
+from .dense import _STORAGE, _storage
+from .labels import Labels
+from .sizes import sizes
+
+
+class SymmetricGame(Game):
+    """A game in which a payoff depends on how many of each role take each action, not on who.
+
+    It stores one row of payoffs for each configuration of the other players. Make one with
+    `from_function` or `from_dense`. Its profiles have one strategy for each role.
+    """
+
+    _kernel: _core.SymmetricGame
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise TypeError("use SymmetricGame.from_function or SymmetricGame.from_dense")
+
+    @classmethod
+    def from_function(
+        cls,
+        payoff: Callable[[int, Ints], ArrayLike],
+        *,
+        counts: Sequence[int] | int,
+        shape: Sequence[int] | int,
+        player_labels: Iterable[object] | None = None,
+        action_labels: Iterable[Iterable[object]] | None = None,
+    ) -> "SymmetricGame":
+        """Tabulates `payoff(role, others)`, for `counts` players and `shape` actions per role.
+
+        `others` is (batch, sum(shape)): how many of the *other* players take each action. The
+        result is (batch, shape[role]): the payoff of each of the role's actions against them.
+        """
+        if not callable(payoff):
+            raise TypeError(f"payoff: expected a function, got {type(payoff).__name__}")
+        players, actions = sizes(counts, "counts"), sizes(shape, "shape")
+        configurations = _core.Configurations(actions, players, 8)
+        labels = Labels(actions, player_labels, action_labels)
+
+        def rows(role: int, first: int, count: int) -> NDArray[Any]:
+            name = f"payoff({role}, others)"
+            values = _checks.real_array(
+                payoff(role, configurations.counts(role, first, count)), name
+            )
+            if values.shape != (count, actions[role]):
+                raise ValueError(
+                    f"{name}: expected shape (batch, shape[{role}]), which is "
+                    f"{(count, actions[role])}, got shape {values.shape}"
+                )
+            return values
+
+        kernel = _core.SymmetricGame(actions, players, rows, _STORAGE.index(np.float64), 1)
+        return cls._of(kernel, **labels.given())
+
+    @classmethod
+    def from_dense(
+        cls,
+        game: Game,
+        *,
+        player_labels: Iterable[object] | None = None,
+        action_labels: Iterable[Iterable[object]] | None = None,
+    ) -> "SymmetricGame":
+        """The same game, with a role for each group of interchangeable players.
+
+        Players are interchangeable if swapping them changes no payoff by more than rounding.
+        Roles come in the order of their first players. Where that reorders the players, or they
+        have labels, a role's label lists its members.
+        """
+        dense = checked(game).to_dense()
+        payoffs = dense.to_array()
+        roles = interchangeable.groups(payoffs)
+        counts, shape = [len(role) for role in roles], [dense.shape[role[0]] for role in roles]
+        actions = np.concatenate([np.arange(m) for m in shape])
+
+        def payoff(role: int, others: Ints) -> Floats:
+            player = roles[role][0]
+            opponents = [k for members in roles for k in members if k != player]
+            played = np.repeat(np.tile(actions, len(others)), others.ravel())
+            tensor = payoffs[player].transpose(*opponents, player)
+            rows = tensor[tuple(played.reshape(len(others), len(opponents)).T)]
+            return np.atleast_2d(rows)
+
+        if player_labels is None:
+            player_labels = interchangeable.role_labels(dense, roles)
+        if action_labels is None:
+            action_labels = interchangeable.action_labels(dense, roles)
+        return cls.from_function(
+            payoff,
+            counts=counts,
+            shape=shape,
+            player_labels=player_labels,
+            action_labels=action_labels,
+        )
+
+    @staticmethod
+    def _configurations(counts: Sequence[int], shape: Sequence[int], role: int) -> Ints:
+        """The (rows, sum(shape)) counts of the other players, in the order of a role's table."""
+        configurations = _core.Configurations(sizes(shape, "shape"), sizes(counts, "counts"), 1)
+        return configurations.counts(role, 0, configurations.rows(role))
+
+    @classmethod
+    def _from_tables(
+        cls,
+        tables: Sequence[ArrayLike],
+        counts: Sequence[int],
+        *,
+        denominator: float = 1,
+        player_labels: Iterable[object] | None = None,
+        action_labels: Iterable[Iterable[object]] | None = None,
+    ) -> "SymmetricGame":
+        """From one (rows, shape[role]) array per role, of payoffs times `denominator`."""
+        arrays = [_checks.real_array(table, f"tables[{k}]") for k, table in enumerate(tables)]
+        if any(table.ndim != 2 for table in arrays):
+            raise ValueError("tables: expected one matrix for each role")
+        players, shape = sizes(counts, "counts"), [table.shape[1] for table in arrays]
+        configurations = _core.Configurations(shape, players, 1)
+        for role, table in enumerate(arrays):
+            if len(table) != configurations.rows(role):
+                raise ValueError(
+                    f"tables[{role}]: expected {configurations.rows(role)} rows, got {len(table)}"
+                )
+        kernel = _core.SymmetricGame(
+            shape,
+            players,
+            lambda role, first, count: arrays[role][first : first + count],
+            _storage(arrays),
+            _checks.number(denominator, "denominator"),
+        )
+        return cls._of(kernel, player_labels, action_labels)
+
+    def _table(self, role: int) -> Floats:
+        """A new (rows, shape[role]) array of a role's payoffs."""
+        table = self._kernel.numerators(role)
+        table /= self._kernel.denominator
+        return table
+
+    def _rescaled(self, shift: float, scale: float) -> "SymmetricGame":
+        tables = [(self._table(role) - shift) / scale for role in range(len(self.shape))]
+        return self._from_tables(tables, self.counts, **self._labels.given())
+
+    def _pickle_state(self) -> dict[str, Any]:
+        dtype = _STORAGE[self._kernel.storage]
+        tables = map(self._kernel.numerators, range(len(self.shape)))
+        return {
+            "tables": tuple(table.astype(dtype, copy=False) for table in tables),
+            "counts": self.counts,
+            "denominator": self._kernel.denominator,
+            **self._labels.given(),
+        }
+
+    @classmethod
+    def _from_pickle(cls, version: int, state: dict[str, Any]) -> "SymmetricGame":
+        return cls._from_tables(**state)
