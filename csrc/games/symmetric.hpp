@@ -12,7 +12,8 @@ class SymmetricGame final : public Game {
  public:
   struct Source {
     // Writes `count` of a role's rows, from row `first`, in units of 1 / denominator.
-    std::function<void(const Configurations&, int role, Index first, Index count, double* out)> fill;
+    std::function<void(const Configurations&, int role, Index first, Index count, double* out)>
+        fill;
     bool concurrent = false;
     // Must hold every value exactly. With a denominator, simple fractions fit in small integers.
     Storage storage = kFloat64;
