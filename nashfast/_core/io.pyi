@@ -1,0 +1,13 @@
+from collections.abc import Callable
+
+from .._types import Floats
+from .foundation import DenseGame
+
+def parse_numbers(texts: list[str], /) -> Floats: ...
+def read_nfg(
+    read: Callable[[int], bytes], /
+) -> tuple[DenseGame, list[bytes], list[list[bytes]]]: ...
+def read_gam(read: Callable[[int], bytes], /) -> DenseGame: ...
+def write_listing(
+    game: DenseGame, by_player: bool, before: str, after: str, write: Callable[[bytes], object], /
+) -> None: ...

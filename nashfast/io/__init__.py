@@ -1,11 +1,7 @@
 """Games from files and from other libraries."""
 
-from typing import Any
+from .files import read, write
+from .notices import Notice
+from .objects import as_game
 
-from ..games.base import Game
-from ..games.dense import DenseGame
-
-
-def as_game(obj: Any) -> Game:
-    """A game, from a game or an array of payoffs."""
-    return obj if isinstance(obj, Game) else DenseGame(obj)
+__all__ = ["Notice", "as_game", "read", "write"]

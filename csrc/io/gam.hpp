@@ -1,0 +1,11 @@
+// GameTracer's .gam.
+#pragma once
+
+#include "games/dense_table.hpp"
+#include "io/tokens.hpp"
+
+namespace nashfast::io {
+
+DenseTable read_gam(const Source& source);
+
+}  // namespace nashfast::io

@@ -1,0 +1,105 @@
+"""The PROFILE argument: probabilities as people type them, and as solvers print them."""
+
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _core, _profiles
+from .._types import Floats, Profile
+from ..games.base import Game
+from ..io.encodings import decode
+from ..io.files import read
+from ..io.notices import quote
+from ..solvers.solution import Solution
+
+_INLINE = re.compile(r"\s*([\[{]|NE,|[-+.\d][-+.\d\s,;|/eE]*$|[-+./\d]+[,; ])")
+
+
+def load(argument: str, game: Game) -> list[tuple[Game, Profile]]:
+    """Each profile, with the game to judge it in: a dense one, if a role's players differ."""
+    try:
+        return [_fitted(vectors, game) for vectors in _read(argument)]
+    except (ValueError, TypeError, RecursionError) as error:
+        raise ValueError(f"PROFILE: {error}") from None
+
+
+def _read(argument: str) -> list[list[Any]]:
+    if argument.lower().endswith(".npz"):
+        solution = read(argument)
+        if not isinstance(solution, Solution):
+            raise ValueError(f"{argument} holds a game, not a Solution")
+        return [list(solution.profile)]
+    if argument == "-":
+        text = decode(sys.stdin.buffer.read())
+    elif os.path.exists(argument) or not _INLINE.match(argument):
+        with open(argument, "rb") as file:
+            text = decode(file.read())
+    else:
+        text = argument
+    text = text.strip()
+    if not text:
+        raise ValueError("it is empty")
+    if text[0] in "[{":
+        return _from_json(json.loads(text))
+    if text.startswith("NE,"):
+        return [[_numbers(line.removeprefix("NE,"))] for line in text.splitlines() if line.strip()]
+    return [[_numbers(part) for part in re.split(r"[;|\n]", text) if part.strip()]]
+
+
+def _from_json(value: Any) -> list[list[Any]]:
+    several = isinstance(value, list) and value and isinstance(value[0], dict)
+    found: list[Any] = [
+        item.get("profile") if isinstance(item, dict) else item
+        for item in (value if several else [value])
+    ]
+    if not all(isinstance(profile, list) and profile for profile in found):
+        raise ValueError('expected a list of probabilities, or an object with one as "profile"')
+    return [profile if isinstance(profile[0], list) else [profile] for profile in found]
+
+
+def _numbers(text: str) -> Floats:
+    words = text.replace(",", " ").split()
+    values = _core.parse_numbers(words)
+    for word, value in zip(words, values, strict=True):
+        if np.isnan(value):
+            raise ValueError(f"expected a probability, found {quote(word)}")
+    return values
+
+
+def _fitted(parts: list[Any], game: Game) -> tuple[Game, Profile]:
+    vectors = _profiles.vectors(parts, "profile")
+    by_player = np.repeat(game.shape, game.counts).tolist()
+    if len(vectors) == 1 and vectors[0].ndim == 1:
+        size = vectors[0].size
+        if size not in (sum(game.shape), sum(by_player)):
+            raise ValueError(
+                f"expected {sum(game.shape)} probabilities for a game of shape {game.shape}, "
+                f"got {size}"
+            )
+        shape = game.shape if size == sum(game.shape) else by_player
+        vectors = list(_profiles.split(shape, vectors[0]))
+    vectors = [_unrounded(x) for x in vectors]
+    if len(vectors) == len(by_player) > len(game.shape):
+        shared = [vectors[first] for first in np.cumsum(game.counts) - game.counts]
+        if all(map(np.array_equal, game.expand(shared), _checked(by_player, vectors))):
+            vectors = shared
+        else:
+            game = game.to_dense()
+    return game, _checked(game.shape, vectors)
+
+
+def _checked(shape: Sequence[int], vectors: list[Floats]) -> Profile:
+    return _profiles.split(shape, _profiles.flatten(shape, vectors))
+
+
+def _unrounded(x: Floats) -> Floats:
+    """Scaled to a sum of one, if printing it with two decimals or more explains the gap."""
+    decimals = next((d for d in range(2, 12) if np.array_equal(x, x.round(d))), 12)
+    total = x.sum()
+    explained = abs(total - 1) < min(0.5 * x.size * 10.0**-decimals, 0.02)
+    return x / total if explained else x

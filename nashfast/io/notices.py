@@ -1,0 +1,41 @@
+"""How readers and writers tell the user about what they did, and what they could not do."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+from types import FrameType
+
+from ..games.base import Game
+
+_MOST_NAMED = 3
+_LONGEST_QUOTE = 60
+
+
+class Notice(UserWarning):
+    """A game was read or written, with a change that its owner should know of."""
+
+
+def notify(message: str) -> None:
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("nashfast."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, Notice, stacklevel=level)
+
+
+def notify_of_lost_labels(game: Game, format: str) -> None:
+    if any(game._labels.given().values()):
+        notify(f"the {format} format has no labels, so the game's were left out")
+
+
+def first_few(names: Iterable[str], total: int) -> str:
+    """A list such as "a, b, c and 9 more"."""
+    shown = list(islice(names, _MOST_NAMED))
+    return ", ".join(shown) + (f" and {total - len(shown)} more" if total > len(shown) else "")
+
+
+def quote(value: object) -> str:
+    """A value from a file, short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
