@@ -1,0 +1,59 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .._types import Floats, Ints
+from .foundation import Game, Solver
+
+SIMULATOR_SIGNATURE: str
+
+class Calls:
+    def __len__(self) -> int: ...
+    def rows(self, call: int, /) -> int: ...
+    def seed(self, call: int, /) -> int: ...
+    def actions(self, call: int, /) -> Ints: ...
+    def answer(self, call: int, payoffs: NDArray[Any], /) -> None: ...
+
+class PythonSimulator(Game):
+    def __init__(
+        self,
+        shape: Sequence[int],
+        counts: Sequence[int],
+        bounds: Sequence[tuple[float, float]],
+        batch_size: int,
+        shift: float,
+        scale: float,
+        make_calls: Callable[[Calls], None],
+        /,
+    ) -> None: ...
+
+class CompiledSimulator(Game):
+    def __init__(
+        self,
+        shape: Sequence[int],
+        counts: Sequence[int],
+        bounds: Sequence[tuple[float, float]],
+        batch_size: int,
+        shift: float,
+        scale: float,
+        address: int,
+        data: int,
+        /,
+    ) -> None: ...
+
+def out_of_time() -> bool: ...
+def call_compiled(address: int, data: int, actions: NDArray[Any], seed: int, /) -> Floats: ...
+def open_capsule(capsule: object, /) -> tuple[str, int, int]: ...
+def payoffs_in_time(
+    game: Game, actions: NDArray[Any], out: Floats, key: int, seconds: float, threads: int, /
+) -> bool: ...
+
+class Certifier(Solver):
+    queries: int
+    rigorous: bool
+    def __init__(self, game: Game, x: Floats, risk: float, key: int, number: int, /) -> None: ...
+    def play_round(self, seconds: float, max_queries: int, threads: int, /) -> bool: ...
+    def summary(self) -> tuple[Floats, Floats, Floats, Floats, Floats]: ...
+
+def sampled_newton(game: Game, start: Floats | None, key: int, /) -> Solver: ...

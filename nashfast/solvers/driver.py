@@ -1,6 +1,7 @@
-"""The one loop that runs every method: budgets, stopping, progress and history."""
+"""The one loop that runs every method: budgets, stopping, progress, history and checkpoints."""
 
 import math
+import os
 import warnings
 from collections.abc import Callable
 from time import perf_counter
@@ -8,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, _core, _profiles
-from .._types import Floats, ProfileLike, Rng
+from .. import _checks, _profiles
+from .._types import ProfileLike, Rng
 from ..games.base import Game
 from ..games.dense import DenseGame
 from . import methods
 from .progress import Progress
-from .run import Method, Problem, Run, Tolerance, Verdict
+from .referee import Standing
+from .run import Method, Problem, Tolerance
 from .solution import ConvergenceWarning, HistoryRow, Solution, Status
 
 
@@ -30,6 +32,7 @@ def solve(
     rng: Rng = None,
     progress: bool | None = None,
     callback: Callable[[Solution], object] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     threads: int | None = None,
     executor: object = None,
 ) -> Solution:
@@ -38,17 +41,21 @@ def solve(
     method: settings such as `SGD(samples=10)`, or a method's name. None is the fastest.
     tol, atol: the most that a player may gain by deviating, as a fraction of their payoff range
         and in payoff units. If both are given, both must hold.
-    max_time, max_queries: budgets, in seconds and in joint actions looked up.
+    max_time, max_queries: budgets, in seconds and in joint actions looked up. A simulator needs
+        one of them, and it covers the certificate too.
     start: a profile to begin from.
     callback: gets the Solution so far after each chunk, and stops the run by returning True.
+    checkpoint: a file that keeps the state of the run. If it exists, the run resumes from it.
+    executor: a `concurrent.futures.Executor` or a Dask client, to run a simulator's calls.
 
     A run that misses its tolerance returns its best profile, with a `ConvergenceWarning`.
     """
     began = perf_counter()
     game = _as_game(game)
-    chosen = methods.resolve(method, game)
-    tolerance = chosen._tolerance
-    if tol is not None or atol is not None:
+    exact = game._kernel.exact
+    chosen = methods.resolve(method, exact)
+    tolerance, targeted = chosen._tolerance, tol is not None or atol is not None
+    if targeted:
         tolerance = Tolerance(
             math.inf if tol is None else _checks.number(tol, "tol"),
             math.inf if atol is None else _checks.number(atol, "atol"),
@@ -57,27 +64,25 @@ def solve(
     queries = _checks.LARGEST_COUNT
     if max_queries is not None:
         queries = _checks.count(max_queries, "max_queries", least=0)
+    elif not exact and seconds == math.inf:
+        raise ValueError("a simulator needs a budget: give max_queries, or a finite max_time")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback: expected a function, got {type(callback).__name__}")
-    x = None if start is None else _profiles.flatten(game.shape, start, name="start")
-
-    with game._sampled(executor) as kernel:
-        problem = Problem(
-            game, kernel, tolerance, x, _checks.rng(rng), _checks.threads(threads), queries
-        )
-        bar = Progress(progress)
-        try:
-            solution = _drive(chosen._begin(problem), problem, began, seconds, bar, callback)
-        finally:
-            bar.close()
-    if not solution.converged:
-        warnings.warn(
-            f"the solver missed its tolerance ({solution.status}): the best profile found has "
-            f"an exploitability of {solution.exploitability:.3g}",
-            ConvergenceWarning,
-            stacklevel=2,
-        )
-    return solution
+    problem = Problem(
+        game,
+        game._kernel,
+        tolerance,
+        None if start is None else _profiles.flatten(game.shape, start, name="start"),
+        None if rng is None else _checks.rng(rng),
+        0 if threads is None else _checks.threads(threads),
+        queries,
+        targeted,
+    )
+    settings = chosen, problem, exact, began, began + seconds, progress, callback, checkpoint
+    if executor is None:
+        return _drive(*settings)
+    with game._sampled(executor) as problem.kernel:
+        return _drive(*settings)
 
 
 def _as_game(game: Any) -> Game:
@@ -91,48 +96,80 @@ def _as_game(game: Any) -> Game:
 
 
 def _drive(
-    run: Run,
+    method: Method,
     problem: Problem,
+    exact: bool,
     began: float,
-    max_time: float,
-    bar: Progress,
+    deadline: float,
+    progress: bool | None,
     callback: Callable[[Solution], object] | None,
+    path: object,
 ) -> Solution:
-    best: tuple[Floats, Verdict] | None = None
-    rows: list[HistoryRow] = []
-    while True:
-        chunk = run.advance(began + max_time - perf_counter(), problem.max_queries)
-        verdict = chunk.verdict or _core.judge(
-            problem.kernel, chunk.x, problem.tolerance, problem.threads
-        )
-        if best is None or verdict[1] or verdict[0] <= best[1][0]:
-            best = chunk.x, verdict
-        x, (exploitability, converged, payoffs) = best
-        seconds = perf_counter() - began
-        rows.append((chunk.iterations, chunk.queries, seconds, exploitability))
+    checkpoint = bar = None
+    if path is not None:
+        from .checkpoint import Checkpoint
 
-        status = Status.CONVERGED if converged else chunk.status
-        if status is None and seconds >= max_time:
-            status = Status.MAX_TIME
-        if status is not None or callback is not None:
-            solution = Solution(
-                _profiles.split(problem.game.shape, x.copy()),
-                payoffs.copy(),
-                exploitability,
-                exploitability,
-                status or Status.STOPPED,
-                chunk.iterations,
-                chunk.queries,
-                seconds,
-                cells=chunk.cells,
-                _labels=problem.game._labels,
-                _rows=tuple(rows),
-            )
-            if (callback is not None and callback(solution)) or status is not None:
-                return solution
+        checkpoint = Checkpoint(path, method, problem)
+    referee = methods.referee(method, problem, exact)
+    rows = checkpoint.resume(referee) if checkpoint else []
+    origin = began - rows[-1][2] if rows else began
+    try:
+        while True:
+            standing = referee.advance(deadline)
+            now = perf_counter()
+            if standing is not None:
+                rows.append(
+                    (standing.iterations, referee.queries, now - origin, standing.exploitability)
+                )
+                if standing.status is not None:
+                    solution = _solution(problem.game, standing, rows)
+                    if callback is not None:
+                        callback(solution)
+                    break
+            # The chunk that ends a run is not kept: how it ended depends on this call's limits.
+            if checkpoint:
+                checkpoint.keep(referee, rows)
+            if standing is not None and callback is not None:
+                solution = _solution(problem.game, standing, rows)
+                if callback(solution):
+                    break
+            bar = bar or Progress(progress, problem.max_queries, exact)
+            bar.show(now - began, referee.queries, rows)
+    finally:
+        if checkpoint:
+            checkpoint.write()
+        if bar:
+            bar.close()
+    if solution.status is not Status.CONVERGED and referee.has_target:
+        warnings.warn(_miss(solution), ConvergenceWarning, stacklevel=3)
+    return solution
 
-        note = f"exploitability {exploitability:.3g}"
-        if problem.max_queries < _checks.LARGEST_COUNT:
-            bar.show(seconds, chunk.queries, problem.max_queries, " queries", note)
-        else:
-            bar.show(seconds, chunk.iterations, None, " steps", note)
+
+def _solution(game: Game, standing: Standing, rows: list[HistoryRow]) -> Solution:
+    status, x, payoffs, exploitability, upper_bound, rigorous, iterations, cells = standing
+    solution = object.__new__(Solution)
+    # A frozen dataclass's own __init__ would take longer than solving a small game.
+    solution.__dict__.update(
+        profile=_profiles.split(game._shape, x.copy()),
+        payoffs=payoffs.copy(),
+        exploitability=exploitability,
+        upper_bound=upper_bound,
+        status=status or Status.STOPPED,
+        iterations=iterations,
+        queries=rows[-1][1],
+        seconds=rows[-1][2],
+        rigorous=rigorous,
+        cells=cells,
+        _labels=game._labels,
+        _rows=tuple(rows),
+    )
+    return solution
+
+
+def _miss(solution: Solution) -> str:
+    estimate, bound = solution.exploitability, solution.upper_bound
+    return (
+        f"the solver missed its tolerance ({solution.status}): the best profile found has "
+        f"an exploitability of {estimate:.3g}"
+        + ("" if bound == estimate else f", with an upper bound of {bound:.3g}")
+    )

@@ -1,11 +1,11 @@
-"""Which method `solve` runs."""
+"""Which method `solve` runs, and under which referee."""
 
 from importlib import import_module
 
 from .. import _checks
-from ..games.base import Game
 from .default import Default
-from .run import Method
+from .referee import ExactReferee, Referee
+from .run import Method, Problem
 
 NAMES = {
     name.lower(): name
@@ -14,9 +14,13 @@ NAMES = {
 _DEFAULT = Default()
 
 
-def resolve(method: object, game: Game) -> Method:
+def resolve(method: object, exact: bool) -> Method:
     if method is None:
-        return _DEFAULT
+        if exact:
+            return _DEFAULT
+        from .simulated import Simulated
+
+        return Simulated()
     if isinstance(method, Method):
         return method
     if not isinstance(method, str):
@@ -25,3 +29,14 @@ def resolve(method: object, game: Game) -> Method:
     name = NAMES[plain if plain in NAMES else _checks.choice(method, "method", NAMES)]
     chosen: Method = getattr(import_module("nashfast"), name)()
     return chosen
+
+
+def referee(method: Method, problem: Problem, exact: bool) -> Referee:
+    if exact:
+        return ExactReferee(method, problem)
+    from .certified import CertifiedReferee
+    from .simulated import Simulated, TableFirst
+
+    if isinstance(method, Simulated):
+        return TableFirst(method, problem)
+    return CertifiedReferee(method._begin, problem)

@@ -27,6 +27,7 @@ TO_ROUNDING_ERROR = Tolerance(of_range=1e-9, of_payoffs_in_play=1e-12)
 
 # Exploitability, whether that meets the tolerance, and each role's payoff.
 Verdict = tuple[float, bool, Floats]
+State = dict[str, NDArray[Any]]
 
 
 @dataclass
@@ -39,7 +40,8 @@ class Problem:
     start: Floats | None
     rng: Rng
     threads: int
-    max_queries: int
+    max_queries: int  # on a simulator, a method sees only its own share
+    targeted: bool = False  # whether the tolerance is the caller's
 
     @cached_property
     def key(self) -> int:
@@ -62,16 +64,18 @@ class Run(Protocol):
     def advance(self, seconds: float, max_queries: int) -> Chunk:
         """Runs one chunk, within `seconds`, and never lets the total queries pass `max_queries`."""
 
-    def state(self) -> dict[str, NDArray[Any]]:
+    def state(self) -> State:
         """All that a new run of the same problem needs to go on with the same bits."""
 
-    def restore(self, state: dict[str, NDArray[Any]]) -> None: ...
+    def restore(self, state: State) -> None: ...
 
 
 class Method(Picklable, ABC):
     """A frozen dataclass of settings, which begins a run."""
 
     _tolerance: ClassVar[Tolerance] = Tolerance(of_range=1e-3)
+    # Whether it goes on past its own tolerance, when the caller names none.
+    _spends_budget: ClassVar[bool] = False
 
     @abstractmethod
     def _begin(self, problem: Problem) -> Run: ...
@@ -94,8 +98,8 @@ class CompiledRun:
         )
         return Chunk(_OUTCOMES[outcome], x, iterations, queries, verdict)
 
-    def state(self) -> dict[str, NDArray[Any]]:
+    def state(self) -> State:
         return self._solver.state()
 
-    def restore(self, state: dict[str, NDArray[Any]]) -> None:
+    def restore(self, state: State) -> None:
         self._solver.restore(state)

@@ -1,0 +1,1 @@
+"""How a simulator's function is called: here, compiled, or through an executor."""

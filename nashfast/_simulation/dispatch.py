@@ -1,0 +1,99 @@
+"""Makes a simulator's calls through an executor, bundled into tasks that are worth sending."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from queue import Empty, SimpleQueue
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from . import workers
+from .function import Simulate
+
+# Long enough to hide a scheduler's overhead, and short enough to stop on time.
+_TASK_SECONDS = 0.2
+_POLL_SECONDS = 0.02
+
+
+@contextmanager
+def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls], None]]:
+    token = "nashfast-" + os.urandom(12).hex()
+    with ExitStack() as stack:
+        # Threads, and processes that are forked from now on, find it without any pickling.
+        workers.residents[token] = simulate
+        stack.callback(workers.residents.pop, token, None)
+        if hasattr(executor, "register_plugin"):
+            from . import cluster
+
+            stack.enter_context(cluster.installed(executor, token, workers.dumps(simulate)))
+            yield _Dispatcher(
+                executor.get_executor(pure=False),
+                simulate,
+                token,
+                lambda: sum(executor.nthreads().values()),
+            )
+        else:
+            # Executors do not tell their size. Too high a guess only makes the tasks smaller.
+            size = getattr(executor, "_max_workers", 64)
+            yield _Dispatcher(executor, simulate, token, lambda: size)
+
+
+class _Dispatcher:
+    def __init__(
+        self, executor: Any, simulate: Simulate, token: str, size: Callable[[], int]
+    ) -> None:
+        self._executor, self._simulate, self._token, self._size = executor, simulate, token, size
+        self._seconds_a_query = float("inf")
+
+    def __call__(self, calls: _core.Calls) -> None:
+        pending: dict[Future[Any], range] = {}
+        finished: SimpleQueue[Future[Any]] = SimpleQueue()
+
+        def submit(task: range, pickled: bytes | None) -> None:
+            actions = [calls.actions(call) for call in task]
+            packed = [own.astype(np.min_scalar_type(own.max())) for own in actions]
+            seeds = [calls.seed(call) for call in task]
+            future = self._executor.submit(workers.run_task, self._token, pickled, packed, seeds)
+            pending[future] = task
+            future.add_done_callback(finished.put)
+
+        size, sent = max(self._size(), 1), 0
+        try:
+            while (pending or sent < len(calls)) and not _core.out_of_time():
+                # A worker always has its next task waiting, and little is left to cancel.
+                if sent < len(calls) and len(pending) < 3 * size:
+                    end = min(sent + self._calls_a_task(calls, sent, size), len(calls))
+                    submit(range(sent, end), None)
+                    sent = end
+                    continue
+                try:
+                    future = finished.get(timeout=_POLL_SECONDS)
+                except Empty:
+                    continue
+                task, result = pending.pop(future), future.result()
+                if result is None:
+                    submit(task, self._pickled)
+                    continue
+                payoffs, seconds = result
+                self._seconds_a_query = seconds / sum(map(len, payoffs))
+                for call, own in zip(task, payoffs, strict=True):
+                    calls.answer(call, own)
+        finally:
+            for future in pending:
+                future.cancel()
+
+    def _calls_a_task(self, calls: _core.Calls, sent: int, size: int) -> int:
+        """Cheap calls go in one wave of tasks. Dear ones get fewer to a task as the batch ends."""
+        call_seconds = max(self._seconds_a_query * calls.rows(0), 1e-9)
+        one_wave = -(-len(calls) // size)
+        if one_wave * call_seconds <= _TASK_SECONDS:
+            return one_wave
+        return max(1, min(int(_TASK_SECONDS / call_seconds), (len(calls) - sent) // (2 * size)))
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return workers.dumps(self._simulate)

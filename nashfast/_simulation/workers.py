@@ -1,0 +1,56 @@
+"""What runs in an executor's workers: a store of simulators, and the task that calls one."""
+
+import pickle
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .function import Simulate
+
+_MOST_VISITORS = 4
+
+# By token. A resident is removed by whoever put it there, and is bytes until it is first needed. A
+# visitor came with a task, and stays until newer ones push it out.
+residents: dict[str, Simulate | bytes] = {}
+_visitors: dict[str, Simulate] = {}
+
+
+def run_task(
+    token: str, pickled: bytes | None, actions: list[NDArray[Any]], seeds: list[int]
+) -> tuple[list[NDArray[Any]], float] | None:
+    """Each call's payoffs and the seconds they took, or None if the simulator must be sent."""
+    simulate = residents.get(token) or _visitors.get(token)
+    if isinstance(simulate, bytes):
+        residents[token] = simulate = pickle.loads(simulate)
+    if simulate is None:
+        if pickled is None:
+            return None
+        _visitors[token] = simulate = pickle.loads(pickled)
+        for stale in list(_visitors)[:-_MOST_VISITORS]:
+            _visitors.pop(stale, None)
+    began = perf_counter()
+    # A function may write each result into the same array.
+    payoffs = [
+        simulate(own.astype(np.int64), seed).copy()
+        for own, seed in zip(actions, seeds, strict=True)
+    ]
+    return payoffs, perf_counter() - began
+
+
+def dumps(simulate: Simulate) -> bytes:
+    """By value where cloudpickle is installed, which lets lambdas and notebooks' functions go."""
+    try:
+        import cloudpickle  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+        return bytes(cloudpickle.dumps(simulate))
+    except (ImportError, TypeError, RuntimeError, pickle.PicklingError):
+        pass
+    try:
+        return pickle.dumps(simulate)
+    except (AttributeError, TypeError, RuntimeError, pickle.PicklingError) as error:
+        raise TypeError(
+            f"executor: the simulator cannot be pickled for another process ({error}); define it "
+            "at the top level of a module, or use threads"
+        ) from error

@@ -1,0 +1,179 @@
+"""Games whose payoffs come from a function."""
+
+import copy
+import inspect
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _core
+from .._simulation.compiled import CompiledFunction, as_compiled
+from .._simulation.function import PythonFunction, call_in_turn
+from .._simulation.table import Table
+from .._types import Rng
+from .base import Game
+from .sizes import sizes
+
+# A compiled call's arrays then stay in the cache.
+_COMPILED_PAYOFFS = 1 << 13
+_LARGEST_PAYOFF = 1e300
+
+
+def get_include() -> str:
+    """The folder of nashfast.h and nashfast.pxd, for simulators in C, C++ and Cython."""
+    return os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "include")
+
+
+class SimulatorGame(Game):
+    """A game that can only be sampled: `fn` maps joint actions to payoffs, both (batch, players).
+
+    fn: `fn(actions)`, or `fn(actions, rng)` if `noisy`, whose rows must then be independent. Or a
+        compiled function with the signature in nashfast.h, which is called without the GIL.
+    shape, counts: the actions and the players of each role. Players are ordered role by role.
+    bounds: (low, high) for every payoff, or one pair per role. They make certificates rigorous.
+    batch_size: the most rows in one call. A call is the least that can be sent to a worker.
+    name: tells this game's checkpoints from those of others of its shape.
+    """
+
+    def __init__(
+        self,
+        fn: Any,
+        shape: Sequence[int] | int,
+        *,
+        bounds: ArrayLike | None = None,
+        noisy: bool = False,
+        counts: Sequence[int] | int | None = None,
+        batch_size: int = 4096,
+        name: str | None = None,
+        player_labels: Iterable[object] | None = None,
+        action_labels: Iterable[Iterable[object]] | None = None,
+    ) -> None:
+        if not isinstance(noisy, bool | np.bool_):
+            raise TypeError(f"noisy: expected True or False, got {type(noisy).__name__}")
+        if name is not None and not isinstance(name, str):
+            raise TypeError(f"name: expected a string, got {type(name).__name__}")
+        self._noisy, self._name = bool(noisy), name
+        self._function = as_compiled(fn) or _python_function(fn, self._noisy)
+        self._shape = sizes(shape, "shape")
+        self._counts = (1,) * len(self._shape) if counts is None else sizes(counts, "counts")
+        self._bounds = _checked_bounds(bounds, len(self._shape))
+        self._batch_size = _checks.count(batch_size, "batch_size")
+        self._shift, self._scale = 0.0, 1.0
+        super().__init__(self._new_kernel(), player_labels, action_labels)
+
+    @property
+    def noisy(self) -> bool:
+        return self._noisy
+
+    @property
+    def batch_size(self) -> int:
+        return self._batch_size
+
+    @property
+    def name(self) -> str | None:
+        return self._name
+
+    def tabulate(
+        self,
+        *,
+        repeats: int = 1,
+        rng: Rng = None,
+        threads: int | None = None,
+        executor: object = None,
+    ) -> Game:
+        """A DenseGame, or with roles a SymmetricGame, of the mean payoffs over `repeats` samples.
+
+        A deterministic simulator is asked once, whatever `repeats` is.
+        """
+        repeats = _checks.count(repeats, "repeats") ** self._noisy
+        with self._sampled(executor) as kernel:
+            table = Table(self, kernel, _checks.stream_key(rng), _checks.threads(threads))
+            total = _checks.count(table.rows * repeats, "repeats × joint actions")
+            for first in range(0, total, table.batch):
+                table.simulate(np.arange(first, min(first + table.batch, total)) // repeats)
+        return table.to_game()
+
+    def _new_kernel(self, make_calls: Callable[[_core.Calls], None] | None = None) -> _core.Game:
+        function, rows = self._function, self._batch_size
+        if isinstance(function, CompiledFunction):
+            rows = min(rows, max(_COMPILED_PAYOFFS // sum(self._counts), 1))
+        settings = self._shape, self._counts, self._bounds, rows, self._shift, self._scale
+        if isinstance(function, CompiledFunction) and make_calls is None:
+            return _core.CompiledSimulator(*settings, function.address, function.data)
+        return _core.PythonSimulator(*settings, make_calls or partial(call_in_turn, function))
+
+    def _sampled(self, executor: object) -> AbstractContextManager[_core.Game]:
+        here = super()._sampled(executor)
+        return here if executor is None else self._through(executor)
+
+    @contextmanager
+    def _through(self, executor: object) -> Iterator[_core.Game]:
+        from .._simulation.dispatch import through
+
+        with through(executor, self._function) as make_calls:
+            yield self._new_kernel(make_calls)
+
+    def _rescaled(self, shift: float, scale: float) -> "SimulatorGame":
+        return copy.copy(self)._moved(self._shift + shift * self._scale, self._scale * scale)
+
+    def _moved(self, shift: float, scale: float) -> "SimulatorGame":
+        """Changes a game that is still being built, to pay (fn - shift) / scale."""
+        self._shift, self._scale = shift, scale
+        self._kernel = self._new_kernel()
+        return self
+
+    def _pickle_state(self) -> dict[str, Any]:
+        function = self._function
+        return {
+            "fn": function.fn if isinstance(function, PythonFunction) else function,
+            "shape": self._shape,
+            "bounds": self._bounds or None,
+            "noisy": self._noisy,
+            "counts": self._counts,
+            "batch_size": self._batch_size,
+            "name": self._name,
+            "map": (self._shift, self._scale),
+            **self._labels.given(),
+        }
+
+    @classmethod
+    def _from_pickle(cls, version: int, state: dict[str, Any]) -> "SimulatorGame":
+        arguments = {name: value for name, value in state.items() if name != "map"}
+        return cls(**arguments)._moved(*state["map"])
+
+
+def _python_function(fn: Any, noisy: bool) -> PythonFunction:
+    if not callable(fn):
+        raise TypeError(f"fn: expected a Python or a compiled function, got {type(fn).__name__}")
+    signature = None
+    with suppress(TypeError, ValueError):
+        signature = inspect.signature(fn, follow_wrapped=False)
+    try:
+        if signature is not None:
+            signature.bind(*[None] * (1 + noisy))
+    except TypeError as error:
+        call = "fn(actions, rng), as noisy=True" if noisy else "fn(actions), unless noisy=True"
+        raise TypeError(f"fn: it is called as {call}, but it takes {signature}: {error}") from None
+    return PythonFunction(fn, noisy)
+
+
+def _checked_bounds(bounds: ArrayLike | None, roles: int) -> list[tuple[float, float]]:
+    if bounds is None:
+        return []
+    pairs = _checks.real_array(bounds, "bounds").astype(np.float64)
+    if pairs.shape not in ((2,), (roles, 2)):
+        raise ValueError(
+            f"bounds: expected (low, high), or one such pair for each of the {roles} players or "
+            f"roles, got shape {pairs.shape}"
+        )
+    checked = [(low, high) for low, high in np.broadcast_to(pairs, (roles, 2)).tolist()]
+    for role, (low, high) in enumerate(checked):
+        if not -_LARGEST_PAYOFF <= low <= high <= _LARGEST_PAYOFF:
+            where = f"[{role}]" if pairs.ndim == 2 else ""
+            raise ValueError(f"bounds{where}: expected finite low <= high, got ({low}, {high})")
+    return checked
