@@ -1,0 +1,146 @@
+"""The losses that came before ours: Table 1 of Gemp, Marris and Piliouras (ICLR 2024).
+
+Each takes a profile or a batch of them, and is exact unless `samples` is given. It then returns an
+`Estimate` of the loss *under sampled play*: the mean of its value when one draw of the others'
+actions stands in for their strategies. That mean is not the loss, however many samples are taken,
+which is the bias that `nashfast.estimate_loss` is free of.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from . import _checks, _core, _profiles
+from ._estimators import Estimate
+from ._types import Floats, ProfileLike, Rng
+from .games.base import Game, checked
+
+__all__ = ["exploitability", "gradient_nash_conv", "nash_conv", "squared_gains", "unconstrained"]
+
+# In the order of the kernels' EarlierLoss::Kind.
+_EXPLOITABILITY, _NASH_CONV, _SQUARED_GAINS, _GRADIENT_NASH_CONV = range(4)
+
+
+def exploitability(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float = 0.0,
+    samples: int | None = None,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Any:
+    """max_k ε_k, the largest gain from a best response. With `tau`, in the entropy game."""
+    tau = _checks.number(tau, "tau")
+    return _evaluate(_EXPLOITABILITY, tau, game, profile, samples, rng, threads, executor)
+
+
+def nash_conv(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float = 0.0,
+    samples: int | None = None,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Any:
+    """Σ_k ε_k, also known as the Nikaido-Isoda function. With `tau`, in the entropy game."""
+    tau = _checks.number(tau, "tau")
+    return _evaluate(_NASH_CONV, tau, game, profile, samples, rng, threads, executor)
+
+
+def squared_gains(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    samples: int | None = None,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Any:
+    """Σ_k Σ_a max(0, u_k(a, x_-k) - u_k(x))², the fully differentiable exploitability."""
+    return _evaluate(_SQUARED_GAINS, 0.0, game, profile, samples, rng, threads, executor)
+
+
+def gradient_nash_conv(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    step: float = 1.0,
+    samples: int | None = None,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Any:
+    """NashConv with each best response replaced by one projected gradient step, Π(x_k + step g_k).
+
+    This is the gradient-based Nikaido-Isoda function.
+    """
+    step = _checks.number(step, "step", positive=True)
+    return _evaluate(_GRADIENT_NASH_CONV, step, game, profile, samples, rng, threads, executor)
+
+
+def unconstrained(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    samples: int | None = None,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Any:
+    """`squared_gains` + Σ_k (1 - Σ_a x_ka)² + Σ_k Σ_a min(x_ka, 0)², for any real vectors.
+
+    Payoffs are extended multilinearly, to vectors that do not sum to zero. Only a profile of
+    distributions can be sampled, and there the penalties vanish.
+    """
+    if samples is not None:
+        return _evaluate(_SQUARED_GAINS, 0.0, game, profile, samples, rng, threads, executor)
+    kernel = checked(game)._exact("an exact loss", instead="samples=")
+    x, workers = _profiles._join(game.shape, profile, "profile", True), _checks.threads(threads)
+    if not np.isfinite(x).all():
+        raise ValueError("profile: every entry must be finite")
+    values = np.array([_penalised(kernel, point, workers) for point in np.atleast_2d(x)])
+    return values if x.ndim == 2 else float(values[0])
+
+
+def _penalised(kernel: _core.Game, x: Floats, threads: int) -> float:
+    parts = _profiles.split(kernel.shape, x)
+    sums = np.array([part.sum() for part in parts])
+    if not sums.all():
+        raise ValueError(f"profile[{np.argmin(sums != 0)}]: sums to zero, so it has no payoffs")
+    # Every kind of game is multilinear on vectors that sum to one, so the sums are factored out.
+    payoffs = kernel.deviation_payoffs(x / np.repeat(sums, kernel.shape), threads)
+    mass, total = np.prod(sums**kernel.counts), 0.0
+    for own, g, own_sum, players in zip(
+        parts, _profiles.split(kernel.shape, payoffs), sums, kernel.counts, strict=True
+    ):
+        gains = np.maximum(mass / own_sum * (g - g @ own), 0)
+        total += players * (gains @ gains + (1 - own_sum) ** 2 + np.sum(np.minimum(own, 0) ** 2))
+    return total
+
+
+def _evaluate(
+    kind: int,
+    parameter: float,
+    game: Game,
+    profile: ProfileLike,
+    samples: int | None,
+    rng: Rng,
+    threads: int | None,
+    executor: object,
+) -> Any:
+    x = _profiles.flatten(checked(game).shape, profile, batch=True)
+    workers = _checks.threads(threads)
+    if samples is None:
+        kernel = game._exact("an exact loss", instead="samples=")
+        values = _core.earlier_losses(kernel, x, kind, parameter, 0, 0, workers)
+        return values if x.ndim == 2 else float(values[0])
+    samples, key = _checks.count(samples, "samples"), _checks.stream_key(rng)
+    with game._sampled(executor) as kernel:
+        values, errors = _core.earlier_losses(kernel, x, kind, parameter, samples, key, workers).T
+    if x.ndim == 2:
+        return Estimate(values.copy(), errors.copy(), samples * x.size)
+    return Estimate(float(values[0]), float(errors[0]), samples * x.size)
