@@ -1,0 +1,203 @@
+"""The paper's survey of the loss's critical points, after Dauphin et al. (2014)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks, _core, _profiles
+from .._loss import exploitability, loss
+from .._pickling import Picklable
+from .._types import Eta, Floats, Ints, Profile, Rng
+from ..games.base import Game, checked
+from ..solvers.run import Problem, Tolerance
+from ..solvers.sgd import SGD
+from . import _scales
+from ._curvature import curvature
+
+_STATIONARY = 1e-10  # the gradient's size, with payoffs in [0, 1]
+_SAME_POINT = 1e-5
+_MOST_ITERATIONS = 100
+_WAVE_ENTRIES = 1 << 18  # in all the Hessians that are held at once
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CriticalPoints(Picklable):
+    """The distinct critical points that were found, by rising loss. Arrays have one entry each.
+
+    profiles: one (points, m_k) array for each role.
+    exploitability: in the game without entropy.
+    index: the fraction of negative eigenvalues, as from `curvature`.
+    hits: how many of the `searches` ended there. The others reached no critical point.
+    """
+
+    profiles: Profile
+    loss: Floats
+    exploitability: Floats
+    index: Floats
+    hits: Ints
+    searches: int
+
+    def __len__(self) -> int:
+        return len(self.loss)
+
+    def __repr__(self) -> str:
+        return (
+            f"CriticalPoints({len(self)} points, {np.sum(self.index == 0)} of them minima, "
+            f"from {self.hits.sum()} of {self.searches} searches)"
+        )
+
+
+def critical_points(
+    game: Game,
+    *,
+    tau: float,
+    points: int = 1000,
+    paths: int = 100,
+    steps: int = 1000,
+    eta: Eta = 1.0,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> CriticalPoints:
+    """Finds interior points where the loss's gradient vanishes, by minimising its norm.
+
+    The searches start from `points` uniformly random profiles, and from as many random places on
+    `paths` runs of SGD with `steps` steps each. The defaults are the paper's.
+    """
+    checked(game)._exact("critical_points", instead="tabulate()")
+    tau, points = _checks.number(tau, "tau"), _checks.count(points, "points")
+    paths, steps = _checks.count(paths, "paths", least=0), _checks.count(steps, "steps")
+    generator, size = np.random.default_rng(_checks.rng(rng)), sum(game.shape)
+    _core.require_memory(8.0 * size * (8 * points + 8 * size), "the searches")
+
+    # Critical points do not depend on the payoffs' units, but the search's thresholds do.
+    low, high = game.bounds or (0.0, 1.0)
+    scale = max(high - low, tau) or 1.0
+    search = _Search(game._rescaled(low, scale), tau / scale, eta, _checks.threads(threads))
+    starts = [_random_profiles(game.shape, points, generator)]
+    with search.game._sampled(executor) as kernel:
+        starts += search.places_on_paths(kernel, points, paths, steps, generator)
+    logits = np.log(np.maximum(np.vstack(starts), 1e-12))
+    waves = np.array_split(logits, min(len(logits), 1 + len(logits) * size**2 // _WAVE_ENTRIES))
+    x, hits = _distinct(np.vstack([search.run(wave) for wave in waves]))
+
+    found = _profiles.split(game.shape, x)
+    losses = loss(game, found, tau=tau, eta=eta, threads=threads)
+    order = np.argsort(losses, kind="stable")
+    profiles = _profiles.split(game.shape, x[order])
+    index = [
+        curvature(search.game, profile, tau=search.tau, eta=eta, threads=threads).index
+        for profile in zip(*profiles, strict=True)
+    ]
+    gains = exploitability(game, profiles, threads=threads)
+    return CriticalPoints(profiles, losses[order], gains, np.array(index), hits[order], len(logits))
+
+
+def _random_profiles(shape: tuple[int, ...], count: int, generator: np.random.Generator) -> Floats:
+    return np.hstack([generator.dirichlet(np.ones(m), count) for m in shape])
+
+
+def _distinct(x: Floats) -> tuple[Floats, Ints]:
+    """The first of each cluster of rows, and the cluster's size."""
+    firsts, hits, left = [], [], np.arange(len(x))
+    while len(left):
+        same = np.abs(x[left] - x[left[0]]).max(axis=1) < _SAME_POINT
+        firsts.append(left[0])
+        hits.append(same.sum())
+        left = left[~same]
+    return x[firsts], np.array(hits, dtype=np.int64)
+
+
+class _Search:
+    """Levenberg-Marquardt on ∇L = 0 in logit coordinates, for a batch of starts at once."""
+
+    def __init__(self, game: Game, tau: float, eta: Eta, threads: int) -> None:
+        self.game, self.tau, self._threads = game, tau, threads
+        largest = _scales.weights(game, eta).max()
+        self._eta = [weight / largest for weight in _checks.eta(eta)]
+        self._weights = _scales.weights(game, self._eta)
+        self._projection = _scales.tangent_projection(game)
+        self._same_role = _scales.membership(game).T @ _scales.membership(game)
+
+    def places_on_paths(
+        self,
+        kernel: _core.Game,
+        points: int,
+        paths: int,
+        steps: int,
+        generator: np.random.Generator,
+    ) -> list[Floats]:
+        """`points` profiles from SGD's paths, each at a uniformly random share of its queries."""
+        method, never = SGD(samples=1, tau=self.tau, eta=self._eta, steps=steps), Tolerance(0.0)
+        unlimited = _checks.LARGEST_COUNT
+
+        def follow(start: Floats, budgets: list[int]) -> list[tuple[Floats, int]]:
+            problem = Problem(self.game, kernel, never, start, generator, self._threads, unlimited)
+            run, stops = method._begin(problem), []
+            for budget in budgets:
+                while (chunk := run.advance(math.inf, budget)).status is None:
+                    pass
+                stops.append((chunk.x, chunk.queries))
+            return stops
+
+        if not paths:
+            return []
+        _, visits = np.unique(generator.integers(paths, size=points), return_counts=True)
+        starts = _random_profiles(self.game.shape, len(visits), generator)
+        [(_, whole)] = follow(starts[0], [unlimited])
+        return [
+            x
+            for start, count in zip(starts, visits, strict=True)
+            for x, _ in follow(start, sorted(generator.integers(whole + 1, size=count).tolist()))
+        ]
+
+    def run(self, logits: Floats) -> Floats:
+        """The profiles of those searches that reach a critical point."""
+        state = self._differentiate(logits)
+        damping, found = np.full(len(logits), 1e-2), []
+        for _ in range(_MOST_ITERATIONS):
+            logits, x, gradient, hessian = state
+            # The gradient by probabilities, which unlike that by logits stays large at a boundary.
+            done = np.all(np.abs(gradient) <= _STATIONARY * (x + self.tau), axis=1)
+            found.append(x[done & x.all(axis=1)])
+            going = ~done & (damping < 1e6)
+            if not going.any():
+                break
+            state, damping = tuple(array[going] for array in state), damping[going]
+            logits, x, gradient, hessian = state
+
+            norm = np.linalg.norm(gradient, axis=1)
+            normal = hessian @ hessian
+            diagonal = np.einsum("pii->pi", normal)
+            diagonal += (damping * norm + 1e-14 * diagonal.max(axis=1) + 1e-300)[:, None]
+            step = np.linalg.solve(normal, hessian @ gradient[..., None])[..., 0]
+            reach = 2 - logits / 2
+            step /= np.maximum(np.abs(step / reach).max(axis=1, keepdims=True), 1)
+            trial = self._differentiate(logits - step)
+            better = np.linalg.norm(trial[2], axis=1) < norm
+            for array, tried in zip(state, trial, strict=True):
+                array[better] = tried[better]
+            damping *= np.where(better, 1 / 3, 4)
+        return np.vstack(found)
+
+    def _differentiate(self, logits: Floats) -> tuple[Floats, ...]:
+        """ln x, x, and the gradient and the Hessian of the loss by the logits."""
+        kernel, (points, size) = self.game._kernel, logits.shape
+        x = _core.check_logits(self.game.shape, logits, False)
+        r, (h, s) = np.empty_like(x), np.empty((2, points, size, size))
+        for p in range(points):
+            h[p] = kernel.jacobian(x[p], self._threads)
+            r[p], s[p] = _core.residual_and_second(
+                kernel, x[p], logits[p], self.tau, self._eta, self._threads
+            )
+        w, identity = self._weights * r, np.eye(size)
+        softmax_jacobian = x[:, :, None] * (identity - self._same_role * x[:, None, :])
+        hc = h @ softmax_jacobian
+        pulled = (w[:, None, :] @ hc)[:, 0]
+        b = self._projection @ hc - self.tau * self._projection
+        # The softmax's own second derivatives, against the gradient of g by probabilities.
+        bend = pulled[:, :, None] * (identity / 2 - self._same_role * x[:, None, :])
+        hessian = b.transpose(0, 2, 1) @ (self._weights[:, None] * b)
+        hessian += softmax_jacobian @ s @ softmax_jacobian + bend + bend.transpose(0, 2, 1)
+        return logits, x, 2 * (pulled - self.tau * w), 2 * hessian

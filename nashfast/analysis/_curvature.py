@@ -1,0 +1,79 @@
+"""The spectrum of the loss's Hessian on the tangent space."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import _checks, _profiles
+from .._loss import loss_hessian
+from .._pickling import Picklable
+from .._types import Eta, Floats, Ints, Profile, ProfileLike
+from ..games.base import Game, checked
+from . import _scales
+
+
+@dataclass(frozen=True, eq=False)
+class Curvature(Picklable):
+    """How the loss bends, in the Σ(m_k - 1) directions that stay on the simplices.
+
+    eigenvalues: rising.
+    index: the fraction of them that are negative beyond rounding error. At a critical point, 0 is
+        a minimum, 1 a maximum and anything else a saddle.
+    directions: the eigenvectors, as one (eigenvalues, m_k) array for each role.
+    """
+
+    eigenvalues: Floats
+    index: float
+    directions: Profile = field(repr=False)
+
+
+def curvature(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float = 0.0,
+    eta: Eta = 1.0,
+    threads: int | None = None,
+) -> Curvature:
+    """The eigenvalues of the loss's Hessian on the tangent space, and the saddle index."""
+    checked(game)._exact("curvature", instead="tabulate()")
+    tau = _checks.number(tau, "tau")
+    with np.errstate(over="ignore", invalid="ignore"):
+        hessian = loss_hessian(game, profile, tau=tau, eta=eta, tangent=False, threads=threads)
+    x = _profiles.flatten(game.shape, profile)
+    if not np.isfinite(hessian).all():
+        raise ValueError(
+            "profile: the Hessian overflows, as it grows like the square of the payoffs and of "
+            f"tau / x, and the least probability is {x.min():.3g}; rank_test has no such limit"
+        )
+    basis, newest = _graded_basis(game.shape, x)
+    tangent = basis.T @ hessian @ basis
+    eigenvalues, vectors = np.linalg.eigh(tangent)
+
+    # A change of scale keeps the signs (Sylvester), and keeps τ²/x² from swamping the small ones.
+    steps = _scales.step_units(game, x, tau)
+    signs = np.linalg.eigvalsh(tangent * steps[newest] * steps[newest, None])
+    rounding = 16 * len(x) * np.finfo(float).eps * np.abs(hessian * steps * steps[:, None]).max()
+    index = np.sum(signs < -rounding) / max(len(signs), 1)
+    return Curvature(eigenvalues, float(index), _profiles.split(game.shape, (basis @ vectors).T))
+
+
+def _graded_basis(shape: tuple[int, ...], x: Floats) -> tuple[Floats, Ints]:
+    """Helmert's orthonormal basis of the tangent space, and each column's least likely action.
+
+    Each column sets one action against all the likelier ones, so an unlikely action's huge
+    curvature stays out of theirs. Those columns come first, which is the order in which LAPACK
+    keeps the small eigenvalues of a graded matrix accurate.
+    """
+    basis = np.zeros((len(x), len(x) - len(shape)))
+    newest: list[int] = []
+    for start, own in zip(np.cumsum(shape) - shape, _profiles.split(shape, x), strict=True):
+        order = start + np.argsort(-own, kind="stable")
+        for j in range(1, len(own)):
+            column = basis[:, len(newest)]
+            column[order[:j]], column[order[j]] = 1, -j
+            column /= np.sqrt(j * (j + 1))
+            newest.append(order[j])
+    actions = np.array(newest, dtype=np.int64)
+    by_probability = np.argsort(x[actions], kind="stable")
+    return basis[:, by_probability], actions[by_probability]

@@ -1,0 +1,148 @@
+"""A loss on a grid of profiles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks, _core, _loss, _profiles, bounds, losses
+from .._estimators import estimate_loss
+from .._pickling import Picklable
+from .._types import Eta, Floats, Profile, ProfileLike, Rng
+from ..games.base import Game, checked
+from . import _scales
+
+_OURS = ("loss", "bound", "tight_bound")
+_WITH_ENTROPY = (*_OURS, "exploitability", "nash_conv")
+_MARGIN = 1e-4  # how near a grid of probabilities comes to 0 and 1 where ln x is needed
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Landscape(Picklable):
+    """`values[i, j]` is the loss at `coordinates[i]` on the first axis and `[j]` on the second.
+
+    axes: one or two pairs (role, action). The coordinate is that action's probability p, or
+        ln(p / (1 - p)) if `space` is "logit".
+    """
+
+    values: Floats
+    coordinates: Floats
+    axes: tuple[tuple[int, int], ...]
+    space: str
+    loss: str
+    tau: float
+    sampled: bool
+    game: Game
+
+    def __repr__(self) -> str:
+        return (
+            f"Landscape({self.loss!r} at tau={self.tau:g}, {self.values.shape} points in "
+            f"{self.space} space, from {self.values.min():.3g} to {self.values.max():.3g})"
+        )
+
+
+def landscape(
+    game: Game,
+    loss: str = "bound",
+    *,
+    tau: float = 0.0,
+    space: str = "probability",
+    resolution: int = 101,
+    limit: float = 8.0,
+    axes: Sequence[tuple[int, int]] | None = None,
+    profile: ProfileLike | None = None,
+    eta: Eta = 1.0,
+    samples: int | None = None,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Landscape:
+    """Evaluates a loss along one or two actions' probabilities, in one batched call.
+
+    loss: "loss", the paper's "bound" on exploitability from it, our "tight_bound", or the name of
+        a function in `nashfast.losses`.
+    space: "probability", or "logit" for coordinates from -`limit` to `limit`.
+    axes: one or two pairs (role, action), of different roles. By default, the first action of the
+        first two roles that have a choice.
+    profile: what the other roles play, and the proportions of an axis's other actions. Uniform
+        by default.
+    samples: if given, each point is estimated from this much sampled play.
+    """
+    shape = checked(game).shape
+    _checks.choice(loss, "loss", (*_OURS, *losses.__all__))
+    tau = _checks.number(tau, "tau")
+    if tau and loss not in _WITH_ENTROPY:
+        raise ValueError(f"tau: {loss} has no temperature, so expected 0, got {tau}")
+    _scales.weights(game, eta)
+    chosen = _checked_axes(shape, axes)
+    resolution = _checks.count(resolution, "resolution", least=2)
+    _core.require_memory(32.0 * sum(shape) * resolution ** len(chosen), "the grid")
+    if _checks.choice(space, "space", ("probability", "logit")) == "logit":
+        limit = _checks.number(limit, "limit", positive=True)
+        if limit > 700:
+            raise ValueError(f"limit: expected at most 700, or probabilities vanish; got {limit}")
+        coordinates = np.linspace(-limit, limit, resolution)
+        p, rest = 1 / (1 + np.exp(-coordinates)), 1 / (1 + np.exp(coordinates))
+    else:
+        margin = _MARGIN if tau and loss in _OURS else 0
+        coordinates = p = np.linspace(0, 1, resolution).clip(margin, 1 - margin)
+        rest = 1 - p
+
+    grid = _grid(shape, chosen, profile, p, rest)
+    options: dict[str, Any] = {"threads": threads}
+    if loss in _WITH_ENTROPY:
+        options["tau"] = tau
+    if samples is not None:
+        options.update(samples=samples, rng=rng, executor=executor)
+    values: Any
+    if loss in _OURS:
+        values = (_loss.loss if samples is None else estimate_loss)(game, grid, eta=eta, **options)
+    else:
+        values = getattr(losses, loss)(game, grid, **options)
+    if samples is not None:
+        values = values.value
+    if loss.endswith("bound"):
+        bound = bounds.exploitability if loss == "bound" else bounds.tight_exploitability
+        each = np.repeat(np.broadcast_to(eta, len(shape)), game.counts)
+        values = bound(np.repeat(shape, game.counts), np.maximum(values, 0), tau=tau, eta=each)
+    values = values.reshape((resolution,) * len(chosen))
+    return Landscape(values, coordinates, chosen, space, loss, tau, samples is not None, game)
+
+
+def _checked_axes(shape: tuple[int, ...], axes: Any) -> tuple[tuple[int, int], ...]:
+    if axes is None:
+        axes = [(role, 0) for role, actions in enumerate(shape) if actions > 1][:2]
+        if not axes:
+            raise ValueError("game: no player has a choice, so there is no landscape")
+    if _checks.real_array(axes, "axes").shape not in ((1, 2), (2, 2)):
+        raise ValueError(f"axes: expected one or two pairs (role, action), got {axes!r}")
+    pairs = tuple(
+        (_checks.count(role, "axes", least=0), _checks.count(action, "axes", least=0))
+        for role, action in axes
+    )
+    for role, action in pairs:
+        if role >= len(shape) or action >= shape[role] or shape[role] == 1:
+            raise ValueError(f"axes: a game of shape {shape} cannot vary {(role, action)}")
+    if len(pairs) == 2 and pairs[0][0] == pairs[1][0]:
+        raise ValueError(f"axes: expected two different roles, got role {pairs[0][0]} twice")
+    return pairs
+
+
+def _grid(
+    shape: tuple[int, ...],
+    axes: tuple[tuple[int, int], ...],
+    profile: ProfileLike | None,
+    p: Floats,
+    rest: Floats,
+) -> Profile:
+    base = _profiles.flatten(shape, [np.ones(m) / m for m in shape] if profile is None else profile)
+    places = np.indices((len(p),) * len(axes)).reshape(len(axes), -1)
+    grid = _profiles.split(shape, np.tile(base, (places.shape[1], 1)))
+    for (role, action), place in zip(axes, places, strict=True):
+        is_other = np.arange(shape[role]) != action
+        others = grid[role][0] * is_other
+        others = others if others.any() else is_other
+        grid[role][:] = np.outer(rest[place], others / others.sum())
+        grid[role][:, action] = p[place]
+    return grid

@@ -1,0 +1,65 @@
+"""The rank test: is an equilibrium polymatrix-isolated?"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import _checks, _profiles
+from .._pickling import Picklable
+from .._types import Eta, Floats, ProfileLike
+from ..games.base import Game, checked
+from . import _scales
+
+# Above the error of a computed equilibrium, and below a game's own scale beside a payoff of -1e9.
+_NEGLIGIBLE = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class RankTest(Picklable):
+    """The rank of the paper's matrix M, which stacks √η B on one row of ones for each role.
+
+    isolated: M has full rank, so no other equilibrium is near. At τ = 0 only a fully mixed
+        profile can pass. False means that the test does not show it, not that it is untrue.
+    singular_values: falling. They are those of M with each role's payoffs in units of their range,
+        and unlikely actions in logit coordinates, which leaves the rank as it is.
+    matrix: M itself, (size + roles, size). With τ > 0, a probability of zero makes it infinite.
+    """
+
+    rank: int
+    size: int
+    isolated: bool
+    singular_values: Floats = field(repr=False)
+    matrix: Floats = field(repr=False)
+
+
+def rank_test(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float = 0.0,
+    eta: Eta = 1.0,
+    threads: int | None = None,
+) -> RankTest:
+    """Tests whether the loss is strongly convex around `profile`, an equilibrium at `tau`.
+
+    That it is an equilibrium is not checked. With roles, the test is among role-symmetric profiles.
+    """
+    kernel = checked(game)._exact("rank_test", instead="tabulate()")
+    tau, weights = _checks.number(tau, "tau"), _scales.weights(game, eta)
+    x = _profiles.flatten(game.shape, profile)
+    h = kernel.jacobian(x, _checks.threads(threads))
+    ones, projection = _scales.membership(game), _scales.tangent_projection(game)
+
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        entropy = np.where(projection == 0, 0, projection * (tau / x)) if tau else 0
+    matrix = np.vstack([np.sqrt(weights)[:, None] * (projection @ h - entropy), ones])
+
+    units, steps = _scales.payoff_units(game, tau), _scales.step_units(game, x, tau)
+    b = projection @ (h * steps / units[:, None] - np.diag(1 - steps))
+    normals = ones * steps
+    balanced = np.vstack([b, normals / normals.max(axis=1, keepdims=True)])
+    values = np.linalg.svd(balanced, compute_uv=False)
+    # An offset far above the range has already cost the payoffs some digits.
+    rounding = len(x) * np.finfo(float).eps * np.abs(h / units[:, None]).max()
+    rank = int(np.sum(values > _NEGLIGIBLE + rounding))
+    return RankTest(rank, len(x), rank == len(x) and bool(tau or x.all()), values, matrix)

@@ -1,0 +1,45 @@
+"""Units and weights, by which a matrix is balanced before its rank or its signs are read."""
+
+import numpy as np
+
+from .. import _checks
+from .._types import Eta, Floats
+from ..games.base import Game
+
+
+def payoff_units(game: Game, tau: float) -> Floats:
+    """For each action, its role's payoff range, or τ if that is larger."""
+    return np.repeat([max(high - low, tau) or 1.0 for low, high in game._kernel.ranges], game.shape)
+
+
+def step_units(game: Game, x: Floats, tau: float) -> Floats:
+    """For each action, a change of probability that moves the residual by about one payoff unit.
+
+    It is 1 for a likely action. For an unlikely one it shrinks with x, as logit coordinates do,
+    which cancels the entropy's τ/x.
+    """
+    if tau == 0:
+        return np.ones_like(x)
+    return x / (x + tau / payoff_units(game, tau))
+
+
+def weights(game: Game, eta: Eta) -> Floats:
+    """For each action, η times the players in its role."""
+    given, roles = _checks.eta(eta), len(game.shape)
+    if len(given) not in (1, roles):
+        raise ValueError(
+            f"eta: expected a number, or one for each of the {roles} roles, got {len(given)}"
+        )
+    return np.repeat(np.multiply(given, game.counts), game.shape)
+
+
+def membership(game: Game) -> Floats:
+    """(roles, size), with a one where the action is that role's."""
+    return np.repeat(np.eye(len(game.shape)), game.shape, axis=1)
+
+
+def tangent_projection(game: Game) -> Floats:
+    """P, for all roles at once."""
+    ones = membership(game)
+    projection: Floats = np.eye(ones.shape[1]) - ones.T @ (ones / np.array(game.shape)[:, None])
+    return projection

@@ -1,0 +1,113 @@
+"""One method, run over a grid of its settings."""
+
+import itertools
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._pickling import Picklable
+from .._types import Rng
+from ..games.base import Game, checked
+from ..solvers import methods
+from ..solvers.baseline import GEOMETRIES
+from ..solvers.driver import solve
+from ..solvers.run import Method
+from ..solvers.solution import ConvergenceWarning, Solution
+
+_PAPERS_GRID = {"learning_rate": (1e-3, 1e-2, 1e-1, 1.0, 10.0, 100.0), "geometry": GEOMETRIES}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Picklable):
+    """The settings that were tried, best first. Printing it shows the table.
+
+    methods, solutions: each row's method, and its Solutions, one for each seed.
+    varied: the names of the settings that were swept.
+    """
+
+    methods: tuple[Method, ...]
+    solutions: tuple[tuple[Solution, ...], ...]
+    varied: tuple[str, ...]
+
+    @property
+    def best(self) -> Method:
+        return self.methods[0]
+
+    @property
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Equally long arrays: the swept settings, the share that converged, and medians."""
+        table = {name: np.array([getattr(m, name) for m in self.methods]) for name in self.varied}
+        for name in ("exploitability", "converged", "iterations", "queries", "seconds"):
+            runs = [[getattr(solution, name) for solution in row] for row in self.solutions]
+            table[name] = (np.mean if name == "converged" else np.median)(runs, axis=1)
+        return table
+
+    def __repr__(self) -> str:
+        columns = [
+            [name, *(f"{v:.3g}" if isinstance(v, float) else str(v) for v in values)]
+            for name, values in self.table.items()
+        ]
+        padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+        return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+def sweep(
+    game: Game,
+    method: Method | str,
+    *,
+    learning_rates: Iterable[float | None] | None = None,
+    geometries: Iterable[str] | None = None,
+    settings: Mapping[str, Iterable[object]] | None = None,
+    seeds: int = 1,
+    rng: Rng = None,
+    **options: Any,
+) -> Sweep:
+    """Solves a game with every combination of some settings of a method.
+
+    learning_rates, geometries: by default the paper's, where the method has such a setting: each
+        power of ten from 1e-3 to 1e2, and both geometries.
+    settings: the values of any others, such as `{"samples": [1, 10]}`.
+    seeds: the runs of each combination. All combinations get the same seeds.
+    options: passed on to `solve`, such as `tol`, `max_queries`, `threads` and `executor`.
+
+    Rows that always converged come first, by their queries, and then the rest by exploitability.
+    """
+    base: Any = methods.resolve(method, checked(game))
+    if not isinstance(settings, Mapping | None):
+        raise TypeError(f"settings: expected a dict, got {type(settings).__name__}")
+    known = base.__dataclass_fields__
+    grid: dict[str, Any] = {name: values for name, values in _PAPERS_GRID.items() if name in known}
+    given = {"learning_rate": learning_rates, "geometry": geometries, **(settings or {})}
+    for name, values in given.items():
+        if values is None:
+            continue
+        if name not in known:
+            raise ValueError(f"{name}: {type(base).__name__} has no such setting to sweep")
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise TypeError(f"{name}: expected a sequence of values to sweep, got {values!r}")
+        grid[name] = list(values)
+        if not grid[name]:
+            raise ValueError(f"{name}: expected at least one value to sweep")
+    tried = [
+        replace(base, **dict(zip(grid, values, strict=True)))
+        for values in itertools.product(*grid.values())
+    ]
+    generator = np.random.default_rng(_checks.rng(rng))
+    keys = generator.integers(2**63, size=_checks.count(seeds, "seeds")).tolist()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        runs = [tuple(solve(game, each, rng=key, **options) for key in keys) for each in tried]
+
+    def standing(row: int) -> tuple[bool, float]:
+        missed = not all(solution.converged for solution in runs[row])
+        return missed, float(
+            np.median([s.exploitability if missed else s.queries for s in runs[row]])
+        )
+
+    order = sorted(range(len(tried)), key=standing)
+    return Sweep(tuple(tried[i] for i in order), tuple(runs[i] for i in order), tuple(grid))

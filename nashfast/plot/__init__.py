@@ -1,0 +1,8 @@
+"""Pictures, with matplotlib (the `plot` extra). Each function takes `ax=`, and returns the Axes."""
+
+from ._cells import cells
+from ._convergence import convergence
+from ._loss import critical_points, landscape
+from ._profiles import profile, qre_path
+
+__all__ = ["cells", "convergence", "critical_points", "landscape", "profile", "qre_path"]

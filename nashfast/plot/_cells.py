@@ -1,0 +1,90 @@
+"""Where a bandit spent its pulls, and which cells it kept."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _checks
+from .._types import Floats
+from ..solvers.cells import Cells
+from ..solvers.solution import Solution
+from . import _style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def cells(
+    solution: Solution | Cells, *, axes: tuple[int, int] = (0, 1), ax: "Axes | None" = None
+) -> "Axes":
+    """The density of a bandit's pulls on the unit cube, and the cells that are still alive.
+
+    A cube of one dimension gets bars. A larger one is projected onto two of its `axes`.
+    """
+    found = solution.cells if isinstance(solution, Solution) else solution
+    if isinstance(solution, Solution) and found is None:
+        raise ValueError("solution: has no cells, which only BLiN and StoSOO leave")
+    _style.expect(found, Cells, "solution", "solve with a bandit")
+    dimensions = found.lower.shape[1]
+    if dimensions == 0:
+        raise ValueError("solution: no player has a choice, so there is no cube to draw")
+    if dimensions == 1:
+        return _bars(found, _style.axes(ax))
+    pair = [_checks.count(axis, "axes", least=0) for axis in np.ravel(axes)]
+    if len(pair) != 2 or pair[0] == pair[1] or max(pair) >= dimensions:
+        raise ValueError(f"axes: expected two different ones below {dimensions}, got {axes!r}")
+    return _map(found, pair, _style.axes(ax, (5.4, 4.4)))
+
+
+def _bars(found: Cells, ax: "Axes") -> "Axes":
+    order = np.argsort(found.lower[:, 0])
+    edges, alive = np.append(found.lower[order, 0], 1), found.alive[order]
+    density = found.pulls[order] / np.maximum(np.diff(edges), 1e-300)
+    ax.stairs(density * ~alive, edges, fill=True, color="0.75", label="eliminated")
+    ax.stairs(density * alive, edges, fill=True, color=_style.COLOURS[0], label="alive")
+    ax.set(xlabel="cube coordinate", ylabel="pulls per unit length", xlim=(0, 1))
+    if density.any():
+        ax.set_yscale("log")
+        ax.set_ylim(density[density > 0].min() / 3, density.max() * 3)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize="small", frameon=False)
+    return ax
+
+
+def _map(found: Cells, pair: list[int], ax: "Axes") -> "Axes":
+    from matplotlib.colors import LogNorm
+    from matplotlib.lines import Line2D
+
+    lower, upper = found.lower[:, pair], found.upper[:, pair]
+    density, alive = _painted(lower, upper, found.pulls), _painted(lower, upper, found.alive) > 0
+    shown = np.where(density > 0, density, np.nan) if density.any() else density
+    image = ax.imshow(
+        shown,
+        origin="lower",
+        extent=(0, 1, 0, 1),
+        cmap=_style.COLOUR_MAP,
+        norm=LogNorm() if density.any() else None,
+    )
+    ax.figure.colorbar(image, ax=ax, label="pulls per unit area")
+    if alive.any():
+        middles = (np.arange(-1, len(alive) + 1) + 0.5) / len(alive)
+        ax.contour(middles, middles, np.pad(alive, 1), [0.5], colors=_style.COLOURS[1])
+    outline = Line2D([], [], color=_style.COLOURS[1], label="outline of the cells alive")
+    ax.legend(
+        handles=[outline], loc="lower right", bbox_to_anchor=(1, 1), fontsize="small", frameon=False
+    )
+    x_name, y_name = (f"cube coordinate {axis}" for axis in pair)
+    ax.set(xlabel=x_name, ylabel=y_name, xlim=(0, 1), ylim=(0, 1))
+    return ax
+
+
+def _painted(lower: Floats, upper: Floats, amounts: "np.typing.ArrayLike") -> Floats:
+    """An image, (y, x), of each box's amount spread over its pixels. Boxes that overlap add up."""
+    pixels = 432  # halves and thirds both fall on its edges
+    first = np.minimum(np.rint(lower * pixels), pixels - 1).astype(int)
+    last = np.maximum(np.rint(upper * pixels).astype(int), first + 1)
+    boxes, box_of = np.unique(np.hstack([first, last]), axis=0, return_inverse=True)
+    image = np.zeros((pixels, pixels))
+    totals = np.bincount(box_of.ravel(), np.asarray(amounts, dtype=float))
+    for (left, bottom, right, top), total in zip(boxes, totals, strict=True):
+        image[bottom:top, left:right] += total * pixels**2 / ((right - left) * (top - bottom))
+    return image

@@ -1,0 +1,116 @@
+"""The loss: its landscape, and its critical points."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _profiles, analysis
+from .._types import Floats, ProfileLike
+from ..games.base import Game
+from ..solvers.solution import Solution
+from . import _style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TITLES = {
+    "bound": "bound on exploitability",
+    "tight_bound": "tight bound on exploitability",
+    "nash_conv": "NashConv",
+    "gradient_nash_conv": "gradient-based NashConv",
+    "squared_gains": "squared gains",
+    "unconstrained": "unconstrained loss",
+}
+
+
+def landscape(
+    grid: analysis.Landscape | Game,
+    *,
+    equilibria: Iterable[Solution | ProfileLike] | None = None,
+    ax: "Axes | None" = None,
+    **options: Any,
+) -> "Axes":
+    """A heat map or a curve of `analysis.landscape`'s result, or of a game with its `options`.
+
+    equilibria: Solutions or profiles to mark. By default, those of an exact game whose every
+        profile is on the grid. One beyond the grid's logits is marked at its edge.
+    """
+    if isinstance(grid, Game):
+        grid = analysis.landscape(grid, **options)
+    elif options:
+        raise TypeError(f"{next(iter(options))}: only a game takes a landscape's options")
+    _style.expect(grid, analysis.Landscape, "grid", "analysis.landscape")
+    marks = _marks(grid, equilibria)
+    title = ("sampled " if grid.sampled else "") + _TITLES.get(grid.loss, grid.loss)
+    along, names = grid.coordinates, [_axis_name(grid, *axis) for axis in grid.axes]
+
+    ax = _style.axes(ax, (5.2, 4.2))
+    if len(grid.axes) == 1:
+        ax.plot(along, grid.values, color=_style.COLOURS[0])
+        marks = np.column_stack([marks, np.interp(marks[:, 0], along, grid.values)])
+        names.append(title)
+    else:
+        # A constant surface would otherwise show its rounding errors in full colour.
+        low, high = grid.values.min(), grid.values.max()
+        low = min(low, 0) if high - low <= 1e-9 * abs(high) else low
+        mesh = ax.pcolormesh(
+            along, along, grid.values.T, cmap=_style.COLOUR_MAP, vmin=low, rasterized=True
+        )
+        ax.figure.colorbar(mesh, ax=ax, label=title)
+        ax.set(xlim=along[[0, -1]], ylim=along[[0, -1]])
+    if len(marks):
+        star: dict[str, Any] = {"marker": "*", "s": 130, "color": "white", "edgecolor": "black"}
+        ax.scatter(*marks.T, label="equilibrium", clip_on=False, zorder=3, **star)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)
+    ax.set(xlabel=names[0], ylabel=names[1])
+    ax.set_title(f"τ = {grid.tau:g}", loc="left")
+    return ax
+
+
+def critical_points(survey: analysis.CriticalPoints, *, ax: "Axes | None" = None) -> "Axes":
+    """Each point of `analysis.critical_points`: exploitability against √loss, coloured by index."""
+    _style.expect(survey, analysis.CriticalPoints, "survey", "analysis.critical_points")
+    ax = _style.axes(ax, (5.2, 4.0))
+    top = max(0.25, survey.index.max(initial=0))
+    style: dict[str, Any] = {"cmap": _style.COLOUR_MAP, "vmin": 0, "vmax": top, "linewidths": 0.4}
+    for name, marker, kept in (
+        ("index > 0", "^", survey.index > 0),
+        ("minimum", "o", survey.index == 0),
+    ):
+        place = np.sqrt(survey.loss[kept]), survey.exploitability[kept]
+        dots = ax.scatter(
+            *place, c=survey.index[kept], marker=marker, edgecolors="0.3", label=name, **style
+        )
+    ax.figure.colorbar(dots, ax=ax, label="index (share of negative eigenvalues)")
+    ax.set(xlabel="projected-gradient norm, √loss", ylabel="exploitability")
+    ax.legend(fontsize="small")
+    return ax
+
+
+def _axis_name(grid: analysis.Landscape, role: int, action: int) -> str:
+    player = _style.text(grid.game.player_labels[role])
+    probability = f"P({_style.text(grid.game.action_labels[role][action])})"
+    return f"{player}: {'logit ' if grid.space == 'logit' else ''}{probability}"
+
+
+def _marks(grid: analysis.Landscape, equilibria: Iterable[Solution | ProfileLike] | None) -> Floats:
+    """(equilibria, axes) coordinates."""
+    game = grid.game
+    if equilibria is None:
+        equilibria = []
+        if game._kernel.exact and sum(game.shape) - len(game.shape) == len(grid.axes):
+            from .. import equilibria as enumerate_equilibria
+
+            equilibria = enumerate_equilibria(game)
+    if not isinstance(equilibria, Iterable):
+        raise TypeError(f"equilibria: expected a sequence, got {type(equilibria).__name__}")
+    columns = [sum(game.shape[:role]) + action for role, action in grid.axes]
+    profiles = [one.profile if isinstance(one, Solution) else one for one in equilibria]
+    flat = [_profiles.flatten(game.shape, x, name="equilibria")[columns] for x in profiles]
+    p = np.reshape(flat, (-1, len(columns)))
+    if grid.space == "logit":
+        with np.errstate(divide="ignore"):
+            p = np.log(p) - np.log1p(-p)
+    marks: Floats = p.clip(*grid.coordinates[[0, -1]])
+    return marks

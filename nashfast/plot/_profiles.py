@@ -1,0 +1,95 @@
+"""Profiles: one alone, or all along the logit path."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _profiles
+from .._types import ProfileLike
+from ..games.base import Game, checked
+from ..games.labels import Labels
+from ..solvers.solution import Solution
+from . import _style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_BARS = 40
+_MOST_LINES = 12
+
+
+def profile(
+    solution: Solution | ProfileLike, game: Game | None = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """A bar for each action in play, of a Solution or of a profile with its game's labels.
+
+    Of more than 40 actions, only the 40 likeliest are shown, and the axis says so.
+    """
+    vectors = solution.profile if isinstance(solution, Solution) else solution
+    shape = [part.size for part in _profiles.vectors(vectors, "solution")]
+    if not shape:
+        raise ValueError("solution: expected one vector for each player or role, got none")
+    labels = _labels(solution, game, shape)
+    x = _profiles.flatten(shape if game is None else game.shape, vectors, name="solution")
+    played = np.flatnonzero(x > 1e-6) if len(x) > _MOST_LINES else np.arange(len(x))
+    shown = np.sort(played[np.argsort(-x[played], kind="stable")[:_MOST_BARS]])
+    roles = np.repeat(np.arange(len(shape)), shape)[shown]
+    places = np.arange(len(shown)) + 0.5 * np.unique(roles, return_inverse=True)[1]
+
+    ax = _style.axes(ax, (6.0, 1.2 + 0.25 * places[-1]))
+    colours = [_style.line(role)["color"] for role in roles]
+    ax.bar_label(ax.barh(places, x[shown], color=colours), fmt="%.3g", padding=3, fontsize="small")
+    names = _names(labels)
+    ax.set_yticks(places, [names[i] for i in shown])
+    left_out = f" (the {len(shown)} likeliest of {len(played)})" if len(shown) < len(played) else ""
+    ax.set(
+        xlabel="probability" + left_out,
+        ylabel="action",
+        xlim=(0, 1.15 * x.max()),
+        ylim=(places[-1] + 0.7, -0.7),
+    )
+    return ax
+
+
+def qre_path(path: Any, game: Game | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    """Each action's probability along the result of `nashfast.qre_path`, against λ = 1/τ.
+
+    `game` supplies the labels. The 12 actions that become likeliest are named, and the rest grey.
+    """
+    if not (hasattr(path, "lambdas") and hasattr(path, "profiles")):
+        raise TypeError(f"path: expected the result of qre_path, got {type(path).__name__}")
+    names = _names(_labels(path, game, [part.shape[1] for part in path.profiles]))
+    finite = np.isfinite(path.lambdas)
+    lambdas, x = np.asarray(path.lambdas)[finite], np.hstack(path.profiles)[finite]
+    named = np.sort(np.argsort(-x.max(axis=0), kind="stable")[:_MOST_LINES])
+
+    ax = _style.axes(ax, (7.0, 4.0))
+    if len(named) < x.shape[1]:
+        ax.plot(lambdas, np.delete(x, named, axis=1), color="0.8", linewidth=0.7)
+    for number, i in enumerate(named):
+        ax.plot(lambdas, x[:, i], label=names[i], **_style.line(number))
+    # Linear until play begins to move, so that λ = 0 is shown at any scale of payoffs.
+    moved = lambdas[(np.abs(x - x[0]).max(axis=1) > 0.02) & (lambdas > 0)]
+    if len(moved):
+        ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(moved[0])), linscale=0.5)
+    ax.set_xlim(left=0)
+    ax.set(xlabel="λ = 1/τ", ylabel="probability")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)
+    return ax
+
+
+def _labels(result: object, game: Game | None, shape: list[int]) -> Labels:
+    if game is None:
+        return getattr(result, "_labels", None) or Labels(shape)
+    if checked(game).shape != tuple(shape):
+        raise ValueError(f"game: expected one of shape {tuple(shape)}, got {game.shape}")
+    return game._labels
+
+
+def _names(labels: Labels) -> list[str]:
+    players = [_style.text(player) + ": " for player in labels.players()]
+    return [
+        (player if len(players) > 1 else "") + _style.text(action)
+        for player, actions in zip(players, labels.actions(), strict=True)
+        for action in actions
+    ]
