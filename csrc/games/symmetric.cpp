@@ -2,10 +2,9 @@
 #include "games/symmetric.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <stdexcept>
 
 #include "core/parallel.hpp"
+#include "games/structured.hpp"
 
 namespace nashfast {
 namespace {
@@ -27,11 +26,10 @@ constexpr decltype(&narrow<double>) kWriters[kStorageKinds] = {
   std::vector<Index> counts(shape.size());
   configurations.counts(role, element / shape.actions(role), counts.data());
   const std::vector<Action> others(counts.begin(), counts.end());
-  throw std::invalid_argument(
+  refuse_payoff(
       "payoff: the payoff of role " + std::to_string(role) + " for action " +
       std::to_string(element % shape.actions(role)) + ", when the others number " +
-      describe_joint_action(others.data(), static_cast<int>(others.size())) + ", is " +
-      describe_number(value) + "; payoffs must be finite, and at most 1e300 in size");
+      describe_joint_action(others.data(), static_cast<int>(others.size())) + ",", value);
 }
 
 }  // namespace
@@ -62,7 +60,7 @@ void SymmetricGame::fill(int role, const Source& source) {
     for (Index i = 0; i < count * m; ++i) {
       const double value = values[i];
       if (value >= low && value <= high) continue;
-      if (!(std::abs(value) <= kLargestPayoff)) refuse(configurations_, role, first * m + i, value);
+      if (!is_payoff(value)) refuse(configurations_, role, first * m + i, value);
       low = std::min(low, value);
       high = std::max(high, value);
     }
@@ -109,9 +107,7 @@ double SymmetricGame::exact_queries() const {
 }
 
 Game::Batching SymmetricGame::batching() const {
-  const Index joint_actions = std::min<Index>(256, ceil_div(1 << 16, shape_.players()));
-  return {joint_actions * shape_.size(), true, storage_ == kFloat64 && exact_queries() > 5e4,
-          1 + 3.0 * shape_.players() / shape_.size()};
+  return batching_in_cache(shape_, storage_ == kFloat64 && exact_queries() > 5e4, 1 + 3.0 * shape_.players() / shape_.size());
 }
 
 Index SymmetricGame::rank(const Action* joint, int role, Index skipped, Index* bins,
