@@ -64,7 +64,10 @@ void PolymatrixGame::store(Edge& edge, const double* matrix) {
   const Index m = shape_.actions(edge.player), columns = shape_.actions(edge.other);
   double low = kLargestPayoff, high = -kLargestPayoff;
   for (Index i = 0; i < m * columns; ++i) {
-    if (!is_payoff(matrix[i])) {refuse_payoff(describe_edge(edge.player, edge.other) + "[" + std::to_string(i / columns) + ", " + std::to_string(i % columns) + "]", matrix[i]);
+    if (!is_payoff(matrix[i])) {
+      refuse_payoff(describe_edge(edge.player, edge.other) + "[" + std::to_string(i / columns) +
+                        ", " + std::to_string(i % columns) + "]",
+                    matrix[i]);
     }
     low = std::min(low, matrix[i]);
     high = std::max(high, matrix[i]);

@@ -9,7 +9,8 @@ namespace nashfast {
 class PolymatrixGame final : public Game {
  public:
   // `edges` has `count` ascending pairs (k, l). `matrices` has k's payoffs against l for one after
-  // another, each (m_k, m_l) in C order, and `size` values in all. Each player also gets a constant.
+  // another, each (m_k, m_l) in C order, and `size` values in all. Each player also gets a
+  // constant.
   PolymatrixGame(const std::vector<Index>& actions, const Index* edges, Index count,
                  const double* matrices, Index size, const double* constants);
 

@@ -32,8 +32,9 @@ void read_entry(const Shape& shape, const Index* joints, const double* payoffs, 
   }
   for (int k = 0; k < n; ++k) {
     if (is_payoff(payoffs[entry * n + k])) continue;
-    refuse_payoff("payoffs" + place(k) + ", at joint action " + describe_joint_action(joint, n) + ",",
-                  payoffs[entry * n + k]);
+    refuse_payoff(
+        "payoffs" + place(k) + ", at joint action " + describe_joint_action(joint, n) + ",",
+        payoffs[entry * n + k]);
   }
 }
 
@@ -297,7 +298,8 @@ void SparseGame::sampled_pullback(const Action* joints, Index batch, Stream, con
                                   double* const* out) const {
   const bool scans = scanning_is_cheaper();
   for (Index i = 0; i < batch; ++i, joints += shape_.players()) {
-    scans ? pull_back_by_scanning(joints, w[i], out[i]) : pull_back_by_probing(joints, w[i], out[i]);
+    scans ? pull_back_by_scanning(joints, w[i], out[i])
+          : pull_back_by_probing(joints, w[i], out[i]);
   }
 }
 

@@ -26,10 +26,10 @@ constexpr decltype(&narrow<double>) kWriters[kStorageKinds] = {
   std::vector<Index> counts(shape.size());
   configurations.counts(role, element / shape.actions(role), counts.data());
   const std::vector<Action> others(counts.begin(), counts.end());
-  refuse_payoff(
-      "payoff: the payoff of role " + std::to_string(role) + " for action " +
-      std::to_string(element % shape.actions(role)) + ", when the others number " +
-      describe_joint_action(others.data(), static_cast<int>(others.size())) + ",", value);
+  refuse_payoff("payoff: the payoff of role " + std::to_string(role) + " for action " +
+                    std::to_string(element % shape.actions(role)) + ", when the others number " +
+                    describe_joint_action(others.data(), static_cast<int>(others.size())) + ",",
+                value);
 }
 
 }  // namespace
@@ -107,7 +107,8 @@ double SymmetricGame::exact_queries() const {
 }
 
 Game::Batching SymmetricGame::batching() const {
-  return batching_in_cache(shape_, storage_ == kFloat64 && exact_queries() > 5e4, 1 + 3.0 * shape_.players() / shape_.size());
+  return batching_in_cache(shape_, storage_ == kFloat64 && exact_queries() > 5e4,
+                           1 + 3.0 * shape_.players() / shape_.size());
 }
 
 Index SymmetricGame::rank(const Action* joint, int role, Index skipped, Index* bins,

@@ -30,13 +30,23 @@ class SymmetricGame(Game):
 class SparseGame(Game):
     bytes: float
     def __init__(
-        self, shape: Sequence[int], joints: NDArray[Any], payoffs: NDArray[Any], defaults: NDArray[Any], /
+        self,
+        shape: Sequence[int],
+        joints: NDArray[Any],
+        payoffs: NDArray[Any],
+        defaults: NDArray[Any],
+        /,
     ) -> None: ...
     def to_arrays(self) -> tuple[Ints, Floats, Floats]: ...
 
 class PolymatrixGame(Game):
     bytes: float
     def __init__(
-        self, shape: Sequence[int], edges: NDArray[Any], values: NDArray[Any], constants: NDArray[Any], /
+        self,
+        shape: Sequence[int],
+        edges: NDArray[Any],
+        values: NDArray[Any],
+        constants: NDArray[Any],
+        /,
     ) -> None: ...
     def to_arrays(self, centred: bool, /) -> tuple[Ints, Floats, Floats]: ...
