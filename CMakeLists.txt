@@ -53,7 +53,8 @@ endif()
 pybind11_add_module(_core ${binding_sources})
 target_link_libraries(_core PRIVATE kernels)
 if(NOT MSVC AND NOT NASHFAST_SANITIZE)
-  # The bindings have no hot loop, and take most of the time to compile.
+  # The bindings take most of the time to compile, and only the reading of arrays is hot.
+  list(FILTER binding_sources EXCLUDE REGEX "/arrays.cpp$")
   set_source_files_properties(${binding_sources} PROPERTIES COMPILE_OPTIONS -O1)
 endif()
 

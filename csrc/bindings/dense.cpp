@@ -1,70 +1,10 @@
 // Dense games, to and from NumPy arrays of any real type and memory order.
 #include "games/dense.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <cstring>
-
-#include "bindings/common.hpp"
+#include "bindings/arrays.hpp"
 
 namespace nashfast::bindings {
 namespace {
-
-struct Half {
-  std::uint16_t bits;
-
-  explicit operator double() const {
-    const int exponent = (bits >> 10) & 31, fraction = bits & 1023;
-    const double size = exponent == 31  ? (fraction ? NAN : INFINITY)
-                        : exponent == 0 ? std::ldexp(fraction, -24)
-                                        : std::ldexp(fraction + 1024, exponent - 25);
-    return bits >> 15 ? -size : size;
-  }
-};
-
-struct Bool {
-  std::uint8_t byte;
-
-  explicit operator double() const { return byte != 0; }
-};
-
-template <class T, bool kSwapped>
-void read_values(const char* first, Index stride, Index count, double* out) {
-  for (Index i = 0; i < count; ++i) {
-    char bytes[sizeof(T)];
-    std::memcpy(bytes, first + i * stride, sizeof bytes);
-    if (kSwapped) std::reverse(bytes, bytes + sizeof bytes);
-    T value;
-    std::memcpy(&value, bytes, sizeof value);
-    out[i] = static_cast<double>(value);
-  }
-}
-
-using Reader = decltype(StridedTensor::read);
-
-template <class... Types>
-Reader reader_of_size(const py::dtype& type) {
-  const std::uint16_t one = 1;
-  const bool little_endian = *reinterpret_cast<const char*>(&one);
-  const bool swapped = type.byteorder() == (little_endian ? '>' : '<');
-  Reader reader = nullptr;
-  ((sizeof(Types) == type.itemsize() &&
-    (reader = swapped ? read_values<Types, true> : read_values<Types, false>)) ||
-   ...);
-  return reader;
-}
-
-Reader reader_for(const py::dtype& type) {
-  using namespace std;
-  const char kind = type.kind();
-  const Reader reader = kind == 'f'   ? reader_of_size<double, float, Half, long double>(type)
-                        : kind == 'i' ? reader_of_size<int8_t, int16_t, int32_t, int64_t>(type)
-                        : kind == 'u' ? reader_of_size<uint8_t, uint16_t, uint32_t, uint64_t>(type)
-                        : kind == 'b' ? reader_of_size<Bool>(type)
-                                      : nullptr;
-  if (!reader) throw py::type_error("payoffs: expected real numbers");
-  return reader;
-}
 
 std::unique_ptr<DenseGame> from_tensors(const std::vector<Index>& actions,
                                         const std::vector<StridedTensor>& tensors, int storage) {
@@ -83,12 +23,6 @@ std::unique_ptr<DenseGame> from_tensors(const std::vector<Index>& actions,
 
 std::vector<Index> shape_of(const py::array& array) {
   return {array.shape(), array.shape() + array.ndim()};
-}
-
-StridedTensor tensor_of(const py::array& array) {
-  return {static_cast<const char*>(array.data()),
-          {array.strides(), array.strides() + array.ndim()},
-          reader_for(array.dtype())};
 }
 
 std::unique_ptr<DenseGame> from_stack(const py::array& payoffs, int storage) {

@@ -1,0 +1,20 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._types import Floats
+from .foundation import Game, Solver
+
+def default_solver(
+    game: Game, start: Floats | None, limits: tuple[float, float, float], /
+) -> Solver: ...
+def solve_many(
+    payoffs: NDArray[Any], threads: int, /
+) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]: ...
+
+class PrincipalBranch(Solver):
+    arrived: bool
+    tau: float
+    def __init__(self, game: Game, tau: float, record: bool, /) -> None: ...
+    def points(self) -> Floats: ...

@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 
-from .run import Method, Problem, Run
-from .sgd import SGD
+from .. import _core
+from .run import TO_ROUNDING_ERROR, CompiledRun, Method, Problem, Run
 
 
 @dataclass(frozen=True)
 class Default(Method):
+    """A scan for a pure equilibrium, and then pivoting and continuation side by side."""
+
+    _tolerance = TO_ROUNDING_ERROR
+
     def _begin(self, problem: Problem) -> Run:
-        return SGD()._begin(problem)
+        solver = _core.default_solver(problem.kernel, problem.start, problem.tolerance)
+        return CompiledRun(solver, problem)

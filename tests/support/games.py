@@ -20,3 +20,23 @@ def random_payoffs(shape, seed=0):
 def random_profile(shape, seed=0, batch=None):
     rng = np.random.default_rng(seed)
     return [rng.dirichlet(np.full(m, 3.0), size=batch) for m in shape]
+
+
+def tied_payoffs(rng):
+    """A small game of small integers, in which most things tie."""
+    players = rng.integers(2, 5)
+    shape = rng.integers(1, 8 - players, size=players) + (rng.random(players) < 0.8)
+    return rng.integers(0, rng.integers(2, 5), size=(players, *shape)).astype(float)
+
+
+def has_pure_equilibrium(payoffs):
+    best = [own == own.max(axis=k, keepdims=True) for k, own in enumerate(payoffs)]
+    return np.logical_and.reduce(best).any()
+
+
+def only_mixed(draw, seed):
+    """The first game of draw(rng) that has no pure equilibrium."""
+    rng = np.random.default_rng(seed)
+    while has_pure_equilibrium(payoffs := draw(rng)):
+        pass
+    return payoffs

@@ -1,0 +1,80 @@
+// The default solver, for one game or a stack of them, and the principal logit branch.
+#include "bindings/arrays.hpp"
+#include "bindings/solver.hpp"
+#include "solvers/default_solver.hpp"
+#include "solvers/many.hpp"
+#include "solvers/principal_branch.hpp"
+
+namespace nashfast::bindings {
+namespace {
+
+// SciPy's SuperLU, by way of nashfast/solvers/sparse_lu.py. It is imported on first use.
+class SuperLu final : public SparseLu {
+ public:
+  ~SuperLu() override {
+    if (!solve_) return;
+    const py::gil_scoped_acquire acquire;
+    solve_ = py::object();
+  }
+
+  int factor(Index size, const Entries& entries, double& smallest_pivot) override {
+    const py::gil_scoped_acquire acquire;
+    const py::ssize_t count = entries.values.size();
+    const py::tuple result =
+        py::module_::import("nashfast.solvers.sparse_lu")
+            .attr("factor")(size, Array<Index>(count, entries.rows.data()),
+                            Array<Index>(count, entries.columns.data()), to_array(entries.values));
+    solve_ = result[0];
+    smallest_pivot = result[2].cast<double>();
+    return result[1].cast<int>();
+  }
+
+  void solve(Index size, double* b) override {
+    const py::gil_scoped_acquire acquire;
+    std::copy_n(Doubles(solve_(Doubles(size, b))).data(), size, b);
+  }
+
+ private:
+  py::object solve_;
+};
+
+std::unique_ptr<Solver> default_solver(const Game& game, const std::optional<Doubles>& start,
+                                       const ToleranceTuple& limits) {
+  return make_default_solver(game, optional_profile(game.shape(), start), to_tolerance(limits),
+                             std::make_shared<SuperLu>());
+}
+
+py::tuple solve_stack(const py::array& payoffs, int threads) {
+  if (payoffs.ndim() < 3 || payoffs.shape(1) != payoffs.ndim() - 2) {
+    throw py::value_error("payoffs: expected shape (games, players, m_1, ..., m_n)");
+  }
+  const std::vector<Index> actions(payoffs.shape() + 2, payoffs.shape() + payoffs.ndim());
+  const Shape shape(actions);
+  const Index games = payoffs.shape(0);
+  const StridedTensor stack = tensor_of(payoffs);
+  Doubles profiles = new_doubles({games, shape.size()});
+  Doubles values = new_doubles({games, shape.players()}), gains(games);
+  Array<bool> converged(games);
+  double *x = profiles.mutable_data(), *u = values.mutable_data(), *e = gains.mutable_data();
+  bool* done = converged.mutable_data();
+  run(threads, [&] { solve_many(stack, games, actions, x, u, e, done); });
+  return py::make_tuple(profiles, values, gains, converged);
+}
+
+void bind(py::module_& m) {
+  m.def("default_solver", default_solver, py::keep_alive<0, 1>());
+  m.def("solve_many", solve_stack);
+  py::class_<PrincipalBranch, Solver>(m, "PrincipalBranch")
+      .def(py::init([](const Game& game, double tau, bool record) {
+             return std::make_unique<PrincipalBranch>(game, tau, record, std::make_shared<SuperLu>());
+           }),
+           py::keep_alive<1, 2>())
+      .def_property_readonly("arrived", &PrincipalBranch::arrived)
+      .def_property_readonly("tau", &PrincipalBranch::tau)
+      .def("points", [](const PrincipalBranch& branch) { return to_array(branch.points()); });
+}
+
+const Registration registration(bind);
+
+}  // namespace
+}  // namespace nashfast::bindings

@@ -1,0 +1,146 @@
+#include "solvers/default_solver.hpp"
+
+#include <algorithm>
+
+#include "solvers/bonus_search.hpp"
+#include "solvers/logit_search.hpp"
+#include "solvers/pivot_search.hpp"
+#include "solvers/pure_scan.hpp"
+
+namespace nashfast {
+namespace {
+
+// Tries what is cheap, and then shares the time among searches that fail on different games. The
+// shares are in modelled time, so the answer does not depend on the machine's load.
+class DefaultSolver final : public Solver {
+ public:
+  DefaultSolver(const Game& game, const std::vector<double>& start, const Tolerance& tolerance,
+                std::shared_ptr<SparseLu> sparse_lu)
+      : Solver(game, start.empty() ? game.shape().uniform() : start),
+        start_(start),
+        tolerance_(tolerance),
+        model_(game, std::move(sparse_lu)),
+        findings_{profile_} {
+    const bool pivots = game.table() && game.shape().players() == 2;
+    // A head start is in multiples of one full Jacobian.
+    const double size = game.shape().size();
+    const double jacobian = 1e3 + 0.2 * game.exact_queries() + size * size * (2.5 + 0.03 * size);
+    entries_[kLogit] = {nullptr, 1, 0};
+    entries_[kPivots] = {nullptr, pivots ? 0.1 : 0, -20 * jacobian};
+    entries_[kBonuses] = {nullptr, 0.1, (start.empty() ? 50 : -50) * jacobian};
+  }
+
+  // The run is short and repeatable, so resuming is starting again.
+  std::vector<Field> state() override { return {}; }
+
+ private:
+  enum Kind { kBonuses, kPivots, kLogit, kKinds };
+  struct Entry {
+    std::unique_ptr<Search> search;
+    double share = 0, spent = 0;
+  };
+
+  bool offers_start() const override { return false; }
+  double step_nanoseconds() const override { return last_step_; }
+  Index chunk_steps() const override { return Index{1} << 40; }
+
+  Outcome step(Index queries_left) override {
+    model_.max_queries = queries_ + queries_left;
+    const double gain_before = findings_.gain, began = model_.nanoseconds;
+    Outcome outcome = Outcome::kRunning;
+    try {
+      iterations_ == 0 ? try_shortcuts() : search();
+    } catch (const OutOfQueries&) {
+      outcome = Outcome::kMaxQueries;
+    }
+    queries_ = model_.queries;
+    last_step_ = model_.nanoseconds - began;
+    const bool improved = findings_.gain < gain_before;
+    if (improved) profile_ = findings_.profile;
+    if (outcome != Outcome::kRunning) return outcome;
+    // Nothing is better than an exact answer: if the tolerance asks for more, it is out of reach.
+    if (findings_.exact) return ++iterations_, Outcome::kStalled;
+    if (model_.nanoseconds > patience()) return Outcome::kStalled;
+    if (model_.nanoseconds < next_pause_ && !(improved && may_suffice())) return Outcome::kRunning;
+    next_pause_ = model_.nanoseconds + std::max(5e7, 5 * game_.exact_queries());
+    return Outcome::kPause;
+  }
+
+  void try_shortcuts() {
+    if (!start_.empty()) {
+      std::vector<double> x = start_;
+      if (findings_.polish(model_, x.data(), 1)) return;
+      model_.active.assign_support(model_.shape(), start_.data());
+      model_.evaluate(start_.data());
+      findings_.consider(model_, start_.data());
+    }
+    if (const DenseTable* table = game_.table()) {
+      // Near a given start, the answer is likelier than a pure one, and cheaper than the scan.
+      if (start_.empty()) scan(*table);
+    } else if (game_.linear()) {
+      // The loss is convex here, and a Newton step from anywhere lands on its minimum.
+      std::vector<double> x = model_.shape().uniform();
+      findings_.polish(model_, x.data(), 0);
+    }
+  }
+
+  void scan(const DenseTable& table) {
+    PureScan pure(table);
+    const bool found = pure.next(model_.max_queries - model_.queries);
+    model_.queries += pure.queries();
+    if (!found) return;
+    std::fill(findings_.profile.begin(), findings_.profile.end(), 0.0);
+    for (int player = 0; player < table.shape().players(); ++player) {
+      findings_.profile[table.shape().start(player) + pure.equilibrium()[player]] = 1;
+    }
+    findings_.gain = 0;
+    findings_.exact = true;
+  }
+
+  void search() {
+    Entry* next = nullptr;
+    for (Entry& entry : entries_) {
+      if (entry.share > 0 && (!next || entry.spent < next->spent)) next = &entry;
+    }
+    if (!next->search) {
+      const Index kind = next - entries_;
+      const Stream stream = Stream{}.child(kind);
+      next->search = kind == kBonuses  ? make_bonus_search(model_, stream, start_)
+                     : kind == kPivots ? make_pivot_search(model_, *game_.table(), stream)
+                                       : make_logit_search(model_, stream);
+    }
+    const double began = model_.nanoseconds;
+    next->search->step(findings_);
+    next->spent += (model_.nanoseconds - began) / next->share;
+  }
+
+  // Whether the best profile is worth the driver's verdict before it is exact.
+  bool may_suffice() const {
+    if (tolerance_.of_payoffs_in_play != Tolerance::kNone) return false;
+    for (int role = 0; role < model_.shape().roles(); ++role) {
+      const double allowed = tolerance_.allowed_gain(game_, role);
+      if (game_.range(role).width() > 0 && findings_.gain * model_.scale(role) > allowed) return false;
+    }
+    return true;
+  }
+
+  // Every call ends: after some minutes, or longer if that is only a few thousand Jacobians.
+  double patience() const { return std::max(3e11, 5e3 * model_.nanoseconds / (iterations_ + 1)); }
+
+  const std::vector<double> start_;
+  const Tolerance tolerance_;
+  LocalModel model_;
+  Findings findings_;
+  Entry entries_[kKinds];
+  double last_step_ = 1e3, next_pause_ = 5e7;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> make_default_solver(const Game& game, const std::vector<double>& start,
+                                            const Tolerance& tolerance,
+                                            std::shared_ptr<SparseLu> sparse_lu) {
+  return std::make_unique<DefaultSolver>(game, start, tolerance, std::move(sparse_lu));
+}
+
+}  // namespace nashfast

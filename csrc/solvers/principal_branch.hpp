@@ -1,0 +1,43 @@
+// The principal branch of logit equilibria, followed to a temperature or to its limit.
+#pragma once
+
+#include <memory>
+
+#include "solvers/logit_path.hpp"
+#include "solvers/solver.hpp"
+
+namespace nashfast {
+
+class PrincipalBranch final : public Solver {
+ public:
+  // Stops where the branch first reaches `tau`. At 0, that is its limit: a Nash equilibrium.
+  PrincipalBranch(const Game& game, double tau, bool record, std::shared_ptr<SparseLu> sparse_lu);
+
+  // After advance() has returned kStalled: whether that was the end, or the branch was lost.
+  bool arrived() const { return arrived_; }
+  double tau() const { return path_.tau(); }
+  // If recorded: each point's τ, followed by its profile.
+  const std::vector<double>& points() const { return points_; }
+
+  // The run is short and repeatable, so resuming is starting again.
+  std::vector<Field> state() override { return {}; }
+
+ private:
+  bool offers_start() const override { return false; }
+  double step_nanoseconds() const override { return model_.nanoseconds / (iterations_ + 1) + 1e3; }
+  Index chunk_steps() const override { return 1 + static_cast<Index>(1e8 / step_nanoseconds()); }
+  Outcome step(Index queries_left) override;
+  Outcome follow();
+  bool near_limit() const;
+  bool jump_to_limit(double farthest);
+  void record(double tau);
+
+  LocalModel model_;
+  LogitPath path_;
+  const bool to_limit_, records_;
+  bool arrived_ = false;
+  double next_try_;
+  std::vector<double> points_;
+};
+
+}  // namespace nashfast
