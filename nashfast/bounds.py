@@ -103,7 +103,8 @@ def tight_exploitability(
     from scipy.special import lambertw
 
     m = _shape(shape)
-    from_entropy = _checks.number(tau, "tau") * lambertw((m - 1) / math.e).real
+    w = np.array([lambertw((actions - 1) / math.e).real for actions in m.tolist()])
+    from_entropy = _checks.number(tau, "tau") * w
     return np.max(from_entropy + np.sqrt(2 * _losses(loss)[..., None] / _weights(eta, m)), axis=-1)
 
 

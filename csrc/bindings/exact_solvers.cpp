@@ -66,7 +66,8 @@ void bind(py::module_& m) {
   m.def("solve_many", solve_stack);
   py::class_<PrincipalBranch, Solver>(m, "PrincipalBranch")
       .def(py::init([](const Game& game, double tau, bool record) {
-             return std::make_unique<PrincipalBranch>(game, tau, record, std::make_shared<SuperLu>());
+             return std::make_unique<PrincipalBranch>(game, tau, record,
+                                                      std::make_shared<SuperLu>());
            }),
            py::keep_alive<1, 2>())
       .def_property_readonly("arrived", &PrincipalBranch::arrived)

@@ -119,7 +119,8 @@ class DefaultSolver final : public Solver {
     if (tolerance_.of_payoffs_in_play != Tolerance::kNone) return false;
     for (int role = 0; role < model_.shape().roles(); ++role) {
       const double allowed = tolerance_.allowed_gain(game_, role);
-      if (game_.range(role).width() > 0 && findings_.gain * model_.scale(role) > allowed) return false;
+      if (game_.range(role).width() > 0 && findings_.gain * model_.scale(role) > allowed)
+        return false;
     }
     return true;
   }

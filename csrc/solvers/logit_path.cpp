@@ -118,7 +118,8 @@ int LogitPath::find_directions() {
   const Index n = model_.unknowns(), roles = shape_.roles();
   const double* g = model_.g();
   Scratch scratch;
-  double *row_scale = scratch.take(roles), *own = scratch.take(roles), *shared = scratch.take(roles);
+  double *row_scale = scratch.take(roles), *own = scratch.take(roles),
+         *shared = scratch.take(roles);
   double *residual = scratch.take(shape_.size()), *slope = scratch.take(shape_.size());
   double *column_scale = scratch.take(n), *fix = scratch.take(n), *along = scratch.take(n);
   noise_ = 0;
@@ -243,13 +244,15 @@ LogitPath::Event LogitPath::advance() {
   if (!landing_) {
     // Of all the corrections, which differ by the tangent, Gauss-Newton takes the shortest.
     correction_.tau = -inner(correction_, new_tangent_) / tangent_squared;
-    for (Index i = 0; i < shape_.size(); ++i) correction_.z[i] += correction_.tau * new_tangent_.z[i];
+    for (Index i = 0; i < shape_.size(); ++i)
+      correction_.z[i] += correction_.tau * new_tangent_.z[i];
   }
   const double error = length(correction_);
   const bool contracting = corrections_ == 0 || error < 0.6 * last_error_;
-  const bool settled = error <= limits.accepted_error || (!contracting && error < std::min(noise_ + 1e-8, 1e-2));
+  const bool settled =
+      error <= limits.accepted_error || (!contracting && error < std::min(noise_ + 1e-8, 1e-2));
   if (corrections_ == 0) first_error_ = error;
-  const double largest = !started_ ? 2
+  const double largest = !started_          ? 2
                          : style_ == kHasty ? limits.largest_error
                                             : std::min(limits.largest_error, 0.25 * step_ + noise_);
   if (!settled && (!contracting || error > largest || corrections_ == limits.corrections)) {

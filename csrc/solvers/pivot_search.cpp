@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-
 namespace nashfast {
 namespace {
 
@@ -63,7 +62,8 @@ class Polytope {
     const double inverse_pivot = 1 / entering_[row];
     entering_[row] -= 1;
     for (Index c = 0; c < support_; ++c) weights_[c] = column(c)[row] * inverse_pivot;
-    kernels().subtract_product(support_, width_, 1, weights_, 1, entering_, width_, column(0), width_);
+    kernels().subtract_product(support_, width_, 1, weights_, 1, entering_, width_, column(0),
+                               width_);
     const double amount = values_[row] * inverse_pivot;
     for (Index i = 0; i < rows_; ++i) values_[i] -= amount * entering_[i];
 

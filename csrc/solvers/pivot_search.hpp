@@ -8,6 +8,7 @@
 
 namespace nashfast {
 
-std::unique_ptr<Search> make_pivot_search(LocalModel& model, const DenseTable& table, Stream stream);
+std::unique_ptr<Search> make_pivot_search(LocalModel& model, const DenseTable& table,
+                                          Stream stream);
 
 }  // namespace nashfast

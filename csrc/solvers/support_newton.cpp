@@ -63,10 +63,12 @@ bool take_step(LocalModel& model, double* x) {
     for (Index j = 0; j < n; ++j) size = std::max(std::abs(step[j]), size);
   }
   for (int role = 0; role < shape.roles(); ++role) {
-    if (model.coupling(role) > 0) typical = std::min(typical, model.coupling(role) / model.scale(role));
+    if (model.coupling(role) > 0)
+      typical = std::min(typical, model.coupling(role) / model.scale(role));
   }
   // Close to a continuum the matrix is singular by about the residual, and Newton's step is wild.
-  const double weakest = std::max(1e-11 * typical, std::min(3 * std::sqrt(squared), 1e-3 * typical));
+  const double weakest =
+      std::max(1e-11 * typical, std::min(3 * std::sqrt(squared), 1e-3 * typical));
   if (!regular || model.smallest_pivot() < weakest || !(size < 2)) {
     for (int role = 0; role < shape.roles(); ++role) {
       // The payoffs in play set the scale, unless they differ only by rounding.
@@ -140,7 +142,9 @@ bool newton_on_support(LocalModel& model, double* x, int patience) {
       std::copy_n(model.g(), size, best_g);
       if (at_last_digit(model, x)) break;
     }
-    if (!halved && (--patience < 0 || (best < 1e-13 && meets(model.game(), x, best_g, kToRoundingError)))) break;
+    if (!halved &&
+        (--patience < 0 || (best < 1e-13 && meets(model.game(), x, best_g, kToRoundingError))))
+      break;
     if (admit_best_replies(model, trial)) evaluate();
     if (!take_step(model, trial)) break;
   }

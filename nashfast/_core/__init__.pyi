@@ -1,4 +1,5 @@
 # The stubs of the extension module, in one file for each area of the bindings.
+from .bandits import *
 from .baselines import *
 from .enumeration import *
 from .exact_solvers import *

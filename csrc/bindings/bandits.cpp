@@ -1,0 +1,47 @@
+// The pulls of BLiN and StoSOO.
+#include <algorithm>
+
+#include "bindings/common.hpp"
+#include "solvers/bandit_pulls.hpp"
+
+namespace nashfast::bindings {
+namespace {
+
+// The queries in a sample, and the samples to ask for in one call.
+py::tuple pull_cost(const Game& game) {
+  return py::make_tuple(residual_queries(game, Estimator::kOthers), samples_per_pull_call(game));
+}
+
+// None if time runs out. Each `call` has a random stream of its own.
+py::object pull(const Game& game, const Doubles& x, const Array<Index>& samples, std::uint64_t key,
+                std::uint64_t call, double seconds, int threads) {
+  const Shape& shape = game.shape();
+  const Index arms = count_profiles(shape, x);
+  const Index* counts = samples.data();
+  const auto usable = [](Index count) { return count >= 1 && count <= Index{1} << 61; };
+  if (samples.size() != arms || !std::all_of(counts, counts + arms, usable)) {
+    throw py::value_error("samples: expected a count from 1 to 2**61 for each profile");
+  }
+  Doubles sums = new_doubles({arms, shape.size()}), squares = new_doubles({arms, shape.roles()});
+  const double* profiles = x.data();
+  double *sum = sums.mutable_data(), *square = squares.mutable_data();
+  try {
+    run(
+        threads,
+        [&] { pull_arms(game, profiles, counts, arms, Stream{key}.child(call), sum, square); },
+        seconds);
+  } catch (const OutOfTime&) {
+    return py::none();
+  }
+  return py::make_tuple(sums, squares);
+}
+
+void bind(py::module_& m) {
+  m.def("pull_cost", pull_cost);
+  m.def("pull_arms", pull);
+}
+
+const Registration registration(bind);
+
+}  // namespace
+}  // namespace nashfast::bindings

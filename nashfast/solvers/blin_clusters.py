@@ -1,0 +1,65 @@
+"""From the cells that survive BLiN to profiles from which to look for each equilibrium."""
+
+import math
+from time import perf_counter
+
+import numpy as np
+
+from .. import _checks
+from .._types import Floats, Ints, Rng
+from ..games.base import Game
+from .arms import Arms
+from .blin import BLiN
+from .run import Problem
+
+# A coarse search merges equilibria into one cluster, and each is a dip in its exploitability.
+_MOST_DIPS = 64
+
+
+def survivor_starts(
+    game: Game, method: BLiN, *, max_time: float | None, rng: Rng, threads: int | None
+) -> list[Floats]:
+    """Flat profiles from each cluster of survivors: every cluster's best, then its second, etc."""
+    deadline = perf_counter() + (math.inf if max_time is None else max_time)
+    limit = _checks.LARGEST_COUNT
+    with game._sampled(None) as kernel:
+        problem = Problem(
+            game, kernel, method._tolerance, None, rng, _checks.threads(threads or None), limit
+        )
+        run = method._begin(problem)
+        while run.advance(deadline - perf_counter(), limit).status is None:
+            pass
+    survivors = np.flatnonzero(run.arms.alive)
+    if not len(survivors):
+        return []
+    return list(run.candidates(survivors[_dips(run.arms.take(survivors))])[0])
+
+
+def _dips(arms: Arms) -> Ints:
+    """The cells that score better than all their neighbours."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    one, other = _neighbours(arms)
+    graph = coo_array((np.ones(len(one)), (one, other)), shape=(len(arms),) * 2)
+    cluster = connected_components(graph, directed=False)[1]
+    beaten = np.zeros(len(arms), np.bool_)
+    beaten[np.where(arms.score[one] <= arms.score[other], other, one)] = True
+    dips = np.flatnonzero(~beaten)
+    dips = dips[np.lexsort((arms.score[dips], cluster[dips]))]
+    place = np.arange(len(dips)) - np.searchsorted(cluster[dips], cluster[dips])
+    order = np.lexsort((arms.score[dips], place))
+    return dips[order[place[order] < _MOST_DIPS]]
+
+
+def _neighbours(arms: Arms) -> Ints:
+    """The pairs of cells that share a face, as (2, pairs). All survivors are of one size."""
+    pairs = [np.zeros((2, 0), np.int64)]
+    for axis in range(arms.lower.shape[1]):
+        across = np.delete(arms.lower, axis, axis=1)
+        order = np.lexsort((arms.lower[:, axis], *across.T))
+        one, other = order[:-1], order[1:]
+        in_line = np.all(across[one] == across[other], axis=1)
+        touching = in_line & (arms.upper[one, axis] == arms.lower[other, axis])
+        pairs.append(np.stack([one[touching], other[touching]]))
+    return np.hstack(pairs)
