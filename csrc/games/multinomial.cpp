@@ -62,9 +62,10 @@ class Walk {
   }
 
   void emit(Index start, double weight) {
+    if (underflows(weight)) return;
     starts_[queued_] = start;
     weights_[queued_] = weight;
-    if ((queued_ += !underflows(weight)) == kQueue) flush();
+    if (++queued_ == kQueue) flush();
   }
 
   // No one else draws any of the role's first `left` actions.

@@ -216,9 +216,10 @@ void PolymatrixGame::expected_rows(const double* x, bool absolute, double* out) 
     for (Index e = first_[k]; e < first_[k + 1]; ++e) {
       const double* p = x + shape_.start(edges_[e].other);
       for (Index b = 0; b < shape_.actions(edges_[e].other); ++b) {
+        if (p[b] == 0) continue;
         starts[queued] = edges_[e].start + b * m;
         weights[queued] = p[b];
-        if ((queued += p[b] != 0) < kQueue) continue;
+        if (++queued < kQueue) continue;
         add(values(), {starts, weights, queued}, m, sum);
         queued = 0;
       }

@@ -83,8 +83,9 @@ void SparseGame::store(const Index* joints, const double* payoffs, Index count) 
                                         : *differing.first < *differing.second;
   });
 
-  Buffer keys(count * words * sizeof(Word));
-  values_ = Buffer(count * n * sizeof(double));
+  Buffer keys((count + 1) * words * sizeof(Word));
+  std::fill_n(keys.as<Word>(), words, 0);
+  values_ = Buffer((count + 1) * n * sizeof(double));
   Index kept = 0;
   for (Index position = 0; position < count; ++position) {
     if (position % 4096 == 0) poll_interrupt();
@@ -94,7 +95,7 @@ void SparseGame::store(const Index* joints, const double* payoffs, Index count) 
     const Word* key = &given[i * words];
     if (kept == 0 || !std::equal(key, key + words, keys.as<Word>() + (kept - 1) * words)) {
       std::copy_n(key, words, keys.as<Word>() + kept * words);
-      std::copy_n(payoffs + i * n, n, values_.as<double>() + kept++ * n);
+      std::copy_n(payoffs + i * n, n, values_.as<double>() + ++kept * n);
     } else if (!std::equal(payoffs + i * n, payoffs + (i + 1) * n, values(kept - 1))) {
       read_entry(shape_, joints, payoffs, i, joint.data());
       throw std::invalid_argument(
@@ -125,7 +126,7 @@ void SparseGame::measure() {
     defaults_[k] = all_listed ? 0 : defaults_[k] - offset(k);
   }
   std::vector<Index> dwarfed(n);
-  double* value = values_.as<double>();
+  double* value = std::copy(defaults_.begin(), defaults_.end(), values_.as<double>());
   for (Index entry = 0; entry < entries(); ++entry) {
     if (entry % 4096 == 0) poll_interrupt();
     for (int k = 0; k < n; ++k, ++value) {
@@ -158,21 +159,22 @@ void SparseGame::payoffs(const Action* joints, Index batch, Stream, double* out)
   Word* keys = scratch.take<Word>(kProbes * words);
   Word hashes[kProbes];
   Index guesses[kProbes];
-  for (Index first = 0; first < batch; first += kProbes) {
-    const Index count = std::min(kProbes, batch - first);
-    for (Index i = 0; i < count; ++i, joints += n) {
-      index_.prefetch_slot(hashes[i] = layout_.pack(joints, keys + i * words));
+  // A pipeline: each step runs kLead probes behind the one that fetched its memory.
+  constexpr Index kLead = kProbes / 4;
+  const auto place = [](Index i) { return i & (kProbes - 1); };
+  for (Index i = 0; i < batch + 2 * kLead; ++i) {
+    if (const Index p = place(i); i < batch) {
+      index_.prefetch_slot(hashes[p] = layout_.pack(joints + i * n, keys + p * words));
     }
-    for (Index i = 0; i < count; ++i) {
-      const Index entry = guesses[i] = index_.guess(hashes[i]);
-      if (entry == SparseIndex::kAbsent) continue;
-      prefetch(index_.key(entry));
+    if (const Index p = place(i - kLead); i >= kLead && i < batch + kLead) {
+      const Index entry = guesses[p] = index_.guess(hashes[p]);
+      prefetch(index_.key(std::max<Index>(entry, 0)));
       prefetch(values(entry));
+      prefetch(values(entry) + n / 2);
       prefetch(values(entry) + n - 1);
     }
-    for (Index i = 0; i < count; ++i, out += n) {
-      const Index entry = index_.confirm(guesses[i], keys + i * words, hashes[i]);
-      std::copy_n(entry == SparseIndex::kAbsent ? defaults_.data() : values(entry), n, out);
+    if (const Index p = place(i - 2 * kLead); i >= 2 * kLead) {
+      out = std::copy_n(values(index_.confirm(guesses[p], keys + p * words, hashes[p])), n, out);
     }
   }
 }

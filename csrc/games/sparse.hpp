@@ -39,8 +39,9 @@ class SparseGame final : public Game {
 
   void store(const Index* joints, const double* payoffs, Index count);
   void measure();
+  // The defaults come first, as the payoffs of SparseIndex::kAbsent.
   const double* values(Index entry) const {
-    return values_.as<double>() + entry * shape_.players();
+    return values_.as<double>() + (entry + 1) * shape_.players();
   }
 
   // Calls visit(action, payoffs) on the listed entries among a player's deviations from `key`,

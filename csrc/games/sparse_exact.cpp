@@ -68,7 +68,9 @@ const double* masses(const Shape& shape, const double* x, Scratch& scratch) {
 struct SparseGame::Entry {
   Entry(int n, Scratch& scratch)
       : places(scratch.take<Index>(n)),
+        columns(scratch.take<Index>(n)),
         x(scratch.take(n)),
+        gains(scratch.take(n)),
         work(scratch.take(n)),
         duals(scratch.take<Dual>(n)),
         dual_work(scratch.take<Dual>(n)) {}
@@ -81,7 +83,8 @@ struct SparseGame::Entry {
   }
 
   Index* places;  // of the actions, in a flat profile
-  double *x, *work;
+  Index* columns;
+  double *x, *gains, *work;
   Dual *duals, *dual_work;
   const double* payoffs = nullptr;
   int absent = 0;
@@ -166,7 +169,7 @@ double SparseGame::contract(const double* x, const ActiveSet& active, double* g,
 
   Scratch scratch;
   char* inactive = scratch.take<char>(shape_.size());
-  Index* columns = scratch.take<Index>(shape_.size());
+  Index* columns = scratch.zeros<Index>(shape_.size());
   std::fill_n(inactive, shape_.size(), 1);
   for (int l = 0; l < n; ++l) {
     for (Index j = 0; j < active.size(l); ++j) {
@@ -192,14 +195,18 @@ double SparseGame::contract(const double* x, const ActiveSet& active, double* g,
                 });
 
   const auto add = [&](const Entry& entry, double* sum) {
-    const auto add_to_block = [&](int k, int l, double weight) {
-      sum[corners[Index{k} * n + l] + entry.places[k] + columns[entry.places[l]] * widths[k]] +=
-          weight * (entry.payoffs[k] - defaults_[k]);
+    for (int k = 0; k < n; ++k) {
+      entry.columns[k] = columns[entry.places[k]];
+      entry.gains[k] = entry.payoffs[k] - defaults_[k];
+    }
+    const auto element = [&](int k, int l) {
+      return sum + (corners[Index{k} * n + l] + entry.places[k] + entry.columns[l] * widths[k]);
     };
     if (entry.absent == 0) {
       return leave_two_out(entry.x, n, 1.0, entry.work, [&](int k, int l, double weight) {
-        add_to_block(k, l, weight);
-        add_to_block(l, k, weight);
+        double *one = element(k, l), *another = element(l, k);
+        *one += weight * entry.gains[k];
+        *another += weight * entry.gains[l];
       });
     }
     // An inactive action has no column and no probability, so only its own row gains.
@@ -207,7 +214,7 @@ double SparseGame::contract(const double* x, const ActiveSet& active, double* g,
     while (!inactive[entry.places[k]]) ++k;
     entry.x[k] = 1;
     leave_one_out(entry.x, n, 1.0, entry.work, [&](int l, double weight) {
-      if (l != k) add_to_block(k, l, weight);
+      if (l != k) *element(k, l) += weight * entry.gains[k];
     });
   };
   return n * (1.0 + sum_entries(x, inactive, 1, 2.0 * n * n, size, h.values.data(), add));

@@ -32,12 +32,15 @@ SparseIndex::SparseIndex(const KeyLayout& layout, int players, Buffer keys, Inde
       homes_(3 * entries + 1),
       filter_words_(std::min(entries * players / 8 + 1, Index{1} << 31)),
       keys_(std::move(keys)),
-      slots_(homes_ * sizeof(Slot)),
+      slots_((homes_ + kWindow) * sizeof(Slot)),
       filter_(filter_words_ * sizeof(Word)) {
   while (entry_mask_ < entries) entry_mask_ = 2 * entry_mask_ + 1;
   std::fill_n(slots_.as<Slot>(), homes_, 0);
   std::fill_n(filter_.as<Word>(), filter_words_, 0);
-  constexpr Index kLead = 16;
+  constexpr Index kLead = 16, kPending = 64;
+  Word pending[kPending];
+  Index rows = 0;
+  const auto settle = [&](Word row) { *filter_word(row) |= filter_bits(row); };
   for (Index entry = 0; entry < entries; ++entry) {
     if (entry % 4096 == 0) poll_interrupt();
     if (entry + kLead < entries) prefetch_slot(layout.hash(key(entry + kLead)));
@@ -46,10 +49,13 @@ SparseIndex::SparseIndex(const KeyLayout& layout, int players, Buffer keys, Inde
     while (*slot != 0) slot = after(slot);
     *slot = (static_cast<Slot>(hash) & ~entry_mask_) | static_cast<Slot>(entry + 1);
     for (int player = 0; player < players; ++player) {
-      const Word row = layout.row_hash(key(entry), hash, player);
-      *filter_word(row) |= filter_bits(row);
+      Word& row = pending[rows % kPending];
+      if (rows++ >= kPending) settle(row);
+      prefetch_row(row = layout.row_hash(key(entry), hash, player));
     }
   }
+  std::for_each(pending, pending + std::min(rows, kPending), settle);
+  for (Index i = 0; i < kWindow; ++i) slots_.as<Slot>()[homes_ + i] = slots_.as<Slot>()[i];
 }
 
 }  // namespace nashfast

@@ -1,6 +1,7 @@
 // The listed joint actions of a sparse game: packed into keys, sorted, and found by hashing.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -75,7 +76,7 @@ class SparseIndex {
   static constexpr Index kAbsent = -1, kMostEntries = 1'000'000'000;
 
   SparseIndex() = default;
-  // Takes `entries` distinct keys, from the start of `keys`.
+  // Takes `entries` distinct keys from the start of `keys`, which holds at least one.
   SparseIndex(const KeyLayout& layout, int players, Buffer keys, Index entries);
 
   Index entries() const { return entries_; }
@@ -84,12 +85,22 @@ class SparseIndex {
 
   // A lookup has three steps, so that a batch can wait for each step's memory all at once.
   void prefetch_slot(Word hash) const { prefetch(home(hash)); }
-  // Nearly always the entry that find() returns. If this is absent, so is that.
+  // Nearly always what find() returns. If this is absent, so is that.
   Index guess(Word hash) const {
+    // Hits and misses come in no order, so the usual case has no branch on them.
+    const Slot* slots = home(hash);
+    Slot match = 0, least = ~Slot{0};
+    for (int i = 0; i < kWindow; ++i) {
+      const Slot entry = slots[i] ^ (static_cast<Slot>(hash) & ~entry_mask_);
+      match = std::max(match, entry & (Slot{0} - (entry <= entry_mask_)));
+      least = std::min(least, slots[i]);
+    }
+    if (std::max<Slot>(match, least == 0) != 0) return Index{match} - 1;
     return probe(hash, [](Index) { return true; });
   }
   Index confirm(Index guess, const Word* wanted, Word hash) const {
-    return guess == kAbsent || holds(guess, wanted) ? guess : find(wanted, hash);
+    const bool holds_another = !holds(std::max<Index>(guess, 0), wanted);
+    return holds_another > (guess == kAbsent) ? find(wanted, hash) : guess;
   }
   Index find(const Word* wanted, Word hash) const {
     return probe(hash, [&](Index entry) { return holds(entry, wanted); });
@@ -102,6 +113,8 @@ class SparseIndex {
 
  private:
   using Slot = std::uint32_t;
+  // The slots that guess() reads at once. The table ends with a copy of its start.
+  static constexpr int kWindow = 4;
 
   static Index scaled(Word hash, Index size) { return (hash >> 32) * size >> 32; }
   Slot* home(Word hash) const { return slots_.as<Slot>() + scaled(hash, homes_); }
