@@ -149,7 +149,7 @@ void PolymatrixGame::for_each_player(const Visit& visit) const {
 }
 
 Game::Batching PolymatrixGame::batching() const {
-  return batching_in_cache(shape_, false, 1 + 0.5 * edge_count() / shape_.players());
+  return batching_of_rows(shape_, false, 1 + 0.5 * edge_count() / shape_.players());
 }
 
 void PolymatrixGame::payoffs(const Action* joints, Index batch, Stream, double* out) const {

@@ -150,7 +150,7 @@ void SparseGame::copy_out(Index* joints, double* payoffs, double* defaults) cons
 }
 
 Game::Batching SparseGame::batching() const {
-  return batching_in_cache(shape_, false, 1 + 10.0 * shape_.players() / shape_.size());
+  return batching_of_rows(shape_, false, 1 + 10.0 * shape_.players() / shape_.size());
 }
 
 void SparseGame::payoffs(const Action* joints, Index batch, Stream, double* out) const {

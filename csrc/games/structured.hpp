@@ -17,10 +17,13 @@ inline bool is_payoff(double value) { return std::abs(value) <= kLargestPayoff; 
                               "; payoffs must be finite, and at most 1e300 in size");
 }
 
-// Batches whose joint actions and sampled rows fit the cache, however large the game.
-inline Game::Batching batching_in_cache(const Shape& shape, bool distant, double nanoseconds) {
-  const Index joint_actions = ceil_div(1 << 15, std::max<Index>(shape.size(), shape.players()));
-  return {std::clamp<Index>(joint_actions, 8, 256) * shape.size(), true, distant, nanoseconds};
+// Batches whose sampled rows fit the cache or, in a large game, are enough to pay for a pass over
+// it.
+inline Game::Batching batching_of_rows(const Shape& shape, bool distant, double nanoseconds) {
+  const Index width = std::max<Index>(shape.size(), shape.players());
+  const Index fewest = std::min<Index>(ceil_div(1 << 21, width), 32);
+  const Index joint_actions = std::clamp<Index>(ceil_div(1 << 15, width), fewest, 256);
+  return {joint_actions * shape.size(), true, distant, nanoseconds};
 }
 
 }  // namespace nashfast

@@ -107,8 +107,8 @@ double SymmetricGame::exact_queries() const {
 }
 
 Game::Batching SymmetricGame::batching() const {
-  return batching_in_cache(shape_, storage_ == kFloat64 && exact_queries() > 5e4,
-                           1 + 3.0 * shape_.players() / shape_.size());
+  return batching_of_rows(shape_, storage_ == kFloat64 && exact_queries() > 5e4,
+                          1 + 3.0 * shape_.players() / shape_.size());
 }
 
 Index SymmetricGame::rank(const Action* joint, int role, Index skipped, Index* bins,

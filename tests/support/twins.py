@@ -1,5 +1,7 @@
 """Games of every kind, each with its dense payoffs worked out apart from nashfast."""
 
+from functools import partial
+
 import numpy as np
 
 import nashfast as nf
@@ -56,6 +58,16 @@ def polymatrix(shape, edges, shift=0.0):
     return nf.PolymatrixGame(matrices, shape=shape), dense
 
 
+def simulator(game, dense):
+    bounds = dense.min(), dense.max()
+    fn = partial(_look_up, dense)
+    return nf.SimulatorGame(fn, game.shape, counts=game.counts, bounds=bounds), dense
+
+
+def _look_up(dense, actions):
+    return dense[(slice(None), *actions.T)].T
+
+
 def all_joint_actions(shape):
     return np.indices(shape).reshape(len(shape), -1).T
 
@@ -83,4 +95,6 @@ TWINS = {
     "polymatrix, one-way edges": lambda: polymatrix((3, 2, 3, 2), [(0, 1), (1, 2), (2, 0), (2, 1)]),
     "polymatrix, no edge": lambda: polymatrix((3,), []),
     "polymatrix, offset": lambda: polymatrix((2, 3, 3, 1), RING, shift=100),
+    "simulator": lambda: simulator(*sparse((3, 2, 4), 24)),
+    "simulator, two roles": lambda: simulator(*symmetric([2, 2], [3, 2])),
 }
