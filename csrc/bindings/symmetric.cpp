@@ -63,6 +63,7 @@ std::unique_ptr<SymmetricGame> blotto_game(Index players, const Array<std::int32
 }
 
 void bind(py::module_& m) {
+  m.def("count_multisets", count_multisets);
   py::class_<Configurations>(m, "Configurations")
       .def(py::init([](const std::vector<Index>& actions, const std::vector<Index>& players,
                        double bytes) { return Configurations(Shape(actions, players), bytes); }))

@@ -44,9 +44,8 @@ SparseGame::SparseGame(const std::vector<Index>& actions, const Index* joints,
                        const double* payoffs, Index count, const double* defaults)
     : Game(Shape(actions)), layout_(shape_), defaults_(defaults, defaults + actions.size()) {
   const int n = shape_.players();
-  require_memory(count * (9.0 * n + 16.0 * layout_.words() + 28) + 8.0 * shape_.size(),
-                 "a sparse game of " + std::to_string(count) + " entries and " +
-                     std::to_string(shape_.size()) + " actions");
+  require_memory(count * (9.0 * n + 16.0 * layout_.words() + 28),
+                 "a sparse game of " + std::to_string(count) + " entries");
   if (count > SparseIndex::kMostEntries) {
     throw TooLarge("joint_actions is too large: a sparse game has at most 1e9 entries");
   }
@@ -55,11 +54,6 @@ SparseGame::SparseGame(const std::vector<Index>& actions, const Index* joints,
   }
   store(joints, payoffs, count);
   measure();
-  default_rows_ = Buffer(shape_.size() * sizeof(double));
-  for (int k = 0; k < n; ++k) {
-    poll_interrupt();
-    std::fill_n(default_rows_.as<double>() + shape_.start(k), shape_.actions(k), defaults_[k]);
-  }
 }
 
 void SparseGame::store(const Index* joints, const double* payoffs, Index count) {
@@ -213,19 +207,23 @@ void SparseGame::rows(const Action* joints, Index batch, Stream, const double** 
   Word* probe = keys + batch * words;
   for (Index i = 0; i < batch; ++i) hashes[i] = layout_.pack(joints + i * n, keys + i * words);
   for (int k = 0; k < n; ++k, rows += batch) {
-    const double* defaults = default_rows_.as<double>() + shape_.start(k);
+    const auto new_row = [&] {
+      return std::exchange(space, std::fill_n(space, shape_.actions(k), defaults_[k]));
+    };
+    const double* shared_default = nullptr;
     for (Index i = 0; i < batch; ++i) {
       index_.prefetch_row(row_hashes[i] = layout_.row_hash(keys + i * words, hashes[i], k));
     }
     for (Index i = 0; i < batch; ++i) {
-      rows[i] = defaults;
-      if (!index_.may_have_row(row_hashes[i])) continue;
-      rows[i] = space;
-      std::copy_n(defaults, shape_.actions(k), space);
+      if (!index_.may_have_row(row_hashes[i])) {
+        rows[i] = shared_default ? shared_default : (shared_default = new_row());
+        continue;
+      }
+      double* row = new_row();
+      rows[i] = row;
       std::copy_n(keys + i * words, words, probe);
       for_each_in_row(probe, hashes[i], k,
-                      [&](Action a, const double* payoffs) { space[a] = payoffs[k]; });
-      space += shape_.actions(k);
+                      [&](Action a, const double* payoffs) { row[a] = payoffs[k]; });
     }
   }
 }

@@ -64,7 +64,6 @@ class SparseGame final : public Game {
   SparseIndex index_;
   Buffer values_;
   std::vector<double> defaults_;
-  Buffer default_rows_;  // flat, as a profile is
   // Whether subtracting the default would round away the digits of the listed payoffs.
   bool default_dwarfs_entries_ = false;
 };

@@ -146,7 +146,10 @@ void SparseGame::expected_rows(const double* x, bool absolute, double* out) cons
   double* bases = scratch.zeros(n);
   if (default_dwarfs_entries_) {
     unlisted_probabilities(shape_, layout_, index_, x, out);
-    for (Index i = 0; i < shape_.size(); ++i) out[i] *= payoff(default_rows_.as<double>()[i]);
+    for (int k = 0; k < n; ++k) {
+      for (Index a = 0; a < shape_.actions(k); ++a)
+        out[shape_.start(k) + a] *= payoff(defaults_[k]);
+    }
   } else {
     leave_one_out(masses(shape_, x, scratch), n, 1.0, scratch.take(n), [&](int k, double mass) {
       bases[k] = payoff(defaults_[k]);

@@ -1,13 +1,12 @@
 """The symmetric games of Gemp, Marris and Piliouras (ICLR 2024)."""
 
-import math
-
 import numpy as np
 
 from .. import _checks, _core
 from .symmetric import SymmetricGame
 
 _LARGEST = 999_999
+_BYTES_PER_LABEL = 200
 
 
 def seven_player() -> SymmetricGame:
@@ -29,22 +28,13 @@ def blotto(players: int, coins: int, fields: int, *, threads: int | None = None)
     for name, value in {"players": players, "coins": coins, "fields": fields}.items():
         if value > _LARGEST:
             raise ValueError(f"{name} is too large: expected at most {_LARGEST}, got {value}")
-    actions = _multisets(fields, coins)
+    actions = _core.count_multisets(fields, coins)
+    rows = _core.count_multisets(int(min(actions, _checks.LARGEST_COUNT)), players - 1)
     _core.require_memory(
-        actions * (_multisets(actions, players - 1) + 16 * fields + 200),
+        actions * (rows + 16 * fields + _BYTES_PER_LABEL),
         f"Blotto with {players} players, {coins} coins and {fields} fields",
     )
     # Coins spread over fields just as opponents do over actions.
     bids = SymmetricGame._configurations([coins + 1], [fields], 0)[:, ::-1]
     kernel = _core.SymmetricGame.blotto(players, bids.T, _checks.threads(threads))
     return SymmetricGame._of(kernel, None, [["-".join(map(str, bid.tolist())) for bid in bids]])
-
-
-def _multisets(kinds: float, items: int) -> float:
-    """C(kinds + items - 1, items), or infinity if that is beyond a float."""
-    count = 1.0
-    for i in range(1, int(min(kinds - 1, items)) + 1):
-        count *= (max(kinds - 1, items) + i) / i
-        if count == math.inf:
-            break
-    return count

@@ -9,7 +9,7 @@ from support import reference, twins
 from support.games import random_profile
 
 
-@pytest.mark.parametrize("shape", [(10,) * 10, (7,) * 40, (2,) * 200, (100_000, 3, 70_000) * 2])
+@pytest.mark.parametrize("shape", [(10,) * 10, (7,) * 40, (2,) * 200, (10**9, 3, 70_000) * 2])
 def test_lookups_match_a_dict(shape):
     rng = np.random.default_rng(0)
     # Neighbours of a few joint actions, so that keys differ in one word only.
@@ -109,7 +109,11 @@ def test_a_repeat_must_agree():
         ({"default": [1, 2, 3]}, ValueError, "default"),
         ({"default": "0"}, TypeError, "default"),
         ({"shape": (2, 0)}, ValueError, r"shape\[1\]"),
-        ({"shape": [10**9] * 10**4, "joint_actions": [], "payoffs": []}, ValueError, "too large"),
+        (
+            dict.fromkeys(["joint_actions", "payoffs"], np.broadcast_to(0, (10**12, 2))),
+            ValueError,
+            "too large",
+        ),
     ],
 )
 def test_bad_arguments(arguments, error, message):
