@@ -85,7 +85,14 @@ def test_entropy():
 
 
 @pytest.mark.parametrize(
-    "game", [nf.DenseGame(10 + random_payoffs((4, 4, 4))), nf.games.blotto(3, 3, 2)]
+    "game",
+    [
+        nf.DenseGame(10 + random_payoffs((4, 4, 4))),
+        nf.games.blotto(3, 3, 2),
+        nf.PolymatrixGame({(0, 1): np.eye(4), (1, 2): np.tri(4), (2, 0): -np.tri(4)}),
+        nf.SparseGame((4, 4, 4), [[0, 1, 1], [1, 2, 0]], [[9, 2, 3], [3, -1, 5]], default=0.5),
+    ],
+    ids=repr,
 )
 def test_unconstrained_leaves_the_simplex_but_cannot_sample_there(game):
     x = [np.array([0.9, -0.2, 0.4, 0.1 * role]) for role in range(len(game.shape))]
@@ -95,6 +102,16 @@ def test_unconstrained_leaves_the_simplex_but_cannot_sample_there(game):
     assert nf.losses.unconstrained(game, x) == pytest.approx(squared_gains(pairs) + penalty)
     with pytest.raises(ValueError, match="profile"):
         nf.losses.unconstrained(game, x, samples=10)
+
+
+def test_a_simulator_has_only_the_sampled_losses():
+    game, x = nf.games.chicken(), [[0.5, 0.5]] * 2
+    simulator = nf.SimulatorGame(game.payoffs, game.shape)
+    assert nf.losses.nash_conv(simulator, x, samples=5000, rng=0).value == pytest.approx(
+        1.5, abs=0.03
+    )
+    with pytest.raises(TypeError, match="samples="):
+        nf.losses.nash_conv(simulator, x)
 
 
 def test_threads_change_no_bit():

@@ -1,5 +1,4 @@
 import io
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -65,11 +64,10 @@ def test_one_role_gets_a_curve(ax):
 
 
 def test_the_logit_path(ax):
-    profiles = (np.array([[0.5, 0.5], [0.3, 0.7], [0, 1]]),) * 2
-    path = SimpleNamespace(lambdas=np.array([0, 1, np.inf]), profiles=profiles)
-    nf.plot.qre_path(path, nf.games.chicken(), ax=ax)
+    path = nf.qre_path(nf.games.chicken())
+    nf.plot.qre_path(path, ax=ax)
     assert ax.lines[1].get_label() == "Row: Straight"
-    assert ax.lines[1].get_xydata().tolist() == [[0, 0.5], [1, 0.7]]
+    assert_allclose(ax.lines[1].get_data(), [path.lambdas, path.profiles[0][:, 1]])
 
 
 def test_critical_points(ax):
@@ -85,7 +83,7 @@ def test_cells_show_the_density_of_pulls(ax, dimensions):
     upper[0, 0] = lower[1, 0] = 0.25
     nf.plot.cells(Cells(lower, upper, np.array([10, 3]), np.array([True, False])), ax=ax)
     if dimensions == 1:
-        assert [bars.get_data().values.tolist() for bars in ax.patches] == [[0, 4], [40, 0]]
+        assert_allclose([bars.get_data().values[[0, -1]] for bars in ax.patches], [[0, 4], [40, 0]])
     else:
         assert_allclose(ax.images[0].get_array()[0, [0, -1]], [40, 4])
 

@@ -1,9 +1,11 @@
 """The paper's survey of the loss's critical points, after Dauphin et al. (2014)."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _checks, _core, _profiles
 from .._loss import exploitability, loss
@@ -17,6 +19,7 @@ from ._curvature import curvature
 
 _STATIONARY = 1e-10  # the gradient's size, with payoffs in [0, 1]
 _SAME_POINT = 1e-5
+_BOUNDARY = 1e-150  # nearer than this, the Hessian overflows
 _MOST_ITERATIONS = 100
 _WAVE_ENTRIES = 1 << 18  # in all the Hessians that are held at once
 
@@ -28,7 +31,9 @@ class CriticalPoints(Picklable):
     profiles: one (points, m_k) array for each role.
     exploitability: in the game without entropy.
     index: the fraction of negative eigenvalues, as from `curvature`.
-    hits: how many of the `searches` ended there. The others reached no critical point.
+    hits: how many of the `searches` ended there.
+    stalled: whether it is only where a search gave up, with the gradient not zero. Such points
+        are left out unless `keep_stalled` was set.
     """
 
     profiles: Profile
@@ -36,15 +41,17 @@ class CriticalPoints(Picklable):
     exploitability: Floats
     index: Floats
     hits: Ints
+    stalled: NDArray[np.bool_]
     searches: int
 
     def __len__(self) -> int:
         return len(self.loss)
 
     def __repr__(self) -> str:
+        index = self.index[~self.stalled]
         return (
-            f"CriticalPoints({len(self)} points, {np.sum(self.index == 0)} of them minima, "
-            f"from {self.hits.sum()} of {self.searches} searches)"
+            f"CriticalPoints({len(index)} points, {np.sum(index == 0)} of them minima, "
+            f"from {self.hits[~self.stalled].sum()} of {self.searches} searches)"
         )
 
 
@@ -55,6 +62,7 @@ def critical_points(
     points: int = 1000,
     paths: int = 100,
     steps: int = 1000,
+    keep_stalled: bool = False,
     eta: Eta = 1.0,
     rng: Rng = None,
     threads: int | None = None,
@@ -63,7 +71,8 @@ def critical_points(
     """Finds interior points where the loss's gradient vanishes, by minimising its norm.
 
     The searches start from `points` uniformly random profiles, and from as many random places on
-    `paths` runs of SGD with `steps` steps each. The defaults are the paper's.
+    `paths` runs of SGD with `steps` steps each. The defaults are the paper's. A search can stall
+    where the norm has a minimum above zero, and a survey can miss a point with a narrow basin.
     """
     checked(game)._exact("critical_points", instead="tabulate()")
     tau, points = _checks.number(tau, "tau"), _checks.count(points, "points")
@@ -80,7 +89,9 @@ def critical_points(
         starts += search.places_on_paths(kernel, points, paths, steps, generator)
     logits = np.log(np.maximum(np.vstack(starts), 1e-12))
     waves = np.array_split(logits, min(len(logits), 1 + len(logits) * size**2 // _WAVE_ENTRIES))
-    x, hits = _distinct(np.vstack([search.run(wave) for wave in waves]))
+    critical, others = map(np.vstack, zip(*map(search.run, waves), strict=True))
+    clusters = _distinct(critical), _distinct(others if keep_stalled else others[:0])
+    x, hits = map(np.concatenate, zip(*clusters, strict=True))
 
     found = _profiles.split(game.shape, x)
     losses = loss(game, found, tau=tau, eta=eta, threads=threads)
@@ -91,7 +102,10 @@ def critical_points(
         for profile in zip(*profiles, strict=True)
     ]
     gains = exploitability(game, profiles, threads=threads)
-    return CriticalPoints(profiles, losses[order], gains, np.array(index), hits[order], len(logits))
+    stalled = order >= len(clusters[0][0])
+    return CriticalPoints(
+        profiles, losses[order], gains, np.array(index), hits[order], stalled, len(logits)
+    )
 
 
 def _random_profiles(shape: tuple[int, ...], count: int, generator: np.random.Generator) -> Floats:
@@ -152,16 +166,18 @@ class _Search:
             for x, _ in follow(start, sorted(generator.integers(whole + 1, size=count).tolist()))
         ]
 
-    def run(self, logits: Floats) -> Floats:
-        """The profiles of those searches that reach a critical point."""
+    def run(self, logits: Floats) -> tuple[Floats, Floats]:
+        """Where the searches end: at critical points, and elsewhere short of the boundary."""
         state = self._differentiate(logits)
-        damping, found = np.full(len(logits), 1e-2), []
-        for _ in range(_MOST_ITERATIONS):
+        damping, found, stalled = np.full(len(logits), 1e-2), [], []
+        for iteration in itertools.count():
             logits, x, gradient, hessian = state
             # The gradient by probabilities, which unlike that by logits stays large at a boundary.
             done = np.all(np.abs(gradient) <= _STATIONARY * (x + self.tau), axis=1)
-            found.append(x[done & x.all(axis=1)])
-            going = ~done & (damping < 1e6)
+            going = ~done & (damping < 1e6) & (iteration < _MOST_ITERATIONS)
+            interior = x.min(axis=1) > _BOUNDARY
+            found.append(x[done & interior])
+            stalled.append(x[~done & ~going & interior])
             if not going.any():
                 break
             state, damping = tuple(array[going] for array in state), damping[going]
@@ -179,7 +195,7 @@ class _Search:
             for array, tried in zip(state, trial, strict=True):
                 array[better] = tried[better]
             damping *= np.where(better, 1 / 3, 4)
-        return np.vstack(found)
+        return np.vstack(found), np.vstack(stalled)
 
     def _differentiate(self, logits: Floats) -> tuple[Floats, ...]:
         """ln x, x, and the gradient and the Hessian of the loss by the logits."""

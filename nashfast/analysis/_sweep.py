@@ -77,7 +77,7 @@ def sweep(
 
     Rows that always converged come first, by their queries, and then the rest by exploitability.
     """
-    base: Any = methods.resolve(method, checked(game))
+    base: Any = methods.resolve(method, checked(game)._kernel.exact)
     if not isinstance(settings, Mapping | None):
         raise TypeError(f"settings: expected a dict, got {type(settings).__name__}")
     known = base.__dataclass_fields__

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._types import Floats
@@ -12,6 +13,9 @@ from . import _style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# Narrower cells are pooled, or they would not show. Halves and thirds both fall on the edges.
+_PIXELS = 432
 
 
 def cells(
@@ -37,9 +41,12 @@ def cells(
 
 
 def _bars(found: Cells, ax: "Axes") -> "Axes":
-    order = np.argsort(found.lower[:, 0])
-    edges, alive = np.append(found.lower[order, 0], 1), found.alive[order]
-    density = found.pulls[order] / np.maximum(np.diff(edges), 1e-300)
+    lower, upper = np.insert(found.lower, 1, 0, axis=1), np.insert(found.upper, 1, 1, axis=1)
+    density, alive = (
+        _painted(lower, upper, found.pulls)[0],
+        _painted(lower, upper, found.alive)[0] > 0,
+    )
+    edges = np.linspace(0, 1, _PIXELS + 1)
     ax.stairs(density * ~alive, edges, fill=True, color="0.75", label="eliminated")
     ax.stairs(density * alive, edges, fill=True, color=_style.COLOURS[0], label="alive")
     ax.set(xlabel="cube coordinate", ylabel="pulls per unit length", xlim=(0, 1))
@@ -77,14 +84,13 @@ def _map(found: Cells, pair: list[int], ax: "Axes") -> "Axes":
     return ax
 
 
-def _painted(lower: Floats, upper: Floats, amounts: "np.typing.ArrayLike") -> Floats:
+def _painted(lower: Floats, upper: Floats, amounts: ArrayLike) -> Floats:
     """An image, (y, x), of each box's amount spread over its pixels. Boxes that overlap add up."""
-    pixels = 432  # halves and thirds both fall on its edges
-    first = np.minimum(np.rint(lower * pixels), pixels - 1).astype(int)
-    last = np.maximum(np.rint(upper * pixels).astype(int), first + 1)
+    first = np.minimum(np.rint(lower * _PIXELS), _PIXELS - 1).astype(int)
+    last = np.maximum(np.rint(upper * _PIXELS).astype(int), first + 1)
     boxes, box_of = np.unique(np.hstack([first, last]), axis=0, return_inverse=True)
-    image = np.zeros((pixels, pixels))
+    image = np.zeros((_PIXELS, _PIXELS))
     totals = np.bincount(box_of.ravel(), np.asarray(amounts, dtype=float))
     for (left, bottom, right, top), total in zip(boxes, totals, strict=True):
-        image[bottom:top, left:right] += total * pixels**2 / ((right - left) * (top - bottom))
+        image[bottom:top, left:right] += total * _PIXELS**2 / ((right - left) * (top - bottom))
     return image

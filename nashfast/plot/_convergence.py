@@ -52,11 +52,8 @@ def convergence(
     if x == "seconds":
         ax.set_xscale("log")
     else:
-        # The start, at zero, has a place on this scale.
-        first = min(spent[spent > 0].min(initial=np.inf) for spent, _ in curves.values())
-        decade = 10 ** np.floor(np.log10(first)) if np.isfinite(first) else 1
-        ax.set_xscale("symlog", linthresh=decade, linscale=0.5)
-        ax.set_xlim(0, 1.5 * max(decade, *(spent[-1] for spent, _ in curves.values())))
+        places = np.concatenate([spent[spent > 0] for spent, _ in curves.values()])
+        _style.log_scale_from_zero(ax, places.min() if len(places) else 1)
     if any(groups):
         ax.legend(fontsize="small")
     return ax

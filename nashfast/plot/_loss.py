@@ -73,16 +73,19 @@ def critical_points(survey: analysis.CriticalPoints, *, ax: "Axes | None" = None
     _style.expect(survey, analysis.CriticalPoints, "survey", "analysis.critical_points")
     ax = _style.axes(ax, (5.2, 4.0))
     top = max(0.25, survey.index.max(initial=0))
-    style: dict[str, Any] = {"cmap": _style.COLOUR_MAP, "vmin": 0, "vmax": top, "linewidths": 0.4}
-    for name, marker, kept in (
-        ("index > 0", "^", survey.index > 0),
-        ("minimum", "o", survey.index == 0),
-    ):
+    kinds: dict[str, tuple[Any, dict[str, Any]]] = {
+        "saddle or maximum": (~survey.stalled & (survey.index > 0), {"marker": "^", "s": 60}),
+        "minimum": (~survey.stalled & (survey.index == 0), {"marker": "o", "s": 50}),
+    }
+    if survey.stalled.any():
+        kinds = {"stalled search": (survey.stalled, {"marker": ".", "linewidths": 0}), **kinds}
+    shared: dict[str, Any] = {"cmap": _style.COLOUR_MAP, "vmin": 0, "vmax": top, "edgecolors": "k"}
+    for name, (kept, style) in kinds.items():
         place = np.sqrt(survey.loss[kept]), survey.exploitability[kept]
-        dots = ax.scatter(
-            *place, c=survey.index[kept], marker=marker, edgecolors="0.3", label=name, **style
-        )
-    ax.figure.colorbar(dots, ax=ax, label="index (share of negative eigenvalues)")
+        dots = ax.scatter(*place, c=survey.index[kept], label=name, **shared, **style)
+    ax.update_datalim([(0, 0), (0.1 * survey.exploitability.max(initial=0), 0)])
+    ax.autoscale_view()
+    ax.figure.colorbar(dots, ax=ax, label="index")
     ax.set(xlabel="projected-gradient norm, √loss", ylabel="exploitability")
     ax.legend(fontsize="small")
     return ax

@@ -1,6 +1,6 @@
 """Profiles: one alone, or all along the logit path."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from .. import _profiles
 from .._types import ProfileLike
 from ..games.base import Game, checked
 from ..games.labels import Labels
+from ..solvers.logit import LogitPath
 from ..solvers.solution import Solution
 from . import _style
 
@@ -51,28 +52,24 @@ def profile(
     return ax
 
 
-def qre_path(path: Any, game: Game | None = None, *, ax: "Axes | None" = None) -> "Axes":
+def qre_path(path: LogitPath, *, ax: "Axes | None" = None) -> "Axes":
     """Each action's probability along the result of `nashfast.qre_path`, against λ = 1/τ.
 
-    `game` supplies the labels. The 12 actions that become likeliest are named, and the rest grey.
+    The 12 actions that become likeliest are named, and the rest grey.
     """
-    if not (hasattr(path, "lambdas") and hasattr(path, "profiles")):
-        raise TypeError(f"path: expected the result of qre_path, got {type(path).__name__}")
-    names = _names(_labels(path, game, [part.shape[1] for part in path.profiles]))
-    finite = np.isfinite(path.lambdas)
-    lambdas, x = np.asarray(path.lambdas)[finite], np.hstack(path.profiles)[finite]
-    named = np.sort(np.argsort(-x.max(axis=0), kind="stable")[:_MOST_LINES])
+    _style.expect(path, LogitPath, "path", "qre_path")
+    names = _names(_labels(path, None, [part.shape[1] for part in path.profiles]))
+    lambdas, x = path.lambdas, np.hstack(path.profiles)
+    named = np.sort(np.argsort(-x.max(axis=0) - x[-1], kind="stable")[:_MOST_LINES])
 
     ax = _style.axes(ax, (7.0, 4.0))
     if len(named) < x.shape[1]:
         ax.plot(lambdas, np.delete(x, named, axis=1), color="0.8", linewidth=0.7)
     for number, i in enumerate(named):
         ax.plot(lambdas, x[:, i], label=names[i], **_style.line(number))
-    # Linear until play begins to move, so that λ = 0 is shown at any scale of payoffs.
+    # The decades begin where play begins to move, whatever the scale of the payoffs.
     moved = lambdas[(np.abs(x - x[0]).max(axis=1) > 0.02) & (lambdas > 0)]
-    if len(moved):
-        ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(moved[0])), linscale=0.5)
-    ax.set_xlim(left=0)
+    _style.log_scale_from_zero(ax, moved[0] if len(moved) else lambdas[-1] or 1)
     ax.set(xlabel="λ = 1/τ", ylabel="probability")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)
     return ax
@@ -80,7 +77,8 @@ def qre_path(path: Any, game: Game | None = None, *, ax: "Axes | None" = None) -
 
 def _labels(result: object, game: Game | None, shape: list[int]) -> Labels:
     if game is None:
-        return getattr(result, "_labels", None) or Labels(shape)
+        given = (getattr(result, name, None) for name in ("player_labels", "action_labels"))
+        return Labels(shape, *given)
     if checked(game).shape != tuple(shape):
         raise ValueError(f"game: expected one of shape {tuple(shape)}, got {game.shape}")
     return game._labels

@@ -1,5 +1,6 @@
 """What the plots share: their Axes, and colours that survive colour blindness."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -29,6 +30,16 @@ def axes(ax: "Axes | None", size: tuple[float, float] = (6.0, 4.0)) -> "Axes":
 def line(number: int) -> dict[str, Any]:
     """Neighbouring lines differ in their dashes too."""
     return {"color": COLOURS[number % len(COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
+
+
+def log_scale_from_zero(ax: "Axes", first: float) -> None:
+    """A logarithmic x axis over the data, with a short linear start so that zero has a place."""
+    low = math.floor(math.log10(first))
+    right = 1.3 * max(ax.dataLim.xmax, 10.0**low)
+    decades = range(low, math.floor(math.log10(right)) + 1)
+    ax.set_xscale("symlog", linthresh=10.0**low, linscale=0.3 + len(decades) / 10)
+    ax.set_xticks([0, *(10.0**power for power in decades[:: 1 + len(decades) // 8])])
+    ax.set_xlim(0, right)
 
 
 def text(label: object, longest: int = 28) -> str:

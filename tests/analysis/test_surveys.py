@@ -55,6 +55,8 @@ def test_a_survey_may_find_nothing():
     # Without entropy the loss only falls towards a boundary.
     game = nf.DenseGame([[[3, 2], [0, 0]], [[3, 0], [2, 0]]])
     assert len(critical_points(game, tau=0, **SMALL)) == 0
+    ends = critical_points(game, tau=0, keep_stalled=True, **SMALL)
+    assert len(ends) > 0 and ends.stalled.all()
 
 
 def test_the_dilemmas_loss_is_constant_without_entropy():

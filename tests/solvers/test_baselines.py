@@ -1,3 +1,4 @@
+import contextlib
 import math
 import pickle
 from dataclasses import replace
@@ -131,6 +132,51 @@ def test_roles(method, samples):
     assert reference.exploitability(game.to_array(), game.expand(solution.profile)) <= 2e-3
 
 
+@pytest.mark.parametrize("name", ["regret_matching", "ftrl", "adidas"])
+def test_a_noisy_simulator_without_bounds(name):
+    game = nf.DenseGame.zero_sum([[3, -1], [-2, 1]])
+    simulator = nf.SimulatorGame(
+        lambda actions, rng: game.payoffs(actions) + rng.normal(size=actions.shape),
+        game.shape,
+        noisy=True,
+    )
+    solution = nf.solve(simulator, name, max_queries=200_000, rng=0)
+    assert solution.queries <= 200_000
+    assert nf.exploitability(game, solution.profile) < min(solution.upper_bound, 0.1)
+
+
+@pytest.mark.parametrize("name", ["regret_matching", "ftrl", "adidas"])
+def test_a_step_that_fails_leaves_the_state_as_it_was(name):
+    game, calls = nf.games.covariant(3, 3, rng=0), []
+
+    def fails_now_and_then(actions):
+        calls.append(None)
+        if len(calls) in (1, 11, 25, 40):
+            raise OSError
+        return game.payoffs(actions)
+
+    method = replace(nf.solvers.methods.resolve(name, True), steps=12)
+    run = begin(nf.SimulatorGame(fails_now_and_then, game.shape), method)
+    for _ in range(5):
+        with contextlib.suppress(OSError):
+            answer = last_answer(run)
+    assert len(calls) > 40
+    assert_array_equal(
+        answer, last_answer(begin(nf.SimulatorGame(game.payoffs, game.shape), method))
+    )
+
+
+@pytest.mark.parametrize("method", [nf.RegretMatching(), nf.FTRL(), nf.ADIDAS()], ids=repr)
+def test_structured_games_step_as_their_tables_do(method):
+    first, second, method = *random_payoffs((3, 3)), replace(method, steps=15)
+    for game in (
+        nf.PolymatrixGame({(0, 1): first, (1, 2): second, (2, 0): -first}),
+        nf.SparseGame((2, 3), [[0, 1], [1, 2]], [[1, 2], [3, -1]], default=0.5),
+    ):
+        expected = last_answer(begin(game.to_dense(), method))
+        assert_allclose(last_answer(begin(game, method)), expected, atol=1e-9)
+
+
 @every_method
 @pytest.mark.parametrize("payoffs", [np.zeros((2, 2, 3)), [[1.0, 3.0, 2.0]], [[[1, 2]], [[4, 3]]]])
 def test_trivial_games(method, payoffs):
@@ -151,7 +197,7 @@ def test_a_restored_state_and_threads_change_no_bit(method):
 @quiet
 @pytest.mark.parametrize(("name", "each"), [("regret_matching", 36), ("ftrl", 36), ("adidas", 63)])
 def test_queries_are_counted(name, each):
-    method = replace(nf.solvers.methods.resolve(name, None), samples=3)
+    method = replace(nf.solvers.methods.resolve(name, True), samples=3)
     solution = nf.solve(nf.DenseGame(random_payoffs((3, 3))), method, tol=0, max_queries=200, rng=0)
     assert (solution.status, solution.iterations) == ("max_queries", 200 // each)
     assert solution.queries == each * solution.iterations
