@@ -6,7 +6,7 @@ import pytest
 
 import nashfast as nf
 
-from support import twins
+from support import reference, twins
 from support.games import random_payoffs, random_profile
 from support.shared import yardstick
 
@@ -134,6 +134,11 @@ def test_blotto_with_too_many_shares_for_integers():
     game = nf.games.blotto(200, 1, 3)
     assert game.action_labels == (("0-0-1", "0-1-0", "1-0-0"),)
     assert game.payoffs([[0, 1] + [2] * 198])[0].tolist() == [0.5, 0.5] + [-1 / 198] * 198
+
+
+def test_a_blotto_equilibrium_holds_in_the_dense_game():
+    game, payoffs = twins.blotto(3, 8, 3)
+    assert reference.exploitability(payoffs, game.expand(nf.solve(game).profile)) < 1e-12
 
 
 def test_blotto_matches_the_yardstick():

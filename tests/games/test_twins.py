@@ -159,14 +159,40 @@ METHODS = {
     "ftrl": nf.FTRL(steps=100),
     "adidas": nf.ADIDAS(steps=100),
 }
+FEW_DIMENSIONS = [
+    "symmetric, two roles",
+    "sparse, offset",
+    "polymatrix, one-way edges",
+    "simulator",
+]
 
 
 @pytest.mark.filterwarnings("ignore::nashfast.ConvergenceWarning")
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_reports_the_twins_exploitability(twin, method):
-    solution = nf.solve(twin.game, METHODS[method], max_queries=200_000, rng=0)
+    check_report(twin, nf.solve(twin.game, METHODS[method], max_queries=200_000, rng=0))
+
+
+@pytest.mark.filterwarnings("ignore::nashfast.ConvergenceWarning")
+@pytest.mark.parametrize("method", [nf.BLiN, nf.StoSOO])
+@pytest.mark.parametrize("name", FEW_DIMENSIONS)
+def test_the_bandits_report_the_twins_exploitability(name, method):
+    twin = make_twin(name)
+    check_report(twin, nf.solve(twin.game, method(pulls=1000), max_queries=10**6, rng=0))
+
+
+def check_report(twin, solution):
     truth = twin.exploitability(solution.profile)
     if isinstance(twin.game, nf.SimulatorGame):
         assert truth <= solution.upper_bound < np.ptp(twin.payoffs)
     else:
         assert_close(solution.exploitability, truth, twin.rounding)
+
+
+@pytest.mark.parametrize("name", [name for name in TWINS if name.startswith("simulator")])
+def test_the_default_method_solves_a_simulator(name):
+    twin = make_twin(name)
+    solution = nf.solve(twin.game, max_queries=500_000, rng=0)
+    assert (
+        twin.exploitability(solution.profile) <= solution.upper_bound < 0.05 * np.ptp(twin.payoffs)
+    )
