@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks, _core, _profiles
-from .._loss import exploitability, loss
+from .._loss import coordinates, exploitability, loss
 from .._pickling import Picklable
 from .._types import Eta, Floats, Ints, Profile, Rng
 from ..games.base import Game, checked
@@ -17,7 +17,7 @@ from ..solvers.sgd import SGD
 from . import _scales
 from ._curvature import curvature
 
-_STATIONARY = 1e-10  # the gradient's size, with payoffs in [0, 1]
+_STATIONARY = 1e-10  # the gradient over the curvature, which is about a distance in logits
 _SAME_POINT = 1e-5
 _BOUNDARY = 1e-150  # nearer than this, the Hessian overflows
 _MOST_ITERATIONS = 100
@@ -80,18 +80,18 @@ def critical_points(
     generator, size = np.random.default_rng(_checks.rng(rng)), sum(game.shape)
     _core.require_memory(8.0 * size * (8 * points + 8 * size), "the searches")
 
-    # Critical points do not depend on the payoffs' units, but the search's thresholds do.
-    low, high = game.bounds or (0.0, 1.0)
-    scale = max(high - low, tau) or 1.0
-    search = _Search(game._rescaled(low, scale), tau / scale, eta, _checks.threads(threads))
+    # Fourth powers of the payoffs must fit in a float. A power of two changes none of their digits.
+    scale = 2.0 ** round(math.log2(_scales.payoff_units(game, tau).max()))
+    search = _Search(game._rescaled(0.0, scale), tau / scale, eta, _checks.threads(threads))
     starts = [_random_profiles(game.shape, points, generator)]
     with search.game._sampled(executor) as kernel:
         starts += search.places_on_paths(kernel, points, paths, steps, generator)
     logits = np.log(np.maximum(np.vstack(starts), 1e-12))
     waves = np.array_split(logits, min(len(logits), 1 + len(logits) * size**2 // _WAVE_ENTRIES))
     critical, others = map(np.vstack, zip(*map(search.run, waves), strict=True))
-    clusters = _distinct(critical), _distinct(others if keep_stalled else others[:0])
-    x, hits = map(np.concatenate, zip(*clusters, strict=True))
+    critical, hits = _distinct(critical)
+    others, misses = _distinct(others if keep_stalled else others[:0])
+    x, hits = np.vstack([critical, others]), np.concatenate([hits, misses])
 
     found = _profiles.split(game.shape, x)
     losses = loss(game, found, tau=tau, eta=eta, threads=threads)
@@ -102,7 +102,7 @@ def critical_points(
         for profile in zip(*profiles, strict=True)
     ]
     gains = exploitability(game, profiles, threads=threads)
-    stalled = order >= len(clusters[0][0])
+    stalled = order >= len(critical)
     return CriticalPoints(
         profiles, losses[order], gains, np.array(index), hits[order], stalled, len(logits)
     )
@@ -172,8 +172,8 @@ class _Search:
         damping, found, stalled = np.full(len(logits), 1e-2), [], []
         for iteration in itertools.count():
             logits, x, gradient, hessian = state
-            # The gradient by probabilities, which unlike that by logits stays large at a boundary.
-            done = np.all(np.abs(gradient) <= _STATIONARY * (x + self.tau), axis=1)
+            # The gradient alone is also small near a boundary, and for a player with small payoffs.
+            done = np.all(np.abs(gradient) <= _STATIONARY * np.abs(hessian).max(axis=2), axis=1)
             going = ~done & (damping < 1e6) & (iteration < _MOST_ITERATIONS)
             interior = x.min(axis=1) > _BOUNDARY
             found.append(x[done & interior])
@@ -201,12 +201,13 @@ class _Search:
         """ln x, x, and the gradient and the Hessian of the loss by the logits."""
         kernel, (points, size) = self.game._kernel, logits.shape
         x = _core.check_logits(self.game.shape, logits, False)
-        r, (h, s) = np.empty_like(x), np.empty((2, points, size, size))
+        (gradient, r), (h, s) = np.empty((2, points, size)), np.empty((2, points, size, size))
+        by_logits = coordinates(tangent=True, logits=True)
         for p in range(points):
+            point = kernel, x[p], logits[p], self.tau, self._eta
+            gradient[p] = _core.loss_and_gradient(*point, by_logits, self._threads)[1]
+            r[p], s[p] = _core.residual_and_second(*point, self._threads)
             h[p] = kernel.jacobian(x[p], self._threads)
-            r[p], s[p] = _core.residual_and_second(
-                kernel, x[p], logits[p], self.tau, self._eta, self._threads
-            )
         w, identity = self._weights * r, np.eye(size)
         softmax_jacobian = x[:, :, None] * (identity - self._same_role * x[:, None, :])
         hc = h @ softmax_jacobian
@@ -216,4 +217,4 @@ class _Search:
         bend = pulled[:, :, None] * (identity / 2 - self._same_role * x[:, None, :])
         hessian = b.transpose(0, 2, 1) @ (self._weights[:, None] * b)
         hessian += softmax_jacobian @ s @ softmax_jacobian + bend + bend.transpose(0, 2, 1)
-        return logits, x, 2 * (pulled - self.tau * w), 2 * hessian
+        return logits, x, gradient, 2 * hessian

@@ -74,6 +74,8 @@ def landscape(
     tau = _checks.number(tau, "tau")
     if tau and loss not in _WITH_ENTROPY:
         raise ValueError(f"tau: {loss} has no temperature, so expected 0, got {tau}")
+    if samples is None:
+        game._exact("an exact landscape", instead="samples=")
     _scales.weights(game, eta)
     chosen = _checked_axes(shape, axes)
     resolution = _checks.count(resolution, "resolution", least=2)

@@ -81,8 +81,8 @@ def critical_points(survey: analysis.CriticalPoints, *, ax: "Axes | None" = None
         kinds = {"stalled search": (survey.stalled, {"marker": ".", "linewidths": 0}), **kinds}
     shared: dict[str, Any] = {"cmap": _style.COLOUR_MAP, "vmin": 0, "vmax": top, "edgecolors": "k"}
     for name, (kept, style) in kinds.items():
-        place = np.sqrt(survey.loss[kept]), survey.exploitability[kept]
-        dots = ax.scatter(*place, c=survey.index[kept], label=name, **shared, **style)
+        norms, gains = np.sqrt(survey.loss[kept]), survey.exploitability[kept]
+        dots = ax.scatter(norms, gains, c=survey.index[kept], label=name, **shared, **style)
     ax.update_datalim([(0, 0), (0.1 * survey.exploitability.max(initial=0), 0)])
     ax.autoscale_view()
     ax.figure.colorbar(dots, ax=ax, label="index")

@@ -14,9 +14,10 @@ from support.games import random_payoffs, random_profile
 SMALL = {"points": 40, "paths": 4, "steps": 50, "rng": 0}
 
 
-@pytest.mark.parametrize("scale", [1, 4e-9, 4e9])
-def test_the_survey_finds_chickens_five_critical_points(scale):
-    game = nf.DenseGame(nf.games.chicken().normalized().to_array() * scale)
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (4e-9, 0), (4e100, 0), (1, 1e9)])
+def test_the_survey_finds_chickens_five_critical_points(scale, offset):
+    row, column = nf.games.chicken().normalized().to_array() * scale
+    game = nf.DenseGame([row + offset, column])
     survey = critical_points(game, tau=0.1 * scale, **SMALL)
     found = np.column_stack([x[:, 0] for x in survey.profiles] + [survey.index])
     expected = [
@@ -49,6 +50,12 @@ def test_every_point_is_critical(game, tau):
         )
     again = pickle.loads(pickle.dumps(critical_points(game, tau=tau, threads=1, **SMALL)))
     assert_array_equal(again.loss, survey.loss)
+
+
+def test_small_payoffs_beside_large_ones_make_no_false_points():
+    row, column = nf.games.chicken().to_array()
+    survey = critical_points(nf.DenseGame([row, 1e-7 * column]), tau=0, **SMALL)
+    assert_allclose(np.hstack(survey.profiles)[:, ::2], 2 / 3, atol=1e-6)
 
 
 def test_a_survey_may_find_nothing():
