@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
 from .._types import Floats, Ints
+
+# Cutting or copying a larger table would keep max_time and Ctrl-C waiting.
+_MOST_BYTES = 1 << 27
 
 
 @dataclass
@@ -42,6 +44,10 @@ class Arms:
     def __len__(self) -> int:
         return len(self.depth)
 
+    def has_room(self, more: int) -> bool:
+        row_bytes: int = sum(column[:1].nbytes for column in vars(self).values())
+        return (len(self) + more) * row_bytes <= _MOST_BYTES
+
     def take(self, rows: Ints) -> "Arms":
         columns: list[Any] = [column.take(rows, axis=0) for column in vars(self).values()]
         return Arms(*columns)
@@ -55,11 +61,7 @@ class Arms:
 
     def cut(self, rows: Ints, parts: int) -> "Arms":
         """A table with these cells cut into two or three. The new cells come last."""
-        old, new = len(self), (parts - 1) * len(rows)
-        row_bytes = sum(column[:1].nbytes for column in vars(self).values())
-        if (old + new) * row_bytes > 1e7:
-            # A chunk keeps a copy to go back to, and a cut has the old table beside the new.
-            _core.require_memory(3.0 * (old + new) * row_bytes, "the table of cells")
+        old = len(self)
         arms = self.take(np.concatenate([np.arange(old), *[rows] * (parts - 1)]))
         first, last = np.arange(old, old + len(rows)), np.arange(len(arms) - len(rows), len(arms))
         axis = self.depth[rows] % self.lower.shape[1]

@@ -9,27 +9,28 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import IntEnum
 from time import perf_counter
-from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _checks, _core
 from .._types import Floats, Ints
 from .arms import Arms
 from .cells import Cells
 from .cube import MAPS, Cube
-from .run import Chunk, Method, Problem
+from .run import Chunk, Method, Problem, State
 from .solution import Status
 
 # Of the budget, one part in this many goes to the final choice.
 _CHOICE_PARTS = 5
 _FINALISTS = 128
-_PROBED = 4
-_PILOT_DRAWS = 2000
+_PROBED = 4  # the cells that enter more than their centres
+_PILOT_DRAWS = 1000
 _FEWEST_CHUNKS = 16
+_FIRST_CALL_QUERIES = 1024
 # The entries of profiles in one kernel call, which keeps the NumPy work between calls short.
 _MOST_ENTRIES = 1 << 17
+
+INSTEAD = 'For many dimensions, use the default method, solve(game), or method="sgd"'
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Bandit(Method):
     tau: float | None = None
     cube: str | None = None
 
-    _spends_budget: ClassVar[bool] = True
+    _spends_budget = True
 
     def __post_init__(self) -> None:
         if _checks.count(self.pulls, "pulls") * _checks.count(self.samples, "samples") > 2**61:
@@ -79,9 +80,7 @@ class BanditRun(ABC):
         self.bounded = bool(np.isfinite(self.ranges).all())
         pilot = min(-(-_PILOT_DRAWS // self.draws_per_pull), max(self.budget // 20, 1))
         self._pilot_pulls = 0 if self.bounded else pilot
-        self._search_end = self.budget - self.budget // _CHOICE_PARTS
 
-        self._key = problem.key
         self._phase = _Phase.PILOT
         self.spent = self.rounds = self._chunk_end = 0
         # The budget under which the search ended. A run that resumes with more takes it up again.
@@ -107,7 +106,7 @@ class BanditRun(ABC):
 
     @property
     def search_pulls(self) -> int:
-        return self._search_end - self._pilot_pulls
+        return self.budget - self.budget // _CHOICE_PARTS - self._pilot_pulls
 
     def refusal(self, needs: str) -> ValueError:
         """The error for a budget that cannot cover what one round `needs`."""
@@ -116,15 +115,14 @@ class BanditRun(ABC):
             name, budget = "max_queries", f"{budget} of {self._pull_queries:,} queries each"
         return ValueError(
             f"{name}: {type(self._method).__name__} cannot cover one round with {budget}, of which "
-            f"{max(self.search_pulls, 0):,} are for the search: {needs}. Raise the budget, or use "
-            'the default method, solve(game), or method="sgd", which scale to many dimensions'
+            f"{max(self.search_pulls, 0):,} are for the search: {needs}. {INSTEAD}"
         )
 
     def advance(self, seconds: float, max_queries: int) -> Chunk:
         deadline = perf_counter() + seconds
         before = self.state()
         try:
-            status = self._play_chunk(deadline, max_queries // self._pull_queries)
+            status = self._play_chunk(deadline, min(self.budget, max_queries // self._pull_queries))
         except BaseException:
             self.restore(before)
             raise
@@ -132,10 +130,9 @@ class BanditRun(ABC):
         cells = Cells(*columns, _cube=self.cube)
         return Chunk(status, self._answer, self.spent, self.spent * self._pull_queries, cells=cells)
 
-    def state(self) -> dict[str, NDArray[Any]]:
+    def state(self) -> State:
         counters = self._phase, self.spent, self.rounds, self._chunk_end, self._searched_with
         state = {
-            "key": np.array([self._key], np.uint64).view(np.int64),
             "counters": np.array(counters, np.int64),
             "answer_score": np.array([self._answer_score]),
             **{name[1:]: getattr(self, name) for name in _ARRAYS},
@@ -144,8 +141,7 @@ class BanditRun(ABC):
         }
         return {name: array.copy() for name, array in state.items()}
 
-    def restore(self, state: dict[str, NDArray[Any]]) -> None:
-        self._key = int(state["key"].view(np.uint64)[0])
+    def restore(self, state: State) -> None:
         phase, *counters = state["counters"].tolist()
         self.spent, self.rounds, self._chunk_end, self._searched_with = counters
         self._phase = _Phase(phase)
@@ -203,46 +199,52 @@ class BanditRun(ABC):
         spans = tuple(1 / tau if tau else math.inf for tau in self.tau.tolist())
         self.cube = Cube(self.shape, self._method.cube, spans)
 
-    def _play_chunk(self, deadline: float, most_pulls: int) -> Status | None:
+    def _play_chunk(self, deadline: float, limit: int) -> Status | None:
+        """`limit`, on all pulls, falls as a simulator's certificates take their queries."""
         if self.spent >= self._chunk_end:
             # A chunk copies the table, so it should hold more pulls than there are cells.
             short = min(self._call_pulls, self.budget // _FEWEST_CHUNKS)
             self._chunk_end = self.spent + max(short, 2 * len(self.arms))
-        while len(self._rows) or self._next_round():
+        if self.spent + int(self._owed.sum()) > limit:
+            self._rows = self._owed = self._rows[:0]
+        while len(self._rows) or self._next_round(limit):
             if self.spent >= self._chunk_end:
                 return None
-            most_rows = max(_MOST_ENTRIES // len(self._uniform), 1)
-            owed = self._owed[:most_rows]
-            pulls = np.minimum(owed, self._call_pulls - (np.cumsum(owed) - owed))
-            pulls = pulls[pulls > 0]
-            if self.spent + int(pulls.sum()) > min(most_pulls, self.budget):
-                break
-            if not self._pull(pulls, deadline - perf_counter()):
+            owed = self._owed[: max(_MOST_ENTRIES // len(self._uniform), 1)]
+            pulls = np.minimum(owed, self._next_call_pulls() - (np.cumsum(owed) - owed))
+            if not self._pull(pulls[pulls > 0], deadline - perf_counter()):
                 return Status.MAX_TIME
-        cut_short = self.budget < self._method.pulls or len(self._rows) > 0
-        return Status.MAX_QUERIES if cut_short else Status.MAX_STEPS
+        return Status.MAX_QUERIES if limit < self._method.pulls else Status.MAX_STEPS
 
-    def _next_round(self) -> bool:
+    def _next_call_pulls(self) -> int:
+        if self._problem.kernel.exact:
+            return self._call_pulls
+        # A simulator may be slow, and a call that runs out of time is lost: start with short ones.
+        first = -(-_FIRST_CALL_QUERIES // self._pull_queries)
+        return min(self._call_pulls, max(first, self.spent // 2))
+
+    def _next_round(self, limit: int) -> bool:
         """Sets the rows and what they are owed, unless the run is over."""
         if not self.dimensions:
             return False
-        plan = None
-        if self.spent == 0 and self._pilot_pulls:
-            plan = np.zeros(1, np.int64), np.array([self._pilot_pulls])
-        elif self.spent < self._search_end and self.budget > self._searched_with:
-            plan = self._plan(self._search_end - self.spent)
+        plan, search_left = None, limit - limit // _CHOICE_PARTS - self.spent
+        pilot_left = min(self._pilot_pulls, limit) - self.spent
+        if self._phase is _Phase.PILOT and pilot_left > 0:
+            plan = np.zeros(1, np.int64), np.array([pilot_left])
+        elif search_left > 0 and self.budget > self._searched_with:
+            plan = self._plan(search_left)
             if plan is not None:
                 self._phase = _Phase.SEARCH
                 self.rounds += 1
         if plan is None:
             self._searched_with = self.budget
-            plan = self._plan_choice()
+            plan = self._plan_choice(limit - self.spent)
         if plan is not None:
             self._rows, self._owed = plan
         return plan is not None
 
-    def _plan_choice(self) -> tuple[Ints, Ints] | None:
-        left = self.budget - self.spent
+    def _plan_choice(self, left: int) -> tuple[Ints, Ints] | None:
+        """Each stage halves the finalists, and has an equal share of the pulls."""
         if self._phase is _Phase.CHOICE:
             order = np.argsort(self._finalists.score, kind="stable")
             if not len(order):
@@ -265,7 +267,7 @@ class BanditRun(ABC):
         # A centre can be half a cell from an equilibrium, so the best cells enter more points.
         centres, others = size - size // 2, best[np.arange(size // 2) % min(len(best), _PROBED)]
         lower, upper = self.arms.lower[others], self.arms.upper[others]
-        points = np.random.default_rng(self._key).uniform(lower, upper)
+        points = np.random.default_rng(self._problem.key).uniform(lower, upper)
         x = np.vstack([x[:centres], np.exp(self.cube.log_profiles(points))])
         cells = np.append(cells[:centres], others)
         if self._problem.start is not None:
@@ -289,7 +291,7 @@ class BanditRun(ABC):
             x = self._uniform[None]
         problem, samples = self._problem, pulls * int(self._method.samples)
         drawn = _core.pull_arms(
-            problem.kernel, x, samples, self._key, self.spent, seconds, problem.threads
+            problem.kernel, x, samples, problem.key, self.spent, seconds, problem.threads
         )
         if drawn is None:
             return False

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _checks, bounds
 from .._types import Floats, Ints
-from .bandit import Bandit, BanditRun
+from .bandit import INSTEAD, Bandit, BanditRun
 from .run import Problem
 
 # As a fraction of the payoff range, where the cube or the rule cannot do without entropy.
@@ -45,9 +45,12 @@ class BLiN(Bandit):
             run: BanditRun = PaperRun(self, problem, _DEFAULT_TAU)
         else:
             run = PooledRun(self, problem, _DEFAULT_TAU if self.cube == "softmax" else 0.0)
-        if run.dimensions and run.search_pulls < 2**run.dimensions:
-            d = run.dimensions
-            raise run.refusal(f"this game's cube has {d} dimensions, and so 2**{d} cells to pull")
+        d = run.dimensions
+        needs = f"the game has {d} dimensions, and so 2**{d} cells in the first round"
+        if d and run.search_pulls < 2**d:
+            raise run.refusal(needs)
+        if not run.arms.has_room(2**d):
+            raise ValueError(f"method: BLiN cannot hold so many cells: {needs}. {INSTEAD}")
         return run
 
 
@@ -69,14 +72,19 @@ class PooledRun(_Narrowing):
     def _plan(self, pulls_left: int) -> tuple[Ints, Ints] | None:
         # Cutting one axis a round drops cells before they have multiplied by 2**dimensions.
         axes = 1 if self.rounds else self.dimensions
-        cells = int(self.arms.alive.sum()) << axes
+        survivors = int(self.arms.alive.sum())
+        if not self.arms.has_room(survivors):
+            axes = 0
+        cells = survivors << axes
         draws = max(_DRAWS / self._edge(axes) ** 2, _FEWEST_DRAWS)
         wanted = math.ceil(draws / self.draws_per_pull)
         if not 0 < cells <= pulls_left:
             return None
         # The last round takes all that is left, in place of a further one with too few pulls.
-        pulls = wanted if 3 * cells * wanted < pulls_left else pulls_left // cells
-        return self._halve(axes), np.full(cells, pulls)
+        pulls = wanted if axes and 3 * cells * wanted < pulls_left else pulls_left // cells
+        rows = self._halve(axes)
+        self.arms.forget(rows)
+        return rows, np.full(cells, pulls)
 
     def _learn(self, rows: Ints, log_x: Floats, mean: Floats, variance: Floats) -> None:
         low, high = self.cube.log_limits(self.arms.lower[rows], self.arms.upper[rows])
@@ -134,15 +142,15 @@ class PaperRun(_Narrowing):
         c = 2 * bounds.loss_range(players, tau=tau, eta=eta)[1]
         c_2, root_of_c_1_over_c_2 = 2 * (c / 4) ** (2 / 3), (2 * c) ** (2 / 3)
 
-        rows = np.flatnonzero(self.arms.alive)
-        if self.rounds:
+        rows = np.flatnonzero(self.arms.alive & np.isfinite(self.arms.reward))
+        if len(rows):
             shortfall = eta * (self.arms.reward[rows].max() - self.arms.reward[rows])
             self.arms.alive[rows] = shortfall < 2 * (1 + root_of_c_1_over_c_2) * self._edge()
         cells = int(self.arms.alive.sum()) << self.dimensions
         pulls = math.ceil(c_2 * math.log(self.budget) / self._edge(self.dimensions) ** 2)
         if not self.rounds:
             pulls = min(pulls, pulls_left // cells)
-        if cells * pulls > pulls_left:
+        if cells * pulls > pulls_left or not self.arms.has_room(cells):
             return None
         return self._halve(self.dimensions), np.full(cells, pulls)
 

@@ -54,12 +54,15 @@ def _dips(arms: Arms) -> Ints:
 
 def _neighbours(arms: Arms) -> Ints:
     """The pairs of cells that share a face, as (2, pairs). All survivors are of one size."""
+    places = np.rint(arms.lower / (arms.upper - arms.lower)).astype(np.uint64)
+    # A grid can have more than 2**64 places, so each is hashed, with a random stride for each axis.
+    strides = np.random.default_rng(0).integers(2**64, size=(arms.lower.shape[1],), dtype=np.uint64)
+    codes = places @ strides
+    order = np.argsort(codes)
+    codes = codes[order]
     pairs = [np.zeros((2, 0), np.int64)]
-    for axis in range(arms.lower.shape[1]):
-        across = np.delete(arms.lower, axis, axis=1)
-        order = np.lexsort((arms.lower[:, axis], *across.T))
-        one, other = order[:-1], order[1:]
-        in_line = np.all(across[one] == across[other], axis=1)
-        touching = in_line & (arms.upper[one, axis] == arms.lower[other, axis])
-        pairs.append(np.stack([one[touching], other[touching]]))
+    for stride in strides:
+        found = np.searchsorted(codes, codes + stride) % len(codes)
+        touching = codes[found] == codes + stride
+        pairs.append(np.stack([order[touching], order[found[touching]]]))
     return np.hstack(pairs)

@@ -1,7 +1,7 @@
 """Stochastic Simultaneous Optimistic Optimization (Valko, Carpentier and Munos, 2013)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from .._types import Floats, Ints
 from .bandit import Bandit, BanditRun
 from .run import Problem
 
-# As a fraction of the payoff range.
-_DEFAULT_TAU = 0.01
 _CHILDREN = 3
-# A chosen cell gets one part in this many of its k pulls at once, so that sweeps are few.
+# A chosen cell gets one part in this many of its k pulls at once, so that rounds are few.
 _BLOCKS = 4
+# The confidence bound from fewer pulls is too wide to rule a cell out of the next round.
+_SMALLEST_BLOCK = 32
 # Any more cuts along one axis would be finer than a float.
 _MOST_CUTS = 30
 
@@ -23,18 +23,25 @@ class StoSOO(Bandit):
     """A global search that refines the most promising cell of each size, and eliminates none.
 
     pulls, samples: the budget, and the samples of the loss in each pull.
-    tau: the temperature of the loss. None is 0.01 of each player's payoff range.
-    cube: the map onto profiles, "softmax" or "spherical". None is spherical, but makes the
-        probability of a role's second action its coordinate, if it has only two.
+    tau: the temperature of the loss. None falls with the budget, and is 0.027 of each player's
+        payoff range at the default one.
+    cube: the map onto profiles, "softmax" or "spherical". None is the softmax, unless tau is 0.
     """
 
     def _begin(self, problem: Problem) -> BanditRun:
-        return StoSOORun(self, problem)
+        # Only under the softmax does a coarse cell's loss hint at an equilibrium near the boundary.
+        cube = self.cube or ("spherical" if self.tau == 0 else "softmax")
+        return StoSOORun(replace(self, cube=cube), problem)
+
+
+def default_tau(pulls: int, samples: int) -> float:
+    """As a fraction of the payoff range. A colder loss has less bias, but narrower valleys."""
+    return min(math.pow(2 * int(pulls) * int(samples), -1 / 4), 0.1)
 
 
 class StoSOORun(BanditRun):
     def __init__(self, method: StoSOO, problem: Problem) -> None:
-        super().__init__(method, problem, _DEFAULT_TAU)
+        super().__init__(method, problem, default_tau(method.pulls, method.samples))
         t, d = max(self.budget, 3), self.dimensions
         self._k = math.ceil(t / math.log(t) ** 3)
         self._h_max = min(math.ceil(math.sqrt(t / self._k)), _MOST_CUTS * d)
@@ -42,7 +49,7 @@ class StoSOORun(BanditRun):
         self._log_odds = math.log(t * self._k / delta)
         if d and (self._h_max < d or self.search_pulls < _CHILDREN * self._k):
             raise self.refusal(
-                f"this game's cube has {d} dimensions, and its tree would not cut each of them once"
+                f"the game has {d} dimensions, and the tree would not cut each of them once"
             )
 
     def _plan(self, pulls_left: int) -> tuple[Ints, Ints] | None:
@@ -65,7 +72,7 @@ class StoSOORun(BanditRun):
             leaders = leaders[np.unique(depth[leaders], return_index=True)[1]]
             self.arms = self.arms.cut(leaders, _CHILDREN)
 
-        pulls = np.minimum(missing[rows], math.ceil(self._k / _BLOCKS))
+        pulls = np.minimum(missing[rows], max(math.ceil(self._k / _BLOCKS), _SMALLEST_BLOCK))
         # The kernel samples neighbours with equal pulls together.
         order = np.argsort(pulls, kind="stable")
         order = order[np.cumsum(pulls[order]) <= pulls_left]
