@@ -1,5 +1,4 @@
 // Game files, from and to Python's streams.
-#include <cmath>
 #include <cstring>
 
 #include "bindings/common.hpp"
@@ -8,6 +7,7 @@
 #include "io/listing.hpp"
 #include "io/nfg.hpp"
 #include "io/numbers.hpp"
+#include "io/sheet.hpp"
 
 namespace nashfast::bindings {
 namespace {
@@ -55,20 +55,70 @@ void write_listing(const DenseGame& game, bool by_player, const std::string& bef
   run(0, [&] { io::write_listing(*game.table(), offsets, order, before, after, sink); });
 }
 
-// NaN where a text is not a number.
-Doubles parse_numbers(const std::vector<std::string>& texts) {
-  std::vector<double> values(texts.size());
-  for (std::size_t i = 0; i < texts.size(); ++i) {
-    if (io::parse_number(texts[i], values[i]) != io::Parsed::kNumber) values[i] = NAN;
-  }
+Doubles parse_numbers(const std::vector<std::string>& texts, char decimal_mark) {
+  std::vector<double> values;
+  for (const std::string& text : texts) values.push_back(io::number_or_nan(text, decimal_mark));
   return to_array(values);
 }
 
+Index checked(Index index, Index size) {
+  if (index < 0 || index >= size) throw py::index_error("no such row or column");
+  return index;
+}
+
+Index rows_from(const io::Sheet& sheet, Index column, Index first) {
+  checked(column, io::kMostColumns);
+  return sheet.rows() - checked(first, sheet.rows() + 1);
+}
+
+void bind_sheet(py::module_& m) {
+  using io::Sheet;
+  py::class_<Sheet>(m, "Sheet")
+      .def(py::init([](const py::bytes& bytes, char separator) {
+        const std::string_view text = bytes;
+        return run(0, [&] { return Sheet(text, separator); });
+      }))
+      .def("__len__", &Sheet::rows)
+      .def("line", [](const Sheet& s, Index row) { return s.line(checked(row, s.rows())); })
+      .def("follows_gap",
+           [](const Sheet& s, Index row) { return s.follows_gap(checked(row, s.rows())); })
+      .def("cell",
+           [](const Sheet& s, Index row, Index column) {
+             return s.cell(checked(row, s.rows()), checked(column, io::kMostColumns));
+           })
+      .def("row",
+           [](const Sheet& s, Index row) {
+             std::vector<std::string_view> cells(s.width(checked(row, s.rows())));
+             for (std::size_t i = 0; i < cells.size(); ++i) cells[i] = s.cell(row, i);
+             return cells;
+           })
+      .def("widths",
+           [](const Sheet& s) {
+             Array<Index> widths(s.rows());
+             Index* out = widths.mutable_data();
+             for (Index row = 0; row < s.rows(); ++row) out[row] = s.width(row);
+             return widths;
+           })
+      .def("categories",
+           [](const Sheet& s, Index column, Index first) {
+             Array<Index> codes(rows_from(s, column, first));
+             Index* out = codes.mutable_data();
+             return std::pair(run(0, [&] { return s.categories(column, first, out); }), codes);
+           })
+      .def("numbers", [](const Sheet& s, Index column, Index first, char decimal_mark) {
+        Doubles values(rows_from(s, column, first));
+        double* out = values.mutable_data();
+        run(0, [&] { s.numbers(column, first, decimal_mark, out); });
+        return values;
+      });
+}
+
 void bind(py::module_& m) {
-  m.def("parse_numbers", parse_numbers);
+  m.def("parse_numbers", parse_numbers, "texts"_a, "decimal_mark"_a = '.');
   m.def("read_nfg", read_nfg);
   m.def("read_gam", read_gam);
   m.def("write_listing", write_listing);
+  bind_sheet(m);
 }
 
 const Registration registration(bind);

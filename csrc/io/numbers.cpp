@@ -135,6 +135,11 @@ Parsed parse_number(std::string_view text, double& value, char decimal_mark) {
   return parsed;
 }
 
+double number_or_nan(std::string_view text, char decimal_mark) {
+  double value;
+  return parse_number(text, value, decimal_mark) == Parsed::kNumber ? value : std::nan("");
+}
+
 void append_number(double value, std::string& text) {
   char digits[40];
   char* end;

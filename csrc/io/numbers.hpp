@@ -14,6 +14,7 @@ enum class Parsed { kNumber, kNotANumber, kOutOfRange, kZeroDenominator };
 // The whole text as an integer, a decimal such as .2 or 8E-2, or a fraction such as -1/3.
 // kOutOfRange is above 1e300 in size, or so small that a double would make it zero.
 Parsed parse_number(std::string_view text, double& value, char decimal_mark = '.');
+double number_or_nan(std::string_view text, char decimal_mark);
 
 // Appends the shortest text that reads back as `value`, with no '+'.
 void append_number(double value, std::string& text);

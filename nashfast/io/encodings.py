@@ -4,6 +4,8 @@ import codecs
 from collections.abc import Callable
 from typing import IO
 
+from .streams import read_up_to, remaining
+
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -12,6 +14,15 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _HEAD = 64
+
+
+def read_text(stream: IO[bytes], limit: int) -> str:
+    """All of a stream, unless that is more than `limit` bytes."""
+    size = remaining(stream)
+    data = b"" if size and size > limit else read_up_to(stream, limit + 1)
+    if max(len(data), size or 0) > limit:
+        raise ValueError(f"the file is larger than the limit of {limit / 1e9:g} GB for its format")
+    return decode(bytes(data))
 
 
 def decode(data: bytes) -> str:

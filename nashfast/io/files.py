@@ -11,6 +11,7 @@ from ..games.base import Game
 from ..solvers.solution import Solution
 from . import formats
 from .atomic import replacing
+from .streams import read_up_to, rewound
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 _HEAD = 256
@@ -49,12 +50,14 @@ def read(
     chosen = None if format is None else formats.named(format)
     with _blaming(name), _opened(path) as stream:
         chosen = chosen or formats.of_path(name)
-        head = stream.read(_HEAD)
+        head = bytes(read_up_to(stream, _HEAD))
         # What a file declares itself to be cannot be mistaken, unlike its name.
         chosen = formats.of_content(head) or chosen
+        if not head:
+            raise ValueError("the file is empty")
         if chosen is None:
-            raise formats.unknown() if head else ValueError("the file is empty")
-        return chosen.read(_rewound(stream, head), options)
+            raise formats.unknown()
+        return chosen.read(rewound(stream, head), options)
 
 
 def read_game(path: File, format: str | None = None, **options: Any) -> Game:
@@ -86,6 +89,8 @@ def write(
         if isinstance(content, Solution) and not chosen.holds_solutions:
             raise ValueError(f"the {chosen.name} format holds games: write a Solution as .npz")
         if isinstance(path, io.TextIOBase):
+            if chosen.binary:
+                raise TypeError(f"path: the {chosen.name} format needs a file opened as binary")
             encoded = io.BytesIO()
             chosen.write(content, encoded, options)
             path.write(encoded.getvalue().decode("utf-8-sig"))
@@ -124,24 +129,3 @@ def _opened(file: Any) -> Iterator[IO[bytes]]:
             yield stream
     else:
         yield io.BytesIO(file.read().encode()) if isinstance(file.read(0), str) else file
-
-
-def _rewound(stream: IO[bytes], head: bytes) -> IO[bytes]:
-    """The stream as it was before `head` was read, even if it is a pipe."""
-    if hasattr(stream, "seekable") and stream.seekable():
-        stream.seek(stream.tell() - len(head))
-        return stream
-    return io.BufferedReader(_Replay(head, stream))
-
-
-class _Replay(io.RawIOBase):
-    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        block = self._head.read(len(buffer)) or self._rest.read(len(buffer))
-        buffer[: len(block)] = block
-        return len(block)

@@ -17,6 +17,7 @@ class Format:
     write_options: tuple[str, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     holds_solutions: bool = False
+    binary: bool = False
 
     def read(self, stream: IO[bytes], options: Mapping[str, Any]) -> Any:
         return self._call("read", self.read_options, options, stream)
@@ -39,14 +40,24 @@ class Format:
         return function(*arguments, **self.settings, **given)
 
 
+_MATRIX = ("zero_sum", "symmetric")
+_TABLE = ("actions", "payoffs", "decimal", *_MATRIX)
 FORMATS = {
     entry.name: entry
     for entry in [
         Format("nfg", "nfg", write_options=("outcomes",)),
         Format("gam", "gam"),
+        Format("csv", "delimited", _TABLE, ("grid",), {"separator": ","}),
+        Format("tsv", "delimited", _TABLE, ("grid",), {"separator": "\t"}),
+        Format("xlsx", "xlsx", ("sheet", *_TABLE), ("grid",), binary=True),
+        Format("json", "egta"),
+        Format("npy", "npy", _MATRIX, binary=True),
+        Format("npz", "npz", _MATRIX, holds_solutions=True, binary=True),
     ]
 }
 _OTHER_KINDS = {
+    "xls": "this is a workbook in Excel's old format: save it as .xlsx or .csv",
+    "ods": "this is an OpenDocument spreadsheet: save it as .xlsx or .csv",
     "efg": "an .efg file holds an extensive-form game, and nashfast takes the normal form: "
     "Gambit can convert it to .nfg (in pygambit, read_efg(path).to_nfg(new_path))",
     "agg": "an .agg file holds an action-graph game, and nashfast takes the normal form: "

@@ -10,7 +10,7 @@ from .. import _core
 from ..games.base import Game
 from ..games.dense import DenseGame
 from .encodings import decode_narrow, narrow_reader
-from .notices import first_few, notify, quote
+from .labels import Relabeller
 
 _NUMBERS_A_LINE = 1 << 12
 
@@ -27,15 +27,13 @@ def read(stream: IO[bytes]) -> DenseGame:
 
 def write(game: Game, stream: IO[bytes], *, outcomes: bool = False) -> None:
     dense = game.to_dense()
-    changes: dict[str, str] = {}
-    players = _label_list(dense.player_labels, changes)
+    relabel = Relabeller(_acceptable)
+    players = _label_list(relabel(dense.player_labels))
     if dense._labels.given()["action_labels"] is None:
         actions = " ".join(map(str, dense.shape))
     else:
-        actions = "\n".join(_label_list(own, changes) for own in dense.action_labels)
-    if changes:
-        pairs = (f"{quote(old)} as {quote(new)}" for old, new in changes.items())
-        notify(f"wrote labels in a form that Gambit accepts: {first_few(pairs, len(changes))}")
+        actions = "\n".join(_label_list(relabel(own)) for own in dense.action_labels)
+    relabel.report("Gambit accepts")
 
     stream.write(f'NFG 1 R "" {players}\n{{ {actions} }}\n\n'.encode())
     if not outcomes:
@@ -50,20 +48,8 @@ def write(game: Game, stream: IO[bytes], *, outcomes: bool = False) -> None:
         stream.write(line.encode() + b"\n")
 
 
-def _label_list(labels: Sequence[str], changes: dict[str, str]) -> str:
-    """Labels in quotes and braces. Those that must change are kept distinct, and are recorded."""
-    taken, written = set(labels), []
-    for label in labels:
-        name = stem = _acceptable(label)
-        if name != label:
-            copies = 1
-            while name in taken:
-                copies += 1
-                name = f"{stem}_{copies}"
-            taken.add(name)
-            changes[label] = name
-        written.append('"' + name.replace('"', '\\"') + '"')
-    return "{ " + " ".join(written) + " }"
+def _label_list(labels: Sequence[str]) -> str:
+    return "{ " + " ".join('"' + label.replace('"', '\\"') + '"' for label in labels) + " }"
 
 
 def _acceptable(label: str) -> str:

@@ -9,7 +9,7 @@ from types import FrameType
 from ..games.base import Game
 
 _MOST_NAMED = 3
-_LONGEST_QUOTE = 60
+_LONGEST_QUOTE = 80
 
 
 class Notice(UserWarning):
@@ -37,5 +37,9 @@ def first_few(names: Iterable[str], total: int) -> str:
 
 def quote(value: object) -> str:
     """A value from a file, short enough for a message."""
-    text = repr(value)
-    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+    return shorten(repr(value))
+
+
+def shorten(text: str) -> str:
+    shown = text[:_LONGEST_QUOTE] + "..." * (len(text) > _LONGEST_QUOTE)
+    return shown if shown.isprintable() else ascii(shown)

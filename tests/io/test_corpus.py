@@ -5,7 +5,70 @@ import nashfast as nf
 
 from support.shared import expected_cases
 
+pytestmark = pytest.mark.filterwarnings("ignore::nashfast.io.Notice")
 
-@pytest.mark.parametrize(("path", "entry"), expected_cases(lambda name, _: name.endswith(".nfg")))
+READABLE = expected_cases(lambda name, entry: "refused" not in entry)
+CAUSES = {
+    "grid_one_number.csv": "one number a cell: say whether the game is zero-sum or symmetric",
+    "long_empty_cell.csv": "line 4 has no payoff for Entrant",
+    "long_missing_row.csv": r"the joint action \(wait, high\) is missing",
+}
+
+
+@pytest.mark.parametrize(("path", "entry"), READABLE)
 def test_every_file_is_read_with_the_right_payoffs(path, entry):
-    assert np.array_equal(nf.read(path).to_array(), entry["payoffs"])
+    game = nf.read(path)
+    assert np.array_equal(game.to_array(), entry["payoffs"])
+    reported = {
+        "action_labels": [list(own) for own in game.action_labels],
+        "counts": list(game.counts),
+        "shape": list(game.shape),
+    }
+    assert all(entry.get(name, value) == value for name, value in reported.items())
+
+
+@pytest.mark.parametrize(("path", "entry"), expected_cases(lambda name, entry: "refused" in entry))
+def test_the_faulty_files_are_refused(path, entry):
+    with pytest.raises(ValueError, match=CAUSES[path.name]):
+        nf.read(path)
+
+
+@pytest.mark.parametrize(("path", "entry"), READABLE)
+def test_every_file_survives_a_round_trip_through_each_format(path, entry, tmp_path):
+    pytest.importorskip("openpyxl")
+    game = nf.read(path)
+    forms = [(suffix, {}) for suffix in ("nfg", "gam", "csv", "tsv", "xlsx", "npy", "npz")]
+    forms += [("nfg", {"outcomes": True})]
+    if sum(game.counts) in (2, 3):
+        forms += [(suffix, {"grid": True}) for suffix in ("csv", "tsv", "xlsx")]
+    for suffix, options in forms:
+        nf.write(game, tmp_path / f"game.{suffix}", **options)
+        again = nf.read(tmp_path / f"game.{suffix}")
+        assert np.array_equal(again.to_array(), entry["payoffs"]), (suffix, options)
+        distinct = all(len(set(own)) == len(own) for own in game.action_labels)
+        if distinct and suffix not in ("gam", "npy"):
+            assert again.to_dense().action_labels == game.to_dense().action_labels
+
+    # EGTA's JSON is read in the order of the names, and these are in order.
+    nf.write(game if max(game.counts) > 1 else game.to_array(), tmp_path / "game.json")
+    assert np.array_equal(nf.read(tmp_path / "game.json").to_array(), entry["payoffs"])
+
+
+@pytest.mark.parametrize(("path", "entry"), expected_cases(lambda name, _: name.endswith(".json")))
+def test_the_egta_games_are_solved(path, entry):
+    solution, payoffs = nf.solve(path), np.array(entry["payoffs"])
+    profile = nf.read(path).expand(solution.profile)
+    for player, own in enumerate(payoffs):
+        rows = np.moveaxis(own, player, 0)
+        for x in reversed(profile[:player] + profile[player + 1 :]):
+            rows = rows @ x
+        assert rows.max() - rows @ profile[player] <= 1e-9
+
+
+@pytest.mark.parametrize(("path", "entry"), READABLE)
+def test_gambit_reads_every_file_as_we_write_it(path, entry, tmp_path):
+    gambit = pytest.importorskip("pygambit")
+    for outcomes in (False, True):
+        nf.write(path, tmp_path / "game.nfg", outcomes=outcomes)
+        theirs = gambit.read_nfg(str(tmp_path / "game.nfg"))
+        assert np.array_equal(np.array(theirs.to_arrays(), dtype=float), entry["payoffs"])

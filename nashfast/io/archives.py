@@ -1,0 +1,62 @@
+"""Zip archives, checked before anything in them is inflated in earnest."""
+
+import copy
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from .. import _core
+from .notices import quote
+from .streams import read_up_to, remaining
+
+_MOST_MEMBERS = 65535
+_LARGEST_RATIO = 100
+_LARGEST_PIPED = 2 * 10**9
+# What zipfile raises for damaged, encrypted and exotic archives.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
+
+
+@contextmanager
+def opened(stream: IO[bytes], kind: str, *, allowance: int) -> Iterator[zipfile.ZipFile]:
+    """An archive may inflate to `allowance` bytes, or to 100 times its size if that is more."""
+    size = remaining(stream)
+    if size is None:
+        stream = io.BytesIO(read_up_to(stream, _LARGEST_PIPED))
+        size = remaining(stream) or 0
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            _check(archive.infolist(), size, allowance)
+            yield archive
+    except _DAMAGE as error:
+        raise ValueError(
+            f"this is not an {kind} file, or it is cut off or damaged: {error}"
+        ) from None
+
+
+def blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    """A member's bytes. One that goes on past its stated size fails its checksum, or is refused."""
+    longer = copy.copy(member)
+    longer.file_size += 1
+    with archive.open(longer) as stream:
+        while block := stream.read(1 << 20):
+            yield block
+        if stream.tell() != member.file_size:
+            raise ValueError(f"the archive's {quote(member.filename)} is not of its stated size")
+
+
+def _check(members: list[zipfile.ZipInfo], size: int, allowance: int) -> None:
+    if len(members) > _MOST_MEMBERS:
+        raise ValueError(f"the archive has more members than the limit of {_MOST_MEMBERS}")
+    # zipfile cannot inflate the other methods a little at a time.
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise ValueError("the archive is compressed by a method other than deflate")
+    inflated = sum(member.file_size for member in members)
+    if inflated > max(allowance, _LARGEST_RATIO * size):
+        raise ValueError(
+            f"the archive is too large: it would inflate from {size:,} to {inflated:,} bytes, "
+            f"and the limit is {_LARGEST_RATIO} times its size"
+        )
+    _core.require_memory(inflated, "the inflated archive")

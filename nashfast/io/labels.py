@@ -1,0 +1,37 @@
+"""Labels changed to suit a format, with a notice."""
+
+from collections.abc import Callable, Sequence
+
+from .notices import first_few, notify, quote
+
+
+class Relabeller:
+    """Passes labels through `adapt`. One that changes never becomes the same as another.
+
+    With `distinct`, empty and repeated labels are changed too.
+    """
+
+    def __init__(self, adapt: Callable[[str], str] = str, *, distinct: bool = False) -> None:
+        self._adapt, self._distinct = adapt, distinct
+        self._changes: list[tuple[str, str]] = []
+
+    def __call__(self, labels: Sequence[str]) -> list[str]:
+        taken, copies = set(labels), dict[str, int]()
+        written: list[str] = []
+        seen: set[str] = set()
+        for position, label in enumerate(labels):
+            name = stem = self._adapt(label) or (str(position) if self._distinct else "")
+            if name != label or (self._distinct and label in seen):
+                while name in taken:
+                    copies[stem] = copies.get(stem, 1) + 1
+                    name = f"{stem}_{copies[stem]}"
+                taken.add(name)
+                self._changes.append((label, name))
+            seen.add(label)
+            written.append(name)
+        return written
+
+    def report(self, purpose: str) -> None:
+        if self._changes:
+            pairs = (f"{quote(old)} as {quote(new)}" for old, new in self._changes)
+            notify(f"wrote labels in a form that {purpose}: {first_few(pairs, len(self._changes))}")

@@ -1,0 +1,204 @@
+"""Which of a long table's columns hold each player's actions and payoffs, from their names."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from ..notices import first_few, quote
+from .observations import folded
+
+# Each player's column of actions and column of payoffs.
+Pairs: TypeAlias = list[tuple[int, int]]
+
+_PAYOFF_WORDS = re.compile(
+    r"pay[-_ ]?offs?|utilit(?:y|ies)|rewards?|profits?|\breturns?\b|\butil\b"
+)
+_ACTION_WORDS = re.compile(r"\b(?:actions?|strateg(?:y|ies)|strat|move|choice)\b")
+_PAYOFF_SYMBOLS = {"u", "pi", "π"}
+_ACTION_SYMBOLS = {"a", "s"}
+_FILLERS = {"player", "agent", "p", "of", "for", "s"}
+NAME_THEM = "name the columns with actions=[...] and payoffs=[...] (--actions and --payoffs)"
+
+
+class Name:
+    """A column's name, as what it says the column holds, and the words that say whose it is."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+        words = " ".join(re.findall(r"\d+|[^\W\d_]+", spaced.casefold()))
+        words, payoff_words = _PAYOFF_WORDS.subn(" ", words)
+        words, action_words = _ACTION_WORDS.subn(" ", words)
+        self.is_payoff, self.is_action = bool(payoff_words), bool(action_words and not payoff_words)
+        owner = words.split()
+        if len(owner) > 1 and not payoff_words and not action_words:
+            self.is_payoff, self.is_action = (
+                owner[0] in _PAYOFF_SYMBOLS,
+                owner[0] in _ACTION_SYMBOLS,
+            )
+            owner = owner[self.is_payoff or self.is_action :]
+        self.owner = tuple([word for word in owner if word not in _FILLERS] or owner[-1:])
+
+    @property
+    def number(self) -> int | None:
+        """The 2 of "action2" or of "Player 2"."""
+        digits = self.owner[0] if len(self.owner) == 1 else ""
+        return int(digits) if digits.isdecimal() and len(digits) < 9 else None
+
+
+def as_we_write(names: Sequence[str]) -> bool:
+    half = len(names) // 2
+    return half > 0 and list(names[half:]) == [f"{name} payoff" for name in names[:half]]
+
+
+def by_owner(texts: Sequence[str]) -> Pairs:
+    """The columns that their names pair: "Buyer" with "payoff_buyer", or "action1" with "u1"."""
+    if as_we_write(texts):
+        half = len(texts) // 2
+        return [(k, half + k) for k in range(half)]
+    names = [Name(text) for text in texts]
+    groups = defaultdict(list)
+    for column, name in enumerate(names):
+        groups["".join(name.owner)].append(column)
+    pairs = [
+        (a, b) if names[b].is_payoff else (b, a)
+        for a, b in (group for group in groups.values() if len(group) == 2)
+        if names[a].is_payoff != names[b].is_payoff and texts[a] and texts[b]
+    ]
+    return _in_order(names, pairs)
+
+
+def infer(
+    texts: Sequence[str], numeric: Sequence[bool], repeats: Callable[[list[int]], bool]
+) -> Pairs:
+    """`repeats` tells whether some rows agree in all of the given columns."""
+    named = by_owner(texts)
+    others = sorted(set(range(len(texts))).difference(*named))
+    # A column that tells rows apart might be another player's, and cannot just be left out.
+    if named and not (others and repeats([action for action, _ in named])):
+        return named
+    names = [Name(text) for text in texts]
+    payoffs = _payoff_columns(names, numeric)
+    actions = [column for column in range(len(names)) if column not in payoffs]
+    if (
+        len(actions) != len(payoffs)
+        or len({names[column].is_payoff for column in payoffs}) > 1
+        or any(names[column].is_action for column in payoffs)
+        or any(names[column].is_payoff for column in actions)
+        or (named and not all(numeric[column] for column in payoffs))
+    ):
+        unclear = first_few((quote(texts[column]) for column in others), len(others))
+        raise ValueError(
+            "expected a column of actions and a column of payoffs for each player, and cannot "
+            f"tell what to make of {unclear}: {NAME_THEM}"
+        )
+    return _in_order(names, _matched(names, actions, payoffs))
+
+
+def chosen(texts: Sequence[str], actions: object, payoffs: object) -> Pairs:
+    """The columns that the caller names."""
+    own, paid = _find(texts, actions, "actions"), _find(texts, payoffs, "payoffs")
+    if len(own) != len(paid):
+        raise ValueError(
+            f"actions names {len(own)} columns and payoffs names {len(paid)}: "
+            "expected one of each for each player"
+        )
+    if len(set(own)) < len(own) or set(own) & set(paid):
+        raise ValueError("actions: a column is named twice")
+    return list(zip(own, paid, strict=True))
+
+
+def player_label(text: str) -> str:
+    """The "Buyer" of "Buyer action"."""
+    rest = re.sub(r"(?i)^(action|strategy)[-_ ]+|[-_ ]+(action|strategy)$", "", text)
+    return rest if any(map(str.isalpha, rest)) else text
+
+
+def _find(texts: Sequence[str], wanted: object, argument: str) -> list[int]:
+    if isinstance(wanted, str | set | dict) or not hasattr(wanted, "__iter__"):
+        raise TypeError(f"{argument}: expected a list of column names, got {quote(wanted)}")
+    columns = []
+    for name in map(str, wanted):
+        found = [k for k, text in enumerate(texts) if text == name]
+        found = found or [k for k, text in enumerate(texts) if folded(text) == folded(name)]
+        if len(found) != 1:
+            raise ValueError(
+                f"{argument}: {len(found) or 'no'} columns are named {quote(name)}; "
+                f"the header is {quote(list(texts))}"
+            )
+        columns += found
+    if not columns:
+        raise ValueError(f"{argument}: expected at least one column")
+    return columns
+
+
+def _payoff_columns(names: Sequence[Name], numeric: Sequence[bool]) -> list[int]:
+    """The half of the columns that the names or the contents mark out, or else the second half."""
+    columns = range(len(names))
+    owners = [set(name.owner) for name in names]
+    for holds_payoffs in (
+        [name.is_payoff for name in names],
+        [not name.is_action for name in names],
+        numeric,
+        # "Buyer surplus" beside "Buyer".
+        [any(other < owner for other in owners) for owner in owners],
+    ):
+        if 2 * sum(holds_payoffs) == len(names):
+            return [column for column in columns if holds_payoffs[column]]
+    return list(columns[len(names) // 2 :])
+
+
+def _matched(names: Sequence[Name], actions: list[int], payoffs: list[int]) -> Pairs:
+    """Pairs by what the names have in common, and the rest in order where that is no guess."""
+    pairs: Pairs = []
+    for resemble in (_same_owner, _share_a_word, _abbreviated):
+        while True:
+            left = [a for a in actions if all(a != pair[0] for pair in pairs)]
+            right = [p for p in payoffs if all(p != pair[1] for pair in pairs)]
+            own, paid = _telling_words(names, left), _telling_words(names, right)
+            links = [(a, p) for a in left for p in right if resemble(own[a], paid[p])]
+            uses = Counter(column for link in links for column in link)
+            sure = [(a, p) for a, p in links if uses[a] == uses[p] == 1]
+            if not sure:
+                break
+            pairs += sure
+    in_step = all(actions.index(a) == payoffs.index(p) for a, p in pairs)
+    if len(left) > 1 and not (in_step and _ascending(names, left) and _ascending(names, right)):
+        unclear = first_few((quote(names[column].text) for column in right), len(right))
+        raise ValueError(f"cannot tell whose payoffs are in {unclear}: {NAME_THEM}")
+    return pairs + list(zip(left, right, strict=True))
+
+
+def _telling_words(names: Sequence[Name], columns: list[int]) -> dict[int, set[str]]:
+    """Each name's words, without those that all of these names have."""
+    words = {column: set(names[column].owner) for column in columns}
+    common = set.intersection(*words.values()) if len(words) > 1 else set()
+    return {column: own - common for column, own in words.items()}
+
+
+def _same_owner(action: set[str], payoff: set[str]) -> bool:
+    return action == payoff
+
+
+def _share_a_word(action: set[str], payoff: set[str]) -> bool:
+    return bool(action & payoff)
+
+
+def _abbreviated(action: set[str], payoff: set[str]) -> bool:
+    """Such as "Column" with "u_col" or with "uc"."""
+    words = payoff | {word[1:] for word in payoff if word[0] == "u" and len(word) > 1}
+    return any(a.startswith(p) or p.startswith(a) for a in action for p in words if p.isalpha())
+
+
+def _ascending(names: Sequence[Name], columns: list[int]) -> bool:
+    digits = [re.findall(r"\d{1,9}", names[column].text) for column in columns]
+    numbers = [int(found[-1]) for found in digits if found]
+    return numbers == sorted(numbers)
+
+
+def _in_order(names: Sequence[Name], pairs: Pairs) -> Pairs:
+    """By the players' numbers if they have them, or else as their actions' columns come."""
+    numbered = all(names[action].number is not None for action, _ in pairs)
+    return sorted(pairs, key=lambda pair: (names[pair[0]].number if numbered else 0, pair[0]))

@@ -1,0 +1,56 @@
+"""pandas' DataFrames, read as the tables that they show."""
+
+import itertools
+from typing import Any
+
+from ...games.dense import DenseGame
+from ..notices import quote
+from . import layout, tuples
+from .sheet import from_values
+
+
+def from_dataframe(frame: Any, **options: Any) -> DenseGame:
+    settings = layout.Options(**options)
+    if frame.columns.nlevels > 1:
+        raise ValueError("DataFrame: expected one level of column names, got several")
+    # pandas gives this name to the empty corner of a file that it reads.
+    header = [None if name == "Unnamed: 0" else name for name in frame.columns]
+    columns = [_cells(frame.iloc[:, k]) for k in range(len(header))]
+    index = frame.index
+    if not _only_counts_rows(index, columns, settings):
+        names = list(index.names)
+        if index.nlevels == 1 and index.name is not None and frame.columns.name is not None:
+            names = [f"{index.name} \\ {frame.columns.name}"]
+        header[:0] = names
+        columns[:0] = [_cells(index.get_level_values(level)) for level in range(index.nlevels)]
+
+    def describe(line: int) -> str:
+        return "the header" if line == 1 else f"row {quote(index[line - 2 : line - 1].tolist()[0])}"
+
+    try:
+        rows = itertools.chain([header], zip(*columns, strict=True))
+        return layout.read([from_values(rows, describe, has_header=True)], settings)
+    except ValueError as error:
+        raise ValueError(f"DataFrame: {error}") from None
+
+
+def _cells(column: Any) -> list[object]:
+    return [
+        None if absent else cell
+        for cell, absent in zip(column.tolist(), column.isna().tolist(), strict=True)
+    ]
+
+
+def _only_counts_rows(index: Any, columns: list[list[object]], options: layout.Options) -> bool:
+    """Such an index stands for the row player's actions only where no column does."""
+    if index.name is not None or index.dtype.kind not in "iu":
+        return False
+    if not columns or not columns[0]:
+        return True
+    firsts = [column[0] for column in (columns[0], columns[-1])]
+    if options.zero_sum or options.symmetric:
+        return isinstance(firsts[0], str) and not tuples.lengths(firsts[0])
+    return not all(
+        isinstance(cell, tuple | list) or (isinstance(cell, str) and tuples.is_tuple(cell))
+        for cell in firsts
+    )

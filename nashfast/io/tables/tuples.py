@@ -1,0 +1,105 @@
+"""A grid's cells, each with every player's payoff: "3, 1", "(3, 1)", "3; 1" or "3/1"."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from ..notices import notify, quote
+from . import numbers
+from .sheet import Marks
+
+# A later one may be part of a number where an earlier one separates: "1,5; 2" and "1/2, 3".
+_SEMICOLON, _SPACED_COMMA, _COMMA, _SLASH = _SEPARATORS = [
+    re.compile(pattern) for pattern in (r"[;|]", r",\s|\s,", ",", "/")
+]
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
+_NOT_A_PAIR = re.compile(r"[-+]?\d+,0\d+")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+
+
+def lengths(text: str) -> set[int]:
+    """How many numbers the text may be a list of."""
+    bare = _bare(text)
+    splits = (_split(separator, bare) for separator in _SEPARATORS)
+    return {len(parts) for parts in splits if all(map(numbers.is_number, parts))}
+
+
+def is_tuple(text: str) -> bool:
+    return max(lengths(text), default=0) > 1
+
+
+def split(
+    texts: Sequence[str],
+    players: int,
+    place_of: Callable[[int], str],
+    marks: Marks,
+    decimal: str | None,
+) -> list[str]:
+    """The payoffs of one cell after another."""
+    bare = [_bare(text) for text in texts]
+    usable = [s for s in _SEPARATORS if s is not _COMMA or decimal != ","]
+    fitting = [s for s in usable if all(len(s.findall(text)) == players - 1 for text in bare)]
+    spaced = any(_SPACED_COMMA.search(text) or _SEMICOLON.search(text) for text in bare)
+    if fitting and not (spaced and fitting[0] is _SLASH):
+        if fitting[0] is _COMMA and decimal is None:
+            _doubt_commas(texts, _SLASH in fitting, place_of, marks)
+        return [part for text in bare for part in _split(fitting[0], text)]
+
+    # Cells may differ in style, so long as no separator is also used inside a number.
+    cells = [
+        next((parts for s in usable if len(parts := _split(s, text)) == players), [])
+        for text in bare
+    ]
+    inner = {mark for parts in cells for part in parts for mark in ",/" if mark in part}
+    for index, (text, parts) in enumerate(zip(bare, cells, strict=True)):
+        one_number = any(mark in text for mark in inner) and numbers.is_number(text)
+        if not parts or one_number or _NOT_A_PAIR.fullmatch(text):
+            raise _wrong_count(texts[index], players, place_of(index))
+    return [part for parts in cells for part in parts]
+
+
+def _doubt_commas(
+    texts: Sequence[str], slashes_fit: bool, place_of: Callable[[int], str], marks: Marks
+) -> None:
+    """Commas with no space after them may be inside numbers."""
+    lone_numbers = all(_DECIMAL_COMMA.fullmatch(numbers.plain(text)) for text in texts)
+    padded = [k for k, text in enumerate(texts) if _NOT_A_PAIR.fullmatch(text)]
+    index = padded[0] if padded else 0
+    cell = f"{quote(texts[index])} on {place_of(index)}"
+    if (
+        slashes_fit
+        or padded
+        or (lone_numbers and marks is Marks.EITHER)
+        or all(map(_THOUSANDS.fullmatch, texts))
+    ):
+        raise ValueError(
+            f"the comma in {cell} may be between payoffs or inside a number: put a space after a "
+            'comma between payoffs, or say decimal="." (--decimal .); for one number a cell, say '
+            "zero_sum=True or symmetric=True (--zero-sum or --symmetric)"
+        )
+    if lone_numbers and marks is Marks.PROBABLY_POINT:
+        notify(f"{cell} was read as two payoffs, and not as a number with a decimal comma")
+
+
+def _wrong_count(text: str, players: int, place: str) -> ValueError:
+    example = ", ".join("314"[:players])
+    hint = ""
+    if not text:
+        return ValueError(f"{place} has no payoffs")
+    if re.match(r"\d{4}-\d\d-\d\d|\d+-[A-Z][a-z]{2}$", text):
+        hint = "; a spreadsheet turns 3/1 into a date, unless the cell is formatted as text"
+    elif players == 2 and 3 in lengths(text):
+        hint = "; three players need a grid for each action of the third"
+    elif players == 3 and 2 in lengths(text):
+        hint = "; several grids are one game of three players"
+    return ValueError(
+        f"{place}: expected {players} payoffs such as '{example}', found {quote(text)}{hint}"
+    )
+
+
+def _bare(text: str) -> str:
+    text = numbers.plain(text)
+    return text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]") else text
+
+
+def _split(separator: re.Pattern[str], text: str) -> list[str]:
+    return [part.strip() for part in separator.split(text)]

@@ -1,0 +1,131 @@
+"""Excel workbooks, through openpyxl."""
+
+import math
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import IO, Any
+
+from ..games.base import Game
+from ..games.dense import DenseGame
+from . import archives
+from .notices import quote
+from .tables import layout, writing
+from .tables.sheet import Sheet, from_values
+
+_MOST_ROWS = 1 << 20
+_LONGEST_TEXT = 32767
+_ALLOWANCE = 10**6
+
+
+def read(stream: IO[bytes], *, sheet: str | int | None = None, **options: Any) -> DenseGame:
+    settings, openpyxl = layout.Options(**options), _openpyxl()
+    if isinstance(sheet, bool) or not isinstance(sheet, str | int | None):
+        raise TypeError(f"sheet: expected a name or a position, got {quote(sheet)}")
+    with archives.opened(stream, ".xlsx", allowance=_ALLOWANCE) as archive:
+        size = _inspect(archive)
+        try:
+            with warnings.catch_warnings():
+                # It warns of the styles and extensions that it skips.
+                warnings.filterwarnings("ignore", module="openpyxl")
+                book = openpyxl.load_workbook(
+                    archive.fp, read_only=True, data_only=True, keep_links=False
+                )
+                sheets = [_load(page, size) for page in _chosen(book.worksheets, sheet)]
+        except (_Refusal, MemoryError):
+            raise
+        # openpyxl has no one exception for a faulty workbook.
+        except Exception as error:
+            raise ValueError(f"the workbook is damaged: {quote(error)}") from None
+    return layout.read(sheets, settings)
+
+
+def write(game: Game, stream: IO[bytes], *, grid: bool = False) -> None:
+    openpyxl = _openpyxl()
+    dense = game.to_dense()
+    height = (dense.shape[0] + 3) * math.prod(dense.shape[2:]) if grid else math.prod(dense.shape)
+    if height >= _MOST_ROWS:
+        raise ValueError(f"a worksheet holds {_MOST_ROWS:,} rows, and this game needs more")
+    if max(map(len, sum(dense.action_labels, dense.player_labels))) > _LONGEST_TEXT - 20:
+        raise ValueError(
+            f"a label is longer than a worksheet's limit of {_LONGEST_TEXT} characters"
+        )
+    rows = list(writing.rows(dense, grid, _text, _number, pair=_text))
+    book = openpyxl.Workbook(write_only=True)
+    page = book.create_sheet("game")
+
+    def cell(text: str, kind: str) -> Any:
+        # Left to itself, openpyxl makes a formula of "=a", and rounds numbers to 16 digits.
+        made = openpyxl.cell.WriteOnlyCell(page, text or None)
+        made.data_type = kind
+        if kind == "s":
+            made.number_format = "@"
+        return made
+
+    for row in rows:
+        page.append([cell(*entry) for entry in row])
+    book.save(stream)
+
+
+class _Refusal(ValueError):
+    """One of our own errors, from among openpyxl's."""
+
+
+def _text(text: str) -> tuple[str, str]:
+    return text, "s"
+
+
+def _number(value: float) -> tuple[str, str]:
+    return writing.number_text(value), "n"
+
+
+def _openpyxl() -> Any:
+    try:
+        import openpyxl
+    except ImportError:
+        raise ImportError("xlsx files need openpyxl: pip install 'nashfast[xlsx]'") from None
+    return openpyxl
+
+
+def _inspect(archive: zipfile.ZipFile) -> int:
+    """Refuses what an XML parser would expand without end. Returns the inflated size."""
+    for member in archive.infolist():
+        tail = b""
+        for block in archives.blocks(archive, member):
+            text = tail + block.replace(b"\0", b"")
+            if b"<!ENTITY" in text and member.filename.endswith((".xml", ".rels")):
+                raise ValueError(
+                    f"{quote(member.filename)} declares XML entities, as no workbook does"
+                )
+            tail = text[-8:]
+    return sum(member.file_size for member in archive.infolist())
+
+
+def _chosen(pages: list[Any], sheet: str | int | None) -> list[Any]:
+    if sheet is None:
+        return [page for page in pages if page.sheet_state == "visible"]
+    titles = [page.title.casefold() for page in pages]
+    if isinstance(sheet, str) and sheet.casefold() in titles:
+        return [pages[titles.index(sheet.casefold())]]
+    if isinstance(sheet, int) and 0 <= sheet < len(pages):
+        return [pages[sheet]]
+    known = quote([page.title for page in pages])
+    raise _Refusal(f"sheet: there is no sheet {quote(sheet)}; the workbook has {known}")
+
+
+def _load(page: Any, size: int) -> Sheet:
+    name = page.title
+    return from_values(_rows(page, size), lambda line: f"row {line} of sheet {quote(name)}", name)
+
+
+def _rows(page: Any, size: int) -> Iterator[tuple[object, ...]]:
+    # Some programs state the dimensions wrongly, and openpyxl would cut the table to them.
+    page.reset_dimensions()
+    cells = 0
+    for count, row in enumerate(page.iter_rows(values_only=True), 1):
+        cells += len(row)
+        if count > _MOST_ROWS or cells > _ALLOWANCE + size:
+            raise _Refusal(
+                f"sheet {quote(page.title)} is too large: it spreads over too many cells"
+            )
+        yield row

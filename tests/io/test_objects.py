@@ -1,0 +1,161 @@
+import io
+import itertools
+import subprocess
+import sys
+from fractions import Fraction
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import nashfast as nf
+from nashfast.io import psro_meta_solver
+
+from support.shared import ROOT
+
+pytestmark = pytest.mark.filterwarnings("error::nashfast.io.Notice")
+
+TWO = np.random.default_rng(0).standard_normal((2, 2, 3))
+THREE = np.random.default_rng(1).standard_normal((3, 2, 3, 4))
+
+
+def assert_has(obj, payoffs, /, **options):
+    game = nf.as_game(obj, **options)
+    assert np.array_equal(game.to_array(), payoffs)
+    return game
+
+
+def test_pygambit():
+    gambit = pytest.importorskip("pygambit")
+    theirs = gambit.Game.new_table([2, 3, 4])
+    players = list(theirs.players)
+    players[1].label = 'a\\"b'
+    next(iter(players[2].strategies)).label = "first"
+    expected = np.zeros_like(THREE)
+    for joint in list(itertools.product(range(2), range(3), range(4)))[1:]:
+        for k, player in enumerate(players):
+            value = Fraction(THREE[k][joint]) / 3
+            theirs[joint][player], expected[k][joint] = value, float(value)
+    game = assert_has(theirs, expected)
+    assert (game.player_labels[1], game.action_labels[2][0]) == ('a\\"b', "first")
+
+    solution = nf.solve(theirs, tol=1e-3)
+    regret = solution.to_pygambit(theirs).max_regret()
+    assert regret == pytest.approx(solution.exploitability, abs=1e-12)
+
+
+def test_a_solution_is_matched_to_pygambits_players_and_actions():
+    gambit = pytest.importorskip("pygambit")
+
+    def in_gambit(game):
+        stream = io.BytesIO()
+        nf.write(game, stream, "nfg")
+        return gambit.read_nfg(io.BytesIO(stream.getvalue()))
+
+    blotto = nf.games.blotto(3, 2, 2)
+    solution = nf.solve(blotto, tol=1e-3)
+    regret = solution.to_pygambit(in_gambit(blotto)).max_regret()
+    assert regret == pytest.approx(solution.exploitability, abs=1e-12)
+
+    solution = nf.solve(nf.DenseGame([[1, 0]], action_labels=[["good", "bad"]]))
+    swapped = in_gambit(nf.DenseGame([[0, 1]], action_labels=[["bad", "good"]]))
+    assert solution.to_pygambit(swapped).max_regret() < 1e-2
+    with pytest.raises(ValueError, match="cannot be matched"):
+        solution.to_pygambit(in_gambit(TWO))
+
+
+def test_open_spiel():
+    spiel = pytest.importorskip("pyspiel")
+    assert_has(spiel.create_matrix_game(*TWO.tolist()), TWO)
+    assert_has(spiel.create_tensor_game(list(THREE)), THREE)
+    assert nf.as_game(spiel.load_game("matrix_rps")).action_labels[1][0] == "Rock"
+    from open_spiel.python.egt.utils import game_payoffs_array
+
+    pennies = spiel.load_game("matching_pennies_3p")
+    assert_has(pennies, game_payoffs_array(pennies))
+    with pytest.raises(TypeError, match="kuhn_poker is not one simultaneous move"):
+        nf.as_game(spiel.load_game("kuhn_poker"))
+
+
+def test_nashpy():
+    nashpy = pytest.importorskip("nashpy")
+    assert_has(nashpy.Game(*TWO), TWO)
+    assert_has(nashpy.Game(TWO[0]), [TWO[0], -TWO[0]])
+
+
+@pytest.mark.parametrize("payoffs", [TWO, THREE])
+def test_quantecon(payoffs):
+    theory = pytest.importorskip("quantecon.game_theory")
+    assert_has(theory.NormalFormGame(np.moveaxis(payoffs, 0, -1)), payoffs)
+
+
+def test_quantecons_polymatrix_game():
+    theory = pytest.importorskip("quantecon.game_theory")
+    assert_has(theory.PolymatrixGame({(0, 1): TWO[0], (1, 0): TWO[1].T}), TWO)
+
+
+def test_dataframes():
+    pd = pytest.importorskip("pandas")
+    rows = [(a, "xyz"[b], *TWO[:, a, b]) for a in range(2) for b in range(3)]
+    long = pd.DataFrame(rows, columns=["A", "B", "A payoff", "B payoff"])
+    assert assert_has(long, TWO).action_labels == (("0", "1"), ("x", "y", "z"))
+    assert_has(long.set_axis([9, 7, 7, 3, 2, 1]), TWO)
+    assert_has(long.astype({"B": "category", "A": "Int64"}), TWO)
+    assert_has(long.astype({"A payoff": "float32"}), [np.float32(TWO[0]), TWO[1]])
+    assert_has(long.groupby(["A", "B"]).mean(), TWO)
+    assert_has(long, TWO[::-1], actions=["A", "B"], payoffs=["B payoff", "A payoff"])
+
+    pairs = [[tuple(cell) for cell in row] for row in np.moveaxis(TWO, 0, -1)]
+    assert_has(pd.DataFrame(pairs), TWO)
+    grid = pd.DataFrame(pairs, index=["u", "d"], columns=list("xyz"))
+    assert assert_has(grid.rename_axis(index="R", columns="C"), TWO).player_labels == ("R", "C")
+    text = ',x,y\nu,"1, 2","3, 4"\n'
+    for index in (None, 0):
+        assert_has(pd.read_csv(io.StringIO(text), index_col=index), [[[1, 3]], [[2, 4]]])
+
+    for matrix in (TWO[0], TWO[0, :, :2], np.array([[0, 0, 1, 2], [0, 1, 3, 4]]).T):
+        assert_has(pd.DataFrame(matrix), [matrix, -matrix], zero_sum=True)
+        with pytest.raises(ValueError, match="zero-sum or symmetric"):
+            nf.as_game(pd.DataFrame(matrix))
+    with pytest.raises(ValueError, match="row 4 has no payoff for B"):
+        nf.as_game(long.assign(**{"B payoff": [0, 0, 0, 0, np.nan, 0]}))
+    with pytest.raises(ValueError, match="row 0 has no action for B"):
+        nf.as_game(long.replace({"x": None}))
+
+
+def test_a_solution_as_a_dataframe():
+    pytest.importorskip("pandas")
+    frame = nf.solve(ROOT / "examples" / "market_entry.nfg", tol=1e-6).to_dataframe()
+    chances = frame.set_index(["player", "action"])["probability"]
+    assert (len(frame), chances["Railway", "enter"]) == (6, pytest.approx(0.6, abs=1e-4))
+
+
+def test_no_other_library_is_imported():
+    peers = ("pandas", "pygambit", "pyspiel", "nashpy", "quantecon", "openpyxl", "scipy")
+    code = f"import sys, nashfast as nf; nf.as_game([[1]]); assert not sys.modules.keys() & {peers}"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_meta_solver_gives_marginals_and_their_product():
+    psro = SimpleNamespace(get_meta_game=lambda: list(THREE))
+    strategies, joint = psro_meta_solver(psro, return_joint=True, tol=1e-3)
+    assert nf.exploitability(nf.DenseGame(THREE), strategies) < 1e-2
+    assert np.allclose(joint.reshape(2, 3, 4), np.einsum("a,b,c", *strategies))
+
+
+def test_the_meta_solver_keeps_a_symmetric_population_symmetric():
+    # The pure equilibria are asymmetric, and the noise cancels between the seats.
+    hawk_dove, noise = np.array([[-1.0, 3], [0, 1]]), np.array([[0.1, 0], [0, -0.2]])
+    tables = [hawk_dove + noise, hawk_dove.T - noise]
+    psro = SimpleNamespace(get_meta_game=lambda: tables, symmetric_game=True)
+    assert np.allclose(psro_meta_solver(psro, tol=1e-6), [[2 / 3, 1 / 3]] * 2, atol=1e-4)
+
+
+def test_psro_learns_kuhn_poker():
+    pytest.importorskip("pyspiel")
+    pytest.importorskip("cvxpy")
+    command = [sys.executable, ROOT / "examples" / "psro_kuhn_poker.py"]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    first, *_, last = (float(line.split()[-1]) for line in lines if "NashConv" in line)
+    assert first == pytest.approx(11 / 12, abs=1e-3)
+    assert last < first / 2
