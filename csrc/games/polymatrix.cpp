@@ -170,16 +170,21 @@ void PolymatrixGame::payoffs(const Action* joints, Index batch, Stream, double* 
 void PolymatrixGame::rows(const Action* joints, Index batch, Stream, const double** rows,
                           double* space) const {
   const int n = shape_.players();
+  // By player, so that a distant neighbour's actions cost one cache miss and not one per sample.
+  Scratch scratch;
+  Action* played = scratch.take<Action>(n * batch);
+  for (Index k = 0; k < n; ++k) {
+    for (Index i = 0; i < batch; ++i) played[k * batch + i] = joints[i * n + k];
+  }
   for (int k = 0; k < n; ++k) {
     const Index m = shape_.actions(k);
     const Edge *first = edges_.data() + first_[k], *end = edges_.data() + first_[k + 1];
     for (Index i = 0; i < batch; ++i, space += m) {
-      const Action* joint = joints + i * n;
       // A vector at a time, with the sums in registers.
       for (Index a = 0; a < m; a += kLanes) {
         double sums[kLanes] = {};
         for (const Edge* edge = first; edge != end; ++edge) {
-          const double* row = values() + edge->start + joint[edge->other] * m + a;
+          const double* row = values() + edge->start + played[edge->other * batch + i] * m + a;
           for (Index lane = 0; lane < kLanes; ++lane) sums[lane] += row[lane];
         }
         for (Index lane = 0; lane < kLanes; ++lane) {

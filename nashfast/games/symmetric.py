@@ -1,5 +1,6 @@
 """Games of interchangeable players."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -146,8 +147,21 @@ class SymmetricGame(Game):
         return table
 
     def _rescaled(self, shift: float, scale: float) -> "SymmetricGame":
-        tables = [(self._table(role) - shift) / scale for role in range(len(self.shape))]
-        return self._from_tables(tables, self.counts, **self._labels.given())
+        roles, unit = range(len(self.shape)), self._kernel.denominator
+        steps, denominator = round(shift * unit), round(scale * unit)
+        small = np.issubdtype(_STORAGE[self._kernel.storage], np.integer)
+        if (
+            small
+            and steps / unit == shift
+            and math.isclose(denominator, scale * unit, rel_tol=1e-15)
+        ):
+            # Small integers stay small, and so quick to read.
+            tables = [(self._kernel.numerators(role) - steps).astype(np.int32) for role in roles]
+        else:
+            tables, denominator = [(self._table(role) - shift) / scale for role in roles], 1
+        return self._from_tables(
+            tables, self.counts, denominator=denominator, **self._labels.given()
+        )
 
     def _pickle_state(self) -> dict[str, Any]:
         dtype = _STORAGE[self._kernel.storage]

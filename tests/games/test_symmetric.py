@@ -141,6 +141,13 @@ def test_a_blotto_equilibrium_holds_in_the_dense_game():
     assert reference.exploitability(payoffs, game.expand(nf.solve(game).profile)) < 1e-12
 
 
+def test_normalized_blotto_stays_compact():
+    game, payoffs = twins.blotto(4, 5, 3)
+    normalized = game.normalized()
+    assert normalized._kernel.storage == game._kernel.storage
+    np.testing.assert_allclose(normalized.to_array(), (payoffs + 1) / 2, atol=2e-16)
+
+
 def test_blotto_matches_the_yardstick():
     assert np.array_equal(nf.games.blotto(3, 5, 3).to_array(), yardstick().blotto(3, 5, 3))
 
