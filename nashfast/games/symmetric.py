@@ -149,6 +149,7 @@ class SymmetricGame(Game):
     def _rescaled(self, shift: float, scale: float) -> "SymmetricGame":
         roles, unit = range(len(self.shape)), self._kernel.denominator
         steps, denominator = round(shift * unit), round(scale * unit)
+        tables: list[NDArray[Any]]
         small = np.issubdtype(_STORAGE[self._kernel.storage], np.integer)
         if (
             small
