@@ -100,7 +100,7 @@ def polymatrix_rows(quick: bool) -> Iterator[Row]:
     players = 10 if quick else 200
     yield Row(
         f"random polymatrix game, {players}×5, 4 neighbours, built and solved to 1e-9",
-        [solving_time(partial(random_polymatrix, players, 5, seed), 20) for seed in range(5)],
+        [solving_time(partial(random_polymatrix, players, 5, seed), 12) for seed in range(5)],
         target="10 s",
         note="5 games",
     )
