@@ -173,7 +173,9 @@ def _observations(
             who = f"{place}, role {quote(name)}, strategy {quote(strategy)}"
             key = _expect(name, str, who), _expect(strategy, str, who)
             if key not in positions or positions[key] in payoffs:
-                raise ValueError(f"{who}: " + ("listed twice" if key in positions else "unknown"))
+                raise ValueError(
+                    f"{who}: " + ("listed twice" if key in positions else "not in the game")
+                )
             if _count(count, 0, who):
                 role, action = positions[key]
                 counts[role][action] = int(count)

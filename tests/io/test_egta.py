@@ -110,7 +110,7 @@ def test_a_vast_game_with_no_profiles_is_refused_without_being_built():
         ("0.125", "true", "finite payoff"),
         ("0.125", "[]", "1 of the 9 configurations is missing"),
         ("0.125", "[" * 10**5, "nested too deeply"),
-        ('["x", 1,', '["w", 1,', "'w': unknown"),
+        ('["x", 1,', '["w", 1,', "'w': not in the game"),
         ('["low", 2,', '["low", 1,', "1 players in role 'buyers', not 2"),
         ('"sellers": 1', '"sellers": 1e18', "count from 1"),
         ('"sellers": 1', '"sellers": 1, "sellers": 2', "twice"),

@@ -121,6 +121,27 @@ def test_labels_stay_text():
     assert game.action_labels == (("01", "1", "NA", "1e3"),)
 
 
+def test_invisible_differences_in_labels_are_dropped():
+    assert read("A,payoff\ncafe\u0301\u00a0noir,1\n").action_labels == (("café noir",),)
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        (long("Buyer,Seller,Buyer cost,Seller cost"), "maximise 'Buyer cost'"),
+        (',x\nu,"1, 2"\n\n' + grid(), "left out line 2"),
+    ],
+)
+def test_what_may_not_be_meant_gets_a_notice(text, notice):
+    with pytest.warns(Notice, match=notice):
+        assert_is_the_game(read(text))
+
+
+def test_tuples_as_actions():
+    text = 'A,B,x,y\n"(0, 1)","(1, 0)",1,2\n"(1, 0)","(1, 0)",3,4\n'
+    assert read(text).to_array().tolist() == [[[1], [3]], [[2], [4]]]
+
+
 def test_numbers_as_actions():
     text = "p1;p2;x;y\n" + "".join(f"0,{a};0,{b};{a},5;{b},25\n" for a in (1, 2) for b in (3, 4))
     assert read(text).to_array().tolist() == [[[1.5, 1.5], [2.5, 2.5]], [[3.25, 4.25]] * 2]
@@ -263,6 +284,9 @@ REFUSED = [
     (grid("{}"), {"symmetric": True}, "same actions"),
     (grid("{}"), {"symmetric": True, "zero_sum": True}, "one or the other"),
     (STACK.partition("\n\n")[0], {}, "a grid for each action of the third"),
+    (STACK.replace("out,r", "out,m"), {}, "line 4 starts a grid with the columns"),
+    (grid('"{}, {}",ok').replace("cheap,fair,dear", "a,b,c,d,e,f"), {}, r"line 2 \(column b\)"),
+    ("A,B,A payoff,C payoff\nx,x,1,2\ny,y,3,4\n", {}, "missing"),
     (STACK.replace("out", "in"), {}, "different action of the third"),
     (STACK + 'd,"0, 0, 0","0, 0, 0"\n', {}, r"missing: \(d, l, in\)"),
     (grid() + "\n" + grid(corner="again"), {}, "several grids"),

@@ -76,10 +76,11 @@ def infer(
     """`repeats` tells whether some rows agree in all of the given columns."""
     named = by_owner(texts)
     others = sorted(set(range(len(texts))).difference(*named))
-    # A column that tells rows apart might be another player's, and cannot just be left out.
-    if named and not (others and repeats([action for action, _ in named])):
-        return named
     names = [Name(text) for text in texts]
+    # A column that tells rows apart might be another player's, and cannot just be left out.
+    second_player = len(named) == 1 and any(names[column].is_payoff for column in others)
+    if named and not (others and (second_player or repeats([action for action, _ in named]))):
+        return named
     payoffs = _payoff_columns(names, numeric)
     actions = [column for column in range(len(names)) if column not in payoffs]
     if (

@@ -39,8 +39,8 @@ def find(sheet: Sheet, header: int, *, stacked: bool = True) -> list[Grid]:
     for row in range(header, len(sheet)):
         label, *cells = sheet.cells.row(row)[side:] or [""]
         if row == header or (stacked and _repeats(cells, keys)):
-            columns = [sheet.unescape(cell) for cell in cells]
-            grids.append(Grid(sheet, row, title, sheet.unescape(label), columns))
+            columns = [sheet.label(cell) for cell in cells]
+            grids.append(Grid(sheet, row, title, sheet.label(label), columns))
             title = ""
         elif (
             sheet.cells.follows_gap(row)
@@ -48,6 +48,11 @@ def find(sheet: Sheet, header: int, *, stacked: bool = True) -> list[Grid]:
             and any(_repeats(below[side + 1 :], keys) for below in sheet.rows(row + 1, 1))
         ):
             title = _lone_cell(sheet, row)
+        elif stacked and sheet.cells.follows_gap(row) and _are_words(cells):
+            raise ValueError(
+                f"{sheet.place(row)} starts a grid with the columns {quote(cells)}, "
+                f"but the first grid's are {quote(grids[0].columns)}"
+            )
         elif len(cells) > keys.total():
             raise ValueError(
                 f"{sheet.place(row)} has more cells than the header on {sheet.place(header)}; "
@@ -57,7 +62,7 @@ def find(sheet: Sheet, header: int, *, stacked: bool = True) -> list[Grid]:
             raise ValueError(f"{sheet.place(row)} has no action for the row player")
         else:
             padding = [""] * (keys.total() - len(cells))
-            grids[-1].rows.append((row, sheet.unescape(label), cells + padding))
+            grids[-1].rows.append((row, sheet.label(label), cells + padding))
     return grids
 
 
@@ -147,9 +152,13 @@ def _repeats(cells: list[str], keys: Counter[str]) -> bool:
     return bool(cells) and folded(cells[0]) in keys and Counter(map(folded, cells)) == keys
 
 
+def _are_words(cells: list[str]) -> bool:
+    return bool(cells) and not any(map(tuples.lengths, cells))
+
+
 def _lone_cell(sheet: Sheet, row: int) -> str:
     filled = [cell for cell in sheet.cells.row(row) if cell]
-    return sheet.unescape(filled[0]) if len(filled) == 1 else ""
+    return sheet.label(filled[0]) if len(filled) == 1 else ""
 
 
 def _check_labels(grid: Grid, players: int) -> None:

@@ -58,6 +58,10 @@ def read(sheets: Sequence[Sheet], options: Options) -> DenseGame:
     sheet, header = tables[0]
     if header + 1 == len(sheet):
         raise ValueError(f"there are no rows below the header on {sheet.place(header)}")
+    for row, cells in enumerate(sheet.rows(0, header)):
+        if any(map(tuples.is_tuple, cells[1:])) or sum(map(numbers.is_number, cells)) > 1:
+            notify(f"left out {sheet.place(row)}, which has numbers but is above the header")
+            break
     if options.zero_sum or options.symmetric:
         return grid.read_matrix(sheet, header, options.decimal, zero_sum=options.zero_sum)
     layout = _Layout.LONG if options.actions is not None else _layout(sheet, header)
@@ -139,10 +143,12 @@ def _layout(sheet: Sheet, header: int) -> _Layout:
     if columns.as_we_write(names):
         return _Layout.LONG
     # Neither "3/1" nor "3,1" proves a grid, as either may be a number.
-    proven = any(tuples.is_tuple(cell) and not numbers.is_number(cell) for cell in cells[-1:])
-    if proven and 2 * sum(listed) > len(cells):
+    proofs = [tuples.is_tuple(cell) and not numbers.is_number(cell) for cell in cells]
+    paid = any(columns.Name(name).is_payoff for name in names[1:_SAMPLED_COLUMNS])
+    # A long table's actions may be tuples too, but no more than half of its cells are.
+    if 2 * sum(proofs) > len(cells) or (any(proofs[-1:]) and not paid):
         return _Layout.GRID
-    if columns.by_owner(names):
+    if columns.by_owner(names) or (paid and names[0]):
         return _Layout.LONG
     if all(listed) and 2 * sum(listed) > len(cells):
         stacked = not names[0] or _is_stacked(sheet, header)
@@ -152,9 +158,7 @@ def _layout(sheet: Sheet, header: int) -> _Layout:
             return _Layout.MATRIX
         indexed = all(label.isdecimal() for label in side)
         return _Layout.LONG if indexed else _Layout.GRID
-    one_player = len(names) == 2 and (
-        columns.Name(names[1]).is_payoff or not any(map(numbers.is_number, side))
-    )
+    one_player = len(names) == 2 and not any(map(numbers.is_number, side))
     return _Layout.MATRIX if lone == len(cells) and not repeats and not one_player else _Layout.LONG
 
 

@@ -14,6 +14,7 @@ from .observations import MOST_PLAYERS, Actions, distinct, tabulate
 from .sheet import SAMPLE, Sheet
 
 _INDEX = re.compile(r"|Unnamed: 0|index|#|row|id", re.IGNORECASE)
+_COST = re.compile(r"(?<![a-z])(costs?|loss(es)?|penalt(y|ies))(?![a-z])", re.IGNORECASE)
 
 
 def read(
@@ -23,7 +24,7 @@ def read(
     payoffs: Sequence[str] | None,
     decimal: str | None,
 ) -> DenseGame:
-    names, first = [sheet.unescape(text) for text in sheet.cells.row(header)], header + 1
+    names, first = [sheet.label(text) for text in sheet.cells.row(header)], header + 1
     too_wide = np.flatnonzero(sheet.cells.widths()[first:] > len(names))
     if len(too_wide):
         raise ValueError(
@@ -34,7 +35,7 @@ def read(
     @cache
     def actions_in(column: int) -> Actions:
         labels, codes = sheet.cells.categories(column, first)
-        unescaped = Actions.of([sheet.unescape(label) for label in labels])
+        unescaped = Actions.of([sheet.label(label) for label in labels])
         return Actions(unescaped.labels, unescaped.codes[codes])
 
     if actions is not None:
@@ -100,6 +101,9 @@ def _infer(
     if unused:
         ignored = first_few((quote(names[column]) for column in unused), len(unused))
         notify(f"left out the columns that belong to no player: {ignored}")
+    costs = [quote(names[paid]) for _, paid in pairs if _COST.search(names[paid])]
+    if costs and not columns.as_we_write(texts):
+        notify(f"players maximise {first_few(costs, len(costs))}: negate costs to minimise them")
     if not all(names[column] for pair in pairs for column in pair):
         raise ValueError(f"{sheet.place(header)}: a column has no name")
     return pairs

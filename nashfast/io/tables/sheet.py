@@ -2,6 +2,7 @@
 
 import csv
 import io
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -43,6 +44,9 @@ class Sheet:
     def place(self, row: int) -> str:
         return self.describe_line(self.cells.line(row))
 
+    def label(self, cell: str) -> str:
+        return normalised(self.unescape(cell))
+
     def rows(self, first: int, count: int = SAMPLE) -> Iterator[list[str]]:
         return map(self.cells.row, range(first, min(first + count, len(self))))
 
@@ -54,6 +58,11 @@ class Sheet:
         widths = Counter(map(len, rows))
         width = max(widths, key=lambda length: (widths[length], length))
         return range(min(_indent(row) for row in rows if len(row) >= width), width)
+
+
+def normalised(label: str) -> str:
+    """Without the differences that cannot be seen: in how accents and spaces are encoded."""
+    return unicodedata.normalize("NFC", label).replace("\u00a0", " ")
 
 
 def from_values(

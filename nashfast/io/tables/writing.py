@@ -12,6 +12,7 @@ from ..labels import Relabeller
 from ..notices import notify
 from . import tuples
 from .observations import MOST_PLAYERS
+from .sheet import normalised
 
 MOST_COLUMNS = 16384
 _ROWS_A_BATCH = 1 << 14
@@ -88,4 +89,4 @@ def _grids(
 
 def _readable(label: str) -> str:
     """As a reader will see it: trimmed, and without the characters that XML forbids."""
-    return re.sub("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", label).strip()
+    return re.sub("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", normalised(label)).strip()
