@@ -1,0 +1,52 @@
+// Interval Newton on a cell's equations, which say that the actions played are equally good.
+#pragma once
+
+#include "core/memory.hpp"
+#include "enumeration/cell.hpp"
+
+namespace nashfast::enumeration {
+
+// The unknowns μ are each role's barycentric coordinates but the first. Every bound allows for its
+// own rounding errors.
+class CellNewton {
+ public:
+  enum Result {
+    kNoEquilibrium,
+    kLocated,  // the cell has at most one equilibrium, which is within radius() of point()
+    kOpen,
+  };
+
+  explicit CellNewton(const Cell& cell);
+  Result examine();
+
+  // A role's barycentric coordinates.
+  const double* point(int role) const { return point_ + support_.roles[role].first_unknown + role; }
+  // In the largest of the unknowns.
+  double radius() const { return radius_; }
+  // The share of the equations' change across the cell that is due to a role, from 0 to 1.
+  double influence(int role) const;
+  double work() const { return work_; }
+
+ private:
+  void enclose_jacobian();
+  bool invert();
+  // ‖w - yᵀA‖₁ for a combination y of the equations, where w is one from `first` to before `last`.
+  double mismatch(const double* y, int first, int last) const;
+  bool leaves_cell(double& widest);
+  double contraction() const;
+  Result locate(double contraction);
+  void evaluate(int role, int actions, double* values, double* errors);
+  bool has_better_reply();
+
+  const Cell& cell_;
+  const Support& support_;
+  const int n_, roles_;
+  const double rounding_;
+  Scratch scratch_;
+  // (n, n) each: the Jacobian lies within `spread_` of A, and Y is about the inverse of A.
+  double *a_, *spread_, *y_;
+  double* point_;
+  double radius_ = 0, work_ = 0;
+};
+
+}  // namespace nashfast::enumeration

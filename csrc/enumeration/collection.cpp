@@ -1,0 +1,162 @@
+#include "enumeration/collection.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solvers/support_newton.hpp"
+
+namespace nashfast::enumeration {
+namespace {
+
+// A multiple root is found only to about a root of the rounding error.
+constexpr double kNear = 1e-3;
+constexpr Index kMostEquilibria = 100000, kMostProbabilities = 1 << 23;
+constexpr int kMostSingularPerSupport = 3;
+
+bool agree(const std::vector<double>& x, const std::vector<double>& y, double relative,
+           double absolute) {
+  return std::equal(x.begin(), x.end(), y.begin(), [&](double p, double q) {
+    return std::abs(p - q) <= absolute + relative * std::max(p, q);
+  });
+}
+
+}  // namespace
+
+Collection::Collection(LocalModel& model) : model_(model), game_(model.game()) {}
+
+bool Collection::full() const {
+  const Index count = all_.size();
+  return count >= kMostEquilibria ||
+         (count > 0 && count * game_.shape().size() >= kMostProbabilities);
+}
+
+// The weights sum to at most one, so profiles are at least as far apart as their projections.
+double Collection::projection(const std::vector<double>& x) const {
+  double total = 0;
+  for (std::size_t i = 0; i < x.size(); ++i) total += Stream{}.uniform(i) * x[i];
+  return total / x.size();
+}
+
+std::uint64_t Collection::support_key(const double* x) const {
+  std::uint64_t key = 0;
+  for (Index i = 0; i < game_.shape().size(); ++i) key += x[i] > 0 ? Stream{}.word(i) : 0;
+  return key;
+}
+
+const std::vector<Index>& Collection::sharing_support(const double* x) const {
+  static const std::vector<Index> none;
+  const auto found = by_support_.find(support_key(x));
+  return found == by_support_.end() ? none : found->second;
+}
+
+std::vector<Index> Collection::neighbours(const std::vector<double>& x) const {
+  const double centre = projection(x);
+  std::vector<Index> near;
+  const auto last = by_projection_.upper_bound(centre + kNear);
+  for (auto entry = by_projection_.lower_bound(centre - kNear); entry != last; ++entry) {
+    if (agree(x, all_[entry->second].x, 0, kNear)) near.push_back(entry->second);
+  }
+  return near;
+}
+
+// Two equilibria that are near count as one if the profile halfway between them is one too.
+bool Collection::are_joined(const std::vector<double>& x, const std::vector<double>& y) const {
+  if (agree(x, y, 1e-10, 0)) return true;
+  std::vector<double> middle(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) middle[i] = 0.5 * (x[i] + y[i]);
+  Tolerance looser = kToRoundingError;
+  looser.of_payoffs_in_play *= 10;
+  return judge(game_, middle.data(), looser).converged;
+}
+
+void Collection::classify(Equilibrium& equilibrium) {
+  const Shape& shape = game_.shape();
+  const double* x = equilibrium.x.data();
+  model_.active.assign_support(shape, x);
+  model_.evaluate(x);
+  std::vector<double> row_scale(shape.roles()), magnitudes(shape.size());
+  for (int role = 0; role < shape.roles(); ++role) row_scale[role] = 1 / model_.scale(role);
+  equilibrium.index = 1;
+  if (model_.unknowns() > 0) {
+    model_.factor({row_scale.data()});
+    for (int role = 0; role < shape.roles(); ++role) {
+      // The payoffs in play set the scale, unless they differ only by rounding.
+      const double coupling = model_.coupling(role);
+      if (coupling > 1e-13 * model_.scale(role)) row_scale[role] = 1 / coupling;
+    }
+    equilibrium.index = model_.factor({row_scale.data()});
+    equilibrium.singular = equilibrium.index == 0 || model_.smallest_pivot() < 1e-10;
+  }
+  game_.magnitudes(x, magnitudes.data());
+  bool tied = false;
+  for (int role = 0; role < shape.roles(); ++role) {
+    const Index best = model_.reference(role);
+    for (Index i = shape.start(role); i < shape.start(role) + shape.actions(role); ++i) {
+      const double noise = 1e-13 * std::max(magnitudes[i], magnitudes[best]);
+      tied |= x[i] < 1e-13 && model_.g()[best] - model_.g()[i] <= noise;
+    }
+  }
+  if (tied || equilibrium.singular) equilibrium.index = 0;
+}
+
+void Collection::insert(Equilibrium equilibrium) {
+  by_projection_.emplace(projection(equilibrium.x), all_.size());
+  by_support_[support_key(equilibrium.x.data())].push_back(all_.size());
+  index_sum_ += equilibrium.index;
+  degenerate_ |= equilibrium.index == 0;
+  all_.push_back(std::move(equilibrium));
+}
+
+Collection::Result Collection::add(const std::vector<double>& x, bool wanted) {
+  for (const Index other : neighbours(x)) {
+    if (wanted ? agree(x, all_[other].x, 0, 1e-12) : are_joined(x, all_[other].x)) return kKnown;
+  }
+  Equilibrium equilibrium{x, judge(game_, x.data(), kToRoundingError), false, 0, {}};
+  if (!equilibrium.verdict.converged) return kRefused;
+  classify(equilibrium);
+  if (equilibrium.singular && !wanted) {
+    int singular = 0;
+    for (const Index other : sharing_support(x.data())) {
+      if (!all_[other].singular) continue;
+      if (++singular == kMostSingularPerSupport || are_joined(x, all_[other].x)) return kKnown;
+    }
+  }
+  insert(std::move(equilibrium));
+  return kNew;
+}
+
+Collection::Result Collection::add_proved(const std::vector<double>& x,
+                                          const std::vector<double>& radius) {
+  const std::vector<Index> near = neighbours(x);
+  for (const Index place : near) {
+    const Equilibrium& other = all_[place];
+    bool overlap = !other.radius.empty();
+    for (std::size_t i = 0; i < x.size() && overlap; ++i) {
+      overlap = std::abs(x[i] - other.x[i]) <= radius[i] + other.radius[i];
+    }
+    if (overlap) return kKnown;
+  }
+  Equilibrium equilibrium{x, judge(game_, x.data(), kToRoundingError), false, 0, radius};
+  if (!equilibrium.verdict.converged) {
+    std::vector<double>& polished = equilibrium.x;
+    if (!newton_on_support(model_, polished.data()) || !agree(x, polished, 0, 1e-9))
+      return kRefused;
+    equilibrium.verdict = judge(game_, polished.data(), kToRoundingError);
+    if (!equilibrium.verdict.converged) return kRefused;
+    for (std::size_t i = 0; i < x.size(); ++i)
+      equilibrium.radius[i] += std::abs(x[i] - polished[i]);
+  }
+  classify(equilibrium);
+  for (const Index place : near) {
+    Equilibrium& other = all_[place];
+    if (!are_joined(equilibrium.x, other.x)) continue;
+    if (!other.radius.empty()) return kIndistinct;
+    // The proof's digits do not depend on the random starts.
+    other = std::move(equilibrium);
+    return kNew;
+  }
+  insert(std::move(equilibrium));
+  return kNew;
+}
+
+}  // namespace nashfast::enumeration

@@ -1,0 +1,58 @@
+// The distinct, verified equilibria found so far.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <unordered_map>
+#include <vector>
+
+#include "loss/verdict.hpp"
+#include "solvers/local_model.hpp"
+
+namespace nashfast::enumeration {
+
+struct Equilibrium {
+  std::vector<double> x;
+  Verdict verdict;
+  bool singular = false;  // whether its support's equations are, as on a continuum
+  // +1 or -1, or 0 if it is singular or an unplayed action ties. Those of a generic game sum to 1.
+  int index = 0;
+  std::vector<double> radius;  // empty unless a proof found it
+};
+
+class Collection {
+ public:
+  enum Result { kRefused, kKnown, kNew, kIndistinct };
+
+  explicit Collection(LocalModel& model);
+
+  // A continuum would fill the list, so unless `wanted`, a support keeps only a few singular ones.
+  Result add(const std::vector<double>& x, bool wanted = false);
+  // What a proof found. kIndistinct if it found another so close that the two count as one.
+  Result add_proved(const std::vector<double>& x, const std::vector<double>& radius);
+
+  const std::vector<Equilibrium>& all() const { return all_; }
+  // Places in all(), of those with the same support as x.
+  const std::vector<Index>& sharing_support(const double* x) const;
+  bool full() const;
+  // Whether the indices show that an equilibrium is missing.
+  bool lacks_one() const { return !degenerate_ && index_sum_ != 1; }
+
+ private:
+  double projection(const std::vector<double>& x) const;
+  std::uint64_t support_key(const double* x) const;
+  std::vector<Index> neighbours(const std::vector<double>& x) const;
+  bool are_joined(const std::vector<double>& x, const std::vector<double>& y) const;
+  void classify(Equilibrium& equilibrium);
+  void insert(Equilibrium equilibrium);
+
+  LocalModel& model_;
+  const Game& game_;
+  std::vector<Equilibrium> all_;
+  std::multimap<double, Index> by_projection_;
+  std::unordered_map<std::uint64_t, std::vector<Index>> by_support_;
+  Index index_sum_ = 0;
+  bool degenerate_ = false;
+};
+
+}  // namespace nashfast::enumeration

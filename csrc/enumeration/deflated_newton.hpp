@@ -1,0 +1,20 @@
+// Newton's method from afar, which reaches stable and unstable equilibria alike.
+#pragma once
+
+#include "enumeration/collection.hpp"
+
+namespace nashfast::enumeration {
+
+// For each role, a typical gap between its actions' payoffs, which a few huge ones do not inflate.
+std::vector<double> typical_gaps(const Game& game);
+
+// Its supports are of all sizes, and small ones are as likely as large ones.
+std::vector<double> random_profile(const Shape& shape, Stream stream);
+
+// Returns whether x became an equilibrium. Those in `known` repel it, unless that is null.
+// If it `keeps_course`, the step is reversed wherever the Jacobian's determinant has changed sign
+// (Branin, 1972). Each way finds equilibria that the other rarely does.
+bool deflated_newton(LocalModel& model, const std::vector<double>& gaps, const Collection* known,
+                     bool keeps_course, double* x);
+
+}  // namespace nashfast::enumeration

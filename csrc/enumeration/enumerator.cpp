@@ -1,0 +1,303 @@
+#include "enumeration/enumerator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "enumeration/deflated_newton.hpp"
+#include "solvers/default_solver.hpp"
+#include "solvers/support_newton.hpp"
+
+namespace nashfast::enumeration {
+namespace {
+
+constexpr Index kNoLimit = Index{1} << 62;
+// In modelled nanoseconds. A proof that needs no more than its head start is all that runs.
+constexpr double kHeadStart = 2e7, kAdvance = 2e7, kPatienceOfLostProof = 3e8;
+// After a trial, a proof is dropped if it looks to need this many times the time that there is.
+constexpr double kFairTrial = 5e8, kBenefitOfDoubt = 2;
+// For each of its own nanoseconds, how many a task lets the proof have.
+constexpr double kPrices[] = {1, 1, 4, 2};
+constexpr Index kNewtonBatch = 32, kMostSolverChunks = 40;
+constexpr double kMostPureProfiles = 1 << 20;
+
+Index support_size(const std::vector<double>& x) {
+  return std::count_if(x.begin(), x.end(), [](double p) { return p > 0; });
+}
+
+}  // namespace
+
+Enumerator::Enumerator(const Game& game, Stream stream, double seconds,
+                       std::shared_ptr<SparseLu> sparse_lu)
+    : game_(game),
+      shape_(game.shape()),
+      stream_(stream),
+      allowance_(kBenefitOfDoubt * 1e9 * seconds),
+      sparse_lu_(std::move(sparse_lu)),
+      model_(game, sparse_lu_),
+      collection_(model_),
+      spent_{},
+      pure_profile_(shape_.roles()) {
+  double profiles = 1;
+  for (int role = 0; role < shape_.roles(); ++role) profiles *= shape_.actions(role);
+  if (game.table()) pure_scan_.emplace(*game.table());
+  scanned_ = !pure_scan_ && profiles > kMostPureProfiles;
+}
+
+bool Enumerator::is_worthwhile(Task task) const {
+  if (collection_.full() || is_exhaustive()) return false;
+  if (task == kProof) {
+    if (!proof_) return !tabulated_;
+    const bool lost = doubt_ != Doubt::kNone || is_hopeless();
+    // One that cannot succeed still goes on while it finds equilibria.
+    const bool barren = spent_[kProof] > 1.5 * proof_progress_ + kPatienceOfLostProof;
+    return !proof_->finished() && !(lost && barren);
+  }
+  if (task == kScan) return !scanned_;
+  // Starts go on for several times as long as their last discovery took.
+  const double spent = spent_[kSolver] + spent_[kNewton];
+  const double patience = collection_.lacks_one() ? 2 : 1;
+  return found().empty() || newton_runs_ < patience * 8 * kNewtonBatch ||
+         spent < patience * (2 * last_discovery_ + 4e7);
+}
+
+bool Enumerator::advance() {
+  for (double work = 0; work < kAdvance;) {
+    poll_interrupt();
+    int next = -1;
+    double soonest = 0;
+    for (int task = 0; task < kTasks; ++task) {
+      const double turn = kPrices[task] * spent_[task] - (task == kProof ? kHeadStart : 0);
+      if (is_worthwhile(Task(task)) && (next < 0 || turn < soonest)) next = task, soonest = turn;
+    }
+    if (next < 0) return false;
+    const double began = model_.nanoseconds;
+    double cost = next == kProof    ? prove()
+                  : next == kScan   ? scan()
+                  : next == kSolver ? run_solver()
+                                    : run_newton();
+    cost += 1e3 + 3 * (model_.nanoseconds - began);
+    spent_[next] += cost;
+    work += cost;
+  }
+  return true;
+}
+
+double Enumerator::begin_proof() {
+  if (!table_ && (table_ = ResponseTable::of(game_))) {
+    for (const ResponseTable::Role& role : table_->roles) queries_ += role.payoffs.size();
+  }
+  if (table_ && shape_.roles() == 2 && shape_.players() == 2) {
+    std::vector<double> hint;
+    if (takes_hint(*table_)) {
+      if (found().empty()) return run_solver();
+      for (int role = 0; role < 2; ++role) {
+        for (Index j = 0; j < table_->kept.size(role); ++j) {
+          hint.push_back(found()[0].x[shape_.start(role) + table_->kept.of(role)[j]]);
+        }
+      }
+    }
+    proof_ = make_bimatrix_proof(*table_, hint);
+  } else if (table_) {
+    proof_ = make_subdivision_proof(*table_);
+  }
+  tabulated_ = true;
+  return 0;
+}
+
+bool Enumerator::is_hopeless() const {
+  if (!proof_) return tabulated_;
+  return spent_[kProof] > kFairTrial && spent_[kProof] > proof_->progress() * allowance_;
+}
+
+double Enumerator::prove() {
+  if (!tabulated_) return begin_proof();
+  // Stays set if an exception loses part of the search.
+  proving_ = true;
+  const Report report = proof_->advance();
+  take(report);
+  proving_ = false;
+  return report.work;
+}
+
+std::vector<double> Enumerator::widen(const std::vector<double>& kept) const {
+  std::vector<double> x(shape_.size());
+  for (int role = 0; role < shape_.roles(); ++role) {
+    for (Index j = 0; j < table_->kept.size(role); ++j) {
+      x[shape_.start(role) + table_->kept.of(role)[j]] = kept[table_->shape.start(role) + j];
+    }
+  }
+  return x;
+}
+
+void Enumerator::take(const Report& report) {
+  doubt_ = std::max(doubt_, report.doubt);
+  skipped_ |= report.skipped;
+  for (const Finding& finding : report.findings) {
+    poll_interrupt();
+    const auto result = collection_.add_proved(widen(finding.x), widen(finding.radius));
+    if (result == Collection::kNew) proof_progress_ = spent_[kProof];
+    if (result == Collection::kRefused || result == Collection::kIndistinct) {
+      doubt_ = std::max(doubt_, Doubt::kUndecided);
+      skipped_ = true;
+    }
+  }
+  for (const std::vector<double>& start : report.starts) {
+    std::vector<double> x = widen(start);
+    // The cell is tiny, and may lie against the edge of its support.
+    for (double& p : x) p = p < 1e-11 ? 0 : p;
+    renormalise(shape_, x.data());
+    if (newton_on_support(model_, x.data()) && add(x)) proof_progress_ = spent_[kProof];
+  }
+  if (!proof_->finished() || skipped_) return;
+
+  // A tie among floats may be what rounding has left of a continuum.
+  const auto is_whole = [](const ResponseTable::Role& role) { return role.whole; };
+  const auto is_tied = [](const Equilibrium& one) { return !one.radius.empty() && one.index == 0; };
+  if (!std::all_of(table_->roles.begin(), table_->roles.end(), is_whole) &&
+      std::any_of(found().begin(), found().end(), is_tied)) {
+    doubt_ = std::max(doubt_, Doubt::kUndecided);
+    skipped_ = true;
+  }
+}
+
+double Enumerator::scan() {
+  std::vector<double> x(shape_.size());
+  const auto place = [&](const std::vector<Action>& actions) {
+    for (int role = 0; role < shape_.roles(); ++role) x[shape_.start(role) + actions[role]] = 1;
+  };
+  if (pure_scan_) {
+    const Index before = pure_scan_->queries();
+    if (pure_scan_->next(before + (1 << 20) + 4 * shape_.size())) {
+      place(pure_scan_->equilibrium());
+      collection_.add(x);
+    }
+    scanned_ = pure_scan_->finished();
+    queries_ += pure_scan_->queries() - before;
+    return static_cast<double>(pure_scan_->queries() - before);
+  }
+  place(pure_profile_);
+  model_.active.assign_support(shape_, x.data());
+  model_.evaluate(x.data());
+  if (model_.relative_gain(x.data()) <= kToRoundingError.of_range) collection_.add(x);
+  int role = shape_.roles() - 1;
+  for (; role >= 0 && ++pure_profile_[role] == shape_.actions(role); --role)
+    pure_profile_[role] = 0;
+  scanned_ = role < 0;
+  return 0;
+}
+
+// The solver rarely fails, even on a large game, but it reaches only equilibria of index +1.
+double Enumerator::run_solver() {
+  if (!solver_) {
+    // The first run is the one that `solve` makes.
+    std::vector<double> start;
+    if (solver_runs_ > 0) start = random_profile(shape_, stream_.child(0).child(solver_runs_));
+    solver_ = make_default_solver(game_, start, kToRoundingError, sparse_lu_);
+    ++solver_runs_, ++starts_;
+    solver_chunks_ = 0;
+  }
+  const Index queries = solver_->queries(), iterations = solver_->iterations();
+  const Outcome outcome = solver_->advance(kNoLimit);
+  queries_ += solver_->queries() - queries;
+  const double cost = 1e4 + 0.3 * (solver_->queries() - queries) +
+                      (2e3 + 50.0 * shape_.size()) * (solver_->iterations() - iterations);
+  if (add(solver_->profile())) last_discovery_ = spent_[kSolver] + spent_[kNewton] + cost;
+  if (outcome != Outcome::kRunning || (++solver_chunks_ > kMostSolverChunks && !found().empty())) {
+    solver_.reset();
+  }
+  return cost;
+}
+
+double Enumerator::run_newton() {
+  // Only the main thread can be interrupted, so long runs go one by one, and share out their steps.
+  const bool quick = game_.exact_queries() < 1e6 && shape_.size() <= 256;
+  const Index runs = quick ? kNewtonBatch : 1;
+  struct Run {
+    std::vector<double> x;
+    bool converged;
+    double nanoseconds;
+    Index queries;
+  };
+  std::vector<Run> results(runs);
+  const std::vector<double>& units = gaps();
+  parallel_for(runs, 1e4 * runs, [&](Index i) {
+    LocalModel model(game_, quick ? nullptr : sparse_lu_);
+    std::vector<double> x = random_profile(shape_, stream_.child(1).child(newton_runs_ + i));
+    const bool converged =
+        deflated_newton(model, units, &collection_, (newton_runs_ + i) % 2 == 1, x.data());
+    results[i] = {std::move(x), converged, model.nanoseconds, model.queries};
+  });
+  newton_runs_ += runs, starts_ += runs;
+  double cost = 0;
+  for (const Run& run : results) {
+    cost += 2 * run.nanoseconds;
+    queries_ += run.queries;
+    if (run.converged && add(run.x)) last_discovery_ = spent_[kSolver] + spent_[kNewton] + cost;
+  }
+  return cost;
+}
+
+const std::vector<double>& Enumerator::gaps() {
+  if (gaps_.empty()) gaps_ = typical_gaps(game_);
+  return gaps_;
+}
+
+bool Enumerator::add(const std::vector<double>& x, bool wanted) {
+  return collection_.add(x, wanted) == Collection::kNew && !found().back().singular;
+}
+
+bool Enumerator::settle(const std::vector<double>& start, bool wanted) {
+  ++starts_;
+  std::vector<double> x = start;
+  if (newton_on_support(model_, x.data())) return add(x, wanted);
+  if (x = start; deflated_newton(model_, gaps(), nullptr, false, x.data())) return add(x, wanted);
+  const auto solver = make_default_solver(game_, start, kToRoundingError, sparse_lu_);
+  for (Index chunk = 0; chunk < kMostSolverChunks; ++chunk) {
+    if (solver->advance(kNoLimit) != Outcome::kRunning) break;
+  }
+  queries_ += solver->queries();
+  return add(solver->profile(), wanted);
+}
+
+bool Enumerator::polish(std::vector<double> x) {
+  // A start that is near an equilibrium with a smaller support has traces of the other actions.
+  model_.active.assign_support(shape_, x.data());
+  model_.evaluate(x.data());
+  for (int role = 0; role < shape_.roles(); ++role) {
+    const double level = model_.g()[model_.reference(role)];
+    for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+      if (x[i] * gaps()[role] < level - model_.g()[i]) x[i] = 0;
+    }
+  }
+  renormalise(shape_, x.data());
+  return settle(x, false);
+}
+
+bool Enumerator::steer(const Preference& preference, double pull, std::vector<double> x) {
+  if (shape_.size() <= kLargestSteered) enumeration::steer(game_, gaps(), preference, pull, x);
+  for (double& p : x) p = p < 1e-11 ? 0 : p;
+  renormalise(shape_, x.data());
+  return settle(x, true);
+}
+
+Doubt Enumerator::doubt() const {
+  if (is_exhaustive()) return doubt_;
+  return std::max(doubt_, collection_.full() ? Doubt::kTooMany
+                          : is_hopeless()    ? Doubt::kTooLarge
+                                             : Doubt::kUnfinished);
+}
+
+std::vector<Index> Enumerator::listed() const {
+  std::vector<Index> places, sizes;
+  for (const Equilibrium& one : found()) {
+    if (!is_exhaustive() || !one.radius.empty()) places.push_back(sizes.size());
+    sizes.push_back(support_size(one.x));
+  }
+  std::sort(places.begin(), places.end(), [&](Index a, Index b) {
+    return sizes[a] != sizes[b] ? sizes[a] < sizes[b] : found()[a].x > found()[b].x;
+  });
+  return places;
+}
+
+}  // namespace nashfast::enumeration

@@ -1,0 +1,84 @@
+// The search for all equilibria: a proof, a scan for pure ones and many starts, in turns.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "enumeration/collection.hpp"
+#include "enumeration/proof.hpp"
+#include "enumeration/steering.hpp"
+#include "solvers/pure_scan.hpp"
+#include "solvers/solver.hpp"
+
+namespace nashfast::enumeration {
+
+// Turns are shared out by modelled time, so the results depend on neither threads nor load.
+// After an exception it keeps what it has found, and must not advance again.
+class Enumerator {
+ public:
+  // The game must be exact. `seconds` only decides which proofs to try. `sparse_lu` may be null.
+  Enumerator(const Game& game, Stream stream, double seconds, std::shared_ptr<SparseLu> sparse_lu);
+
+  // Searches for some hundredths of a second. Returns whether more is worth trying.
+  bool advance();
+  // Adds the equilibrium near x, if any. Returns whether it is new, and not one more of a
+  // continuum.
+  bool polish(std::vector<double> x);
+  // The same, after steering from x.
+  bool steer(const Preference& preference, double pull, std::vector<double> x);
+
+  const Game& game() const { return game_; }
+  const std::vector<Equilibrium>& found() const { return collection_.all(); }
+  // Places in found(): smaller supports first, and of a continuum only its corners if all are
+  // known.
+  std::vector<Index> listed() const;
+  Doubt doubt() const;
+  Index starts() const { return starts_; }
+  Index queries() const { return queries_ + model_.queries; }
+
+ private:
+  enum Task { kProof, kScan, kSolver, kNewton, kTasks };
+
+  bool is_exhaustive() const { return proof_ && !proving_ && proof_->finished() && !skipped_; }
+  bool is_hopeless() const;
+  bool is_worthwhile(Task task) const;
+  // Each returns its modelled nanoseconds.
+  double begin_proof();
+  double prove();
+  double scan();
+  double run_solver();
+  double run_newton();
+
+  void take(const Report& report);
+  std::vector<double> widen(const std::vector<double>& kept) const;
+  bool add(const std::vector<double>& x, bool wanted = false);
+  bool settle(const std::vector<double>& x, bool wanted);
+  const std::vector<double>& gaps();
+
+  const Game& game_;
+  const Shape& shape_;
+  const Stream stream_;
+  const double allowance_;
+  const std::shared_ptr<SparseLu> sparse_lu_;
+  LocalModel model_;
+  Collection collection_;
+  std::vector<double> gaps_;
+  double spent_[kTasks];
+  Index starts_ = 0, queries_ = 0;
+
+  std::optional<ResponseTable> table_;
+  std::unique_ptr<Proof> proof_;
+  Doubt doubt_ = Doubt::kNone;
+  bool tabulated_ = false, proving_ = false, skipped_ = false;
+  double proof_progress_ = 0;  // when it last found something
+
+  std::optional<PureScan> pure_scan_;
+  std::vector<Action> pure_profile_;  // the next to try in a game without a table
+  bool scanned_ = false;
+
+  std::unique_ptr<Solver> solver_;
+  Index solver_runs_ = 0, solver_chunks_ = 0, newton_runs_ = 0;
+  double last_discovery_ = 0;  // the modelled time that starts had taken by then
+};
+
+}  // namespace nashfast::enumeration

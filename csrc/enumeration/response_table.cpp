@@ -1,0 +1,196 @@
+#include "enumeration/response_table.hpp"
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <unordered_map>
+
+#include "core/parallel.hpp"
+
+namespace nashfast::enumeration {
+namespace {
+
+constexpr double kMostPayoffs = 1 << 20, kMostListedActions = 1 << 25;
+constexpr double kLargestDenominator = 1 << 20;
+
+bool is_small(const Shape& shape) {
+  double payoffs = 0;
+  for (int role = 0; role < shape.roles(); ++role) {
+    double own = static_cast<double>(shape.actions(role));
+    for (int other = 0; other < shape.roles(); ++other) {
+      for (Index i = 1; i <= shape.opponents(role, other); ++i) {
+        own *= (shape.actions(other) - 1.0 + i) / i;
+      }
+    }
+    payoffs += own;
+    if (payoffs > kMostPayoffs || payoffs * shape.players() > kMostListedActions) return false;
+  }
+  return true;
+}
+
+std::vector<double> tabulate(const Game& game, const ActiveSet& kept, int role) {
+  const Shape& shape = game.shape();
+  const int players = shape.players(), self = shape.first_player(role);
+  const std::size_t batch_actions = 1 << 14;
+  std::vector<Action> choice(players), joints;
+  std::vector<double> payoffs, table;
+  for (bool more = true; more;) {
+    for (choice[self] = 0; choice[self] < kept.size(role); ++choice[self]) {
+      for (int player = 0; player < players; ++player) {
+        joints.push_back(kept.of(shape.role_of(player))[choice[player]]);
+      }
+    }
+    more = false;
+    for (int other = shape.roles() - 1; other >= 0 && !more; --other) {
+      Action* first = choice.data() + shape.first_player(other) + (other == role);
+      more = next_multiset(first, shape.opponents(role, other), kept.size(other));
+    }
+    if (more && joints.size() < batch_actions) continue;
+    poll_interrupt();
+    payoffs.resize(joints.size());
+    game.payoffs(joints.data(), joints.size() / players, Stream{}, payoffs.data());
+    for (std::size_t i = self; i < payoffs.size(); i += players) table.push_back(payoffs[i]);
+    joints.clear();
+  }
+  return table;
+}
+
+// With three players or more, a linear game's payoff is a sum, which rounds unless its terms are
+// whole.
+std::vector<double> summation_errors(const Game& game) {
+  const Shape& shape = game.shape();
+  std::vector<double> errors(shape.roles()), g(shape.size());
+  if (!game.linear() || shape.players() <= 2) return errors;
+  Blocks h;
+  game.contract(shape.uniform().data(), ActiveSet::everything(shape), g.data(), h);
+  for (int role = 0; role < shape.roles(); ++role) {
+    const Index m = shape.actions(role);
+    double size = 0;
+    bool whole = true;
+    for (Index b = h.first[role]; b < h.first[role + 1]; ++b) {
+      double largest = 0;
+      for (Index i = 0; i < m * shape.actions(h.list[b].other); ++i) {
+        const double term = h.values[h.list[b].start + i / m * padded(m) + i % m];
+        largest = std::max(largest, std::abs(term));
+        whole &= term == std::round(term);
+      }
+      size += largest;
+    }
+    if (!whole || size > 0x1p50) errors[role] = shape.players() * DBL_EPSILON * size;
+  }
+  return errors;
+}
+
+// Returns whether it removed any.
+bool remove_dominated(const ResponseTable::Role& table, int role, ActiveSet& kept) {
+  const Index m = kept.size(role), size = table.payoffs.size();
+  const auto dominates = [&](Index b, Index a) {
+    for (Index row = 0; row < size; row += m) {
+      if (!(table.payoffs[row + b] - table.payoffs[row + a] > 2 * table.error)) return false;
+    }
+    return true;
+  };
+  std::vector<Action> left;
+  for (Index a = 0; a < m; ++a) {
+    if (a % 16 == 15) poll_interrupt();
+    Index b = 0;
+    while (b < m && !dominates(b, a)) ++b;
+    if (b == m) left.push_back(kept.of(role)[a]);
+  }
+  const Index removed = m - left.size();
+  const auto first = kept.actions.begin() + kept.starts[role];
+  kept.actions.erase(std::copy(left.begin(), left.end(), first), first + m);
+  for (std::size_t later = role + 1; later < kept.starts.size(); ++later) {
+    kept.starts[later] -= removed;
+  }
+  return removed > 0;
+}
+
+// The least denominator of a fraction within `noise` of the value, by continued fractions.
+double denominator_of(double value, double noise) {
+  double before = 0, denominator = 1, rest = value - std::floor(value);
+  while (denominator <= kLargestDenominator && rest > 0 &&
+         std::abs(value * denominator - std::round(value * denominator)) > noise * denominator) {
+    const double term = std::floor(1 / rest), next = term * denominator + before;
+    rest = 1 / rest - term;
+    before = denominator;
+    denominator = next;
+  }
+  return denominator;
+}
+
+// Payoffs such as 0.1, 0.2 and 0.3 are evenly spaced, but their floats are not, and that can turn
+// a continuum of equilibria into points. If the payoffs are an affine image of small integers but
+// for rounding, and no two that differ would become equal, this puts the integers in their place.
+bool undo_rounding(std::vector<double>& payoffs, double offset) {
+  const auto [lowest, highest] = std::minmax_element(payoffs.begin(), payoffs.end());
+  const double low = *lowest, width = *highest - low;
+  const double size = std::max(std::abs(low + offset), std::abs(*highest + offset));
+  const double noise = width > 0 ? std::min(8 * DBL_EPSILON * size / width, 1e-13) : 0;
+  const auto fraction = [&](double payoff) { return width > 0 ? (payoff - low) / width : 0; };
+
+  double steps = 1;
+  for (const double payoff : payoffs) {
+    steps *= denominator_of(fraction(payoff) * steps, noise * steps);
+    if (steps > kLargestDenominator) return false;
+  }
+  std::unordered_map<double, double> sources;
+  for (const double payoff : payoffs) {
+    const double scaled = fraction(payoff) * steps, whole = std::round(scaled);
+    if (std::abs(scaled - whole) > 2 * noise * steps) return false;
+    if (sources.try_emplace(whole, payoff).first->second != payoff) return false;
+  }
+  for (double& payoff : payoffs) payoff = std::round(fraction(payoff) * steps);
+  return true;
+}
+
+// Scales by a power of two, which is exact. False if the proofs' products could then underflow.
+bool normalize(ResponseTable::Role& table) {
+  double largest = table.error;
+  for (const double payoff : table.payoffs) largest = std::max(largest, std::abs(payoff));
+  int exponent;
+  std::frexp(largest, &exponent);
+  table.error = std::ldexp(table.error, -exponent);
+  for (double& payoff : table.payoffs) {
+    if (payoff == 0) continue;
+    payoff = std::ldexp(payoff, -exponent);
+    if (std::abs(payoff) < 1e-200) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+bool next_multiset(Action* list, Index length, Index bound) {
+  Index place = length - 1;
+  while (place >= 0 && list[place] == bound - 1) --place;
+  std::fill(list + std::max<Index>(place, 0), list + length, place < 0 ? 0 : list[place] + 1);
+  return place >= 0;
+}
+
+std::optional<ResponseTable> ResponseTable::of(const Game& game) {
+  const Shape& shape = game.shape();
+  if (!is_small(shape)) return std::nullopt;
+  ActiveSet kept = ActiveSet::everything(shape);
+  std::vector<Role> roles(shape.roles());
+  const std::vector<double> errors = summation_errors(game);
+  for (int role = 0, settled = 0; settled < shape.roles(); role = (role + 1) % shape.roles()) {
+    roles[role] = {tabulate(game, kept, role), errors[role]};
+    settled = remove_dominated(roles[role], role, kept) ? 0 : settled + 1;
+  }
+  std::vector<Index> actions, counts;
+  for (int role = 0; role < shape.roles(); ++role) {
+    Role& own = roles[role];
+    const auto is_whole = [](double payoff) {
+      return payoff == std::round(payoff) && std::abs(payoff) < 0x1p48;
+    };
+    own.few_steps = own.error == 0 && undo_rounding(own.payoffs, game.offset(role));
+    own.whole = own.error == 0 && std::all_of(own.payoffs.begin(), own.payoffs.end(), is_whole);
+    if (!own.few_steps && !normalize(own)) return std::nullopt;
+    actions.push_back(kept.size(role));
+    counts.push_back(shape.count(role));
+  }
+  return ResponseTable{std::move(kept), Shape(actions, counts), std::move(roles)};
+}
+
+}  // namespace nashfast::enumeration
