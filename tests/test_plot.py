@@ -58,6 +58,12 @@ def test_a_landscape_is_not_transposed(ax):
     assert_allclose(marks.get_offsets(), [[0, -np.log(3)], [8, -8]])
 
 
+def test_a_small_games_equilibria_are_marked_unasked(ax):
+    nf.plot.landscape(nf.games.chicken(), tau=0.1, resolution=5, ax=ax)
+    marks = sorted(ax.collections[1].get_offsets().tolist())
+    assert_allclose(marks, [[0, 1], [2 / 3, 2 / 3], [1, 0]], atol=1e-3)
+
+
 def test_one_role_gets_a_curve(ax):
     nf.plot.landscape(nf.games.seven_player(), loss="exploitability", equilibria=[[[1, 0]]], ax=ax)
     assert_allclose(ax.collections[0].get_offsets(), [[1, 0]])
