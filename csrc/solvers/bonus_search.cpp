@@ -58,7 +58,7 @@ class BonusSearch final : public Search {
       bonus_[favourite] = 0;
       x_[favourite] = 1;
     }
-    weight_ = 2 / 1;
+    weight_ = 2;
     begin(static_cast<Index>(20 + 0.5 * shape_.size()) * luby(attempt_++));
   }
 
@@ -124,7 +124,7 @@ class BonusSearch final : public Search {
       error = std::max(std::abs(fix[j]), error);
       speed = std::max(std::abs(along[j]), speed);
     }
-    if (!(error < 0.5)) return false;
+    if (!(error < 0.3)) return false;
     const double direction = along[n];
     weight_ += fix[n];
     double *offset = scratch.take(size), *slope = scratch.take(size);
@@ -137,10 +137,12 @@ class BonusSearch final : public Search {
     reach_ = std::clamp(reach_ * (error > 0.03 ? 0.7 : 1.4), 0.01, 0.3);
     const double trusted = linear_ ? 1e300 : reach_ / (speed + 1e-300);
     constexpr Index kNothing = -1, kEnd = -2;
-    double distance = error > 0.1 ? 0 : trusted;
+    double distance = trusted;
     Index event = kNothing;
+    const double still = 1e-11 * (speed + std::abs(direction));  // a rate that is only rounding
     const auto limit = [&](double room, double rate, Index what) {
-      if (rate < 0 && room < -rate * distance) distance = room / -rate, event = what;
+      if (linear_) room = std::max(room, 0.0);
+      if (rate < -still && room < -rate * distance) distance = room / -rate, event = what;
     };
     limit(weight_, direction, kEnd);
     for (int role = 0; role < shape_.roles(); ++role) {
@@ -151,8 +153,8 @@ class BonusSearch final : public Search {
         if (x_[i] > 0) {
           limit(x_[i] + offset[i], slope[i], i);
         } else {
-          limit(level - (g[i] + g_offset[i] + weight_ * bonus_[i]),
-                level_rate - (g_slope[i] + direction * bonus_[i]), i);
+          limit((level - g[i] - g_offset[i] - weight_ * bonus_[i]) * row_scale_[role],
+                (level_rate - g_slope[i] - direction * bonus_[i]) * row_scale_[role], i);
         }
       }
     }

@@ -26,8 +26,12 @@ class DefaultSolver final : public Solver {
     const double size = game.shape().size();
     const double jacobian = 1e3 + 0.2 * game.exact_queries() + size * size * (2.5 + 0.03 * size);
     entries_[kLogit] = {nullptr, 1, 0};
-    entries_[kPivots] = {nullptr, pivots ? 0.1 : 0, -20 * jacobian};
-    entries_[kBonuses] = {nullptr, 0.1, (start.empty() ? 50 : -50) * jacobian};
+    entries_[kPivots] = {nullptr, pivots ? 0.1 : 0, -100 * jacobian};
+    entries_[kBonuses] = {nullptr, 0.1,
+                          (start.empty()   ? 200
+                           : game.linear() ? -1000
+                                           : -300) *
+                              jacobian};
   }
 
   // The run is short and repeatable, so resuming is starting again.
@@ -69,13 +73,12 @@ class DefaultSolver final : public Solver {
   void try_shortcuts() {
     if (!start_.empty()) {
       std::vector<double> x = start_;
-      if (findings_.polish(model_, x.data(), 1)) return;
+      if (findings_.polish(model_, x.data(), 2)) return;
       model_.active.assign_support(model_.shape(), start_.data());
       model_.evaluate(start_.data());
       findings_.consider(model_, start_.data());
     }
     if (const DenseTable* table = game_.table()) {
-      // Near a given start, the answer is likelier than a pure one, and cheaper than the scan.
       if (start_.empty()) scan(*table);
     } else if (game_.linear()) {
       // The loss is convex here, and a Newton step from anywhere lands on its minimum.
@@ -104,6 +107,9 @@ class DefaultSolver final : public Solver {
     }
     if (!next->search) {
       const Index kind = next - entries_;
+      // The scan waits until now if there is a start, near which an answer is cheaper to find.
+      if (kind == kLogit && !start_.empty() && game_.table()) scan(*game_.table());
+      if (findings_.exact) return;
       const Stream stream = Stream{}.child(kind);
       next->search = kind == kBonuses  ? make_bonus_search(model_, stream, start_)
                      : kind == kPivots ? make_pivot_search(model_, *game_.table(), stream)

@@ -17,7 +17,7 @@ struct Limits {
   int corrections;
 };
 constexpr Limits kFaithfulLimits{1e-15, 0.5, 0.01, 1e-10, 0.05, 0.9, 1e-5, 12};
-constexpr Limits kHastyLimits{0.3, 2, 0.1, 0.25, 1, -0.5, 0.02, 3};
+constexpr Limits kHastyLimits{0.5, 2, 0.1, 0.25, 2, -0.8, 0.02, 3};
 constexpr double kShortestStep = 1e-9;
 
 const Limits& limits_of(LogitPath::Style style) {
@@ -41,7 +41,7 @@ LogitPath::LogitPath(LocalModel& model, Style style, std::vector<double> units, 
     const double reach = model.scale(role) / units_[role] * std::max<Index>(shape_.count(role), 1);
     negligible_ = std::min(negligible_, limits_of(style).negligible / reach);
   }
-  for (Vector* v : {&point_, &anchor_, &tangent_, &new_tangent_, &correction_}) {
+  for (Vector* v : {&point_, &anchor_, &tangent_, &heading_, &new_tangent_, &correction_}) {
     v->z.resize(shape_.size());
   }
 }
@@ -55,14 +55,14 @@ void LogitPath::begin(const std::vector<double>& log_prior) {
     anchor_.tau = std::max(anchor_.tau, model_.scale(role) / units_[role]);
     couplings_[role] = model_.scale(role);
   }
-  // Above this temperature the logit response is a contraction, so its fixed point is unique.
-  anchor_.tau *= style_ == kFaithful ? 2.0 * shape_.players() : 0.25;
+  // A faithful path starts where the logit response is a contraction, and so has one fixed point.
+  anchor_.tau *= style_ == kFaithful ? 2.0 * shape_.players() : 0.08;
   anchor_.tau = std::max(anchor_.tau, target_);
   anchor_.z = log_prior_;
   point_ = anchor_;
-  started_ = shortened_ = false;
+  started_ = shortened_ = leaping_ = false;
   landing_ = true;
-  corrections_ = failed_starts_ = 0;
+  corrections_ = failed_starts_ = leaps_ = 0;
   step_ = 0.5 * limits_of(style_).longest_step;
 }
 
@@ -227,9 +227,15 @@ LogitPath::Event LogitPath::reject() {
     corrections_ = 0;
     return kSearching;
   }
-  step_ *= 0.4;
+  step_ = leaping_ ? 0 : 0.4 * step_;
   shortened_ = true;
-  if (step_ < (style_ == kFaithful ? kShortestStep : 1e-4)) return kLost;
+  if (step_ < (style_ == kFaithful ? kShortestStep : 1e-4)) {
+    // Where several branches cross at once no short step converges, but a longer one clears them.
+    if (style_ == kHasty || ++leaps_ > 4) return kLost;
+    step_ = 1e-5 * std::pow(10, leaps_);
+    tangent_ = heading_;
+    leaping_ = true;
+  }
   predict();
   return kSearching;
 }
@@ -248,14 +254,15 @@ LogitPath::Event LogitPath::advance() {
       correction_.z[i] += correction_.tau * new_tangent_.z[i];
   }
   const double error = length(correction_);
-  const bool contracting = corrections_ == 0 || error < 0.6 * last_error_;
+  const bool contracting = corrections_ == 0 || error < (leaping_ ? 2 : 0.6) * last_error_;
   const bool settled =
       error <= limits.accepted_error || (!contracting && error < std::min(noise_ + 1e-8, 1e-2));
   if (corrections_ == 0) first_error_ = error;
-  const double largest = !started_          ? 2
+  const double largest = !started_ || leaping_ ? 2
                          : style_ == kHasty ? limits.largest_error
                                             : std::min(limits.largest_error, 0.25 * step_ + noise_);
-  if (!settled && (!contracting || error > largest || corrections_ == limits.corrections)) {
+  if (!settled &&
+      (!contracting || error > largest || corrections_ == (leaping_ ? 60 : limits.corrections))) {
     return reject();
   }
   move(point_, correction_, 1);
@@ -273,8 +280,8 @@ LogitPath::Event LogitPath::accept(int sign, double tangent_squared) {
     const double cosine = direction * inner(new_tangent_, tangent_) /
                           std::sqrt(tangent_squared * inner(tangent_, tangent_));
     // A reversal is a jump to another branch, or a fork, which is crossed straight ahead.
-    const bool fork = cosine < -0.9 && step_ < limits.fork_step;
-    if (!fork && !(cosine > limits.smallest_cosine)) return reject();
+    const bool fork = leaping_ ? cosine < 0 : cosine < -0.9 && step_ < limits.fork_step;
+    if (!fork && !leaping_ && !(cosine > limits.smallest_cosine)) return reject();
     if (fork) direction = -direction;
     // A turn could dip below the target and return within one step.
     const bool turned_near_target = tangent_.tau < 0 && direction > 0 && step_ > 1e-6 &&
@@ -285,12 +292,14 @@ LogitPath::Event LogitPath::accept(int sign, double tangent_squared) {
     step_ = std::min(step_ * std::clamp(growth, 0.5, shortened_ ? 1.0 : 2.0), limits.longest_step);
   }
   started_ = true;
-  shortened_ = false;
+  shortened_ = leaping_ = false;
   anchor_ = point_;
   if (anchor_.tau <= target_) return kArrived;
   const double scale = direction / length(new_tangent_);
   tangent_.tau = scale;
   for (Index i = 0; i < shape_.size(); ++i) tangent_.z[i] = scale * new_tangent_.z[i];
+  if (style_ == kFaithful && step_ > 1e-3 && (step_ > 0.1 || leaps_ == 0))
+    heading_ = tangent_, leaps_ = 0;
   predict();
   return kNewPoint;
 }

@@ -62,9 +62,10 @@ class LogitPath {
   double negligible_;
   std::vector<double> log_prior_, x_, log_knees_, couplings_, weights_;
   Vector point_, anchor_, tangent_, new_tangent_, correction_;
+  Vector heading_;  // the last tangent from before the steps grew short
   double step_ = 0, first_error_ = 0, last_error_ = 0, noise_ = 0;
-  int corrections_ = 0, orientation_ = 0, failed_starts_ = 0;
-  bool started_ = false, landing_ = false, shortened_ = false;
+  int corrections_ = 0, orientation_ = 0, failed_starts_ = 0, leaps_ = 0;
+  bool started_ = false, landing_ = false, shortened_ = false, leaping_ = false;
 };
 
 }  // namespace nashfast

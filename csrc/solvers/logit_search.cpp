@@ -42,7 +42,7 @@ class LogitSearch final : public Search {
     std::vector<double> log_prior(guess_.size());
     const Stream stream = stream_.child(attempt_);
     for (size_t i = 0; i < log_prior.size() && attempt_ > 0; ++i) {
-      log_prior[i] = 2 * std::log(stream.uniform(i));
+      log_prior[i] = std::log(stream.uniform(i));
     }
     path_.begin(log_prior);
     steps_left_ = static_cast<Index>(100 + 2 * guess_.size()) * luby(attempt_++);

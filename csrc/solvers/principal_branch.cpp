@@ -41,7 +41,9 @@ Outcome PrincipalBranch::follow() {
   if (event == LogitPath::kLost || (to_limit_ && path_.tau() < 1e-280)) {
     // Rounding ends a path that creeps towards a degenerate limit, by when it is close.
     arrived_ = to_limit_ && jump_to_limit(3e-3);
-    return Outcome::kStalled;
+    if (arrived_ || !to_limit_ || records_ || tilts_ == 3) return Outcome::kStalled;
+    begin_tilted();
+    return Outcome::kRunning;
   }
   profile_ = path_.profile();
   record(path_.tau());
@@ -51,6 +53,18 @@ Outcome PrincipalBranch::follow() {
   }
   arrived_ = arrived_ || event == LogitPath::kArrived;
   return arrived_ ? Outcome::kStalled : Outcome::kRunning;
+}
+
+// At a fork with no way straight on, the branch is not defined. A prior that is all but uniform
+// follows it that far, and then meets no fork.
+void PrincipalBranch::begin_tilted() {
+  std::vector<double> log_prior(profile_.size());
+  const Stream stream = Stream{}.child(++tilts_);
+  for (size_t i = 0; i < log_prior.size(); ++i) {
+    log_prior[i] = 1e-6 * std::pow(10, tilts_) * stream.uniform(i);
+  }
+  path_.begin(log_prior);
+  next_try_ = Tolerance::kNone;
 }
 
 bool PrincipalBranch::near_limit() const {

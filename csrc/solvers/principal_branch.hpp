@@ -28,6 +28,7 @@ class PrincipalBranch final : public Solver {
   Index chunk_steps() const override { return 1 + static_cast<Index>(1e8 / step_nanoseconds()); }
   Outcome step(Index queries_left) override;
   Outcome follow();
+  void begin_tilted();
   bool near_limit() const;
   bool jump_to_limit(double farthest);
   void record(double tau);
@@ -36,6 +37,7 @@ class PrincipalBranch final : public Solver {
   LogitPath path_;
   const bool to_limit_, records_;
   bool arrived_ = false;
+  int tilts_ = 0;
   double next_try_;
   std::vector<double> points_;
 };

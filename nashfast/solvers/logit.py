@@ -20,7 +20,8 @@ from .solution import ConvergenceWarning, Solution, Status
 class Logit(Method):
     """The limit of the principal logit branch as τ falls to 0: the equilibrium that Gambit selects.
 
-    Where the branch forks, as it may in a symmetric game, it goes straight on.
+    Where the branch forks, as it may in a symmetric game, it goes straight on. Where there is no
+    way straight on, a tiny bias in its start chooses.
     """
 
     _tolerance = TO_ROUNDING_ERROR
