@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 FAILED = math.inf
+THREADS = 2
 
 
 @dataclass

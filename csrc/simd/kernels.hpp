@@ -45,6 +45,9 @@ struct Kernels {
   // C -= A B for row-major matrices, where `columns` is a multiple of kLanes.
   void (*subtract_product)(Index rows, Index columns, Index depth, const double* a, Index a_stride,
                            const double* b, Index b_stride, double* c, Index c_stride);
+  // The machine's limits: a plain read of about `count` values, and that many multiply-adds.
+  double (*read_plainly)(const double* values, Index count);
+  double (*multiply_and_add)(Index count, double factor);
 };
 
 const Kernels& kernels();

@@ -1,6 +1,7 @@
 // The one source of the kernels in kernels.hpp. Each instruction set defines Vec and includes this.
 #pragma once
 
+#include "simd/limit_loops.hpp"
 #include "simd/product_loops.hpp"
 #include "simd/residual_loops.hpp"
 #include "simd/table_loops.hpp"
@@ -18,7 +19,9 @@ constexpr Kernels make_kernels(const char* name) {
           {table_kernels<double>(), table_kernels<float>(), table_kernels<std::int16_t>(),
            table_kernels<std::int8_t>()},
           add_residuals,
-          subtract_product};
+          subtract_product,
+          read_plainly,
+          multiply_and_add};
 }
 
 }  // namespace

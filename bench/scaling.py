@@ -1,0 +1,86 @@
+"""The exact kernels against the memory's bandwidth, and what threads and narrow storage gain."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+import nashfast as nf
+from nashfast import _core
+
+from .games import ladder_game, random_profile
+from .measure import THREADS, Row, main, seconds
+
+SHAPES = {
+    "3×200": (200,) * 3,
+    "6×14": (14,) * 6,
+    "20×2": (2,) * 20,
+    "2×3000": (3000,) * 2,
+    "3 by 1000 by 3001": (3, 1000, 3001),
+    "500 by 7 by 2 by 45 by 19": (500, 7, 2, 45, 19),
+}
+
+
+def small_integers(shape):
+    return np.random.default_rng(0).integers(-100, 100, (len(shape), *shape), dtype=np.int8)
+
+
+def exact_kernels(game):
+    profile = random_profile(game.shape)
+    return {
+        "deviation_payoffs": partial(game.deviation_payoffs, profile, threads=THREADS),
+        "loss_and_gradient": partial(nf.loss_and_gradient, game, profile, tau=0.1, threads=THREADS),
+    }
+
+
+def table_rows(name, shape) -> Iterator[Row]:
+    payoffs = small_integers(shape)
+    read = partial(_core.Memory(8 * payoffs.size).read, THREADS)
+    wide = {}
+    for kernel, call in exact_kernels(nf.DenseGame(payoffs.astype(float))).items():
+        wide[kernel] = seconds(call)
+        peer = "limit: a plain read of the table"
+        yield Row(f"{name}: {kernel}", wide[kernel], peer, seconds(read), "0.8×")
+    for dtype, target in [("float32", "1.2×"), ("int8", "2×")]:
+        for kernel, call in exact_kernels(nf.DenseGame(payoffs.astype(dtype))).items():
+            yield Row(
+                f"{name}: {kernel} in {dtype}", seconds(call), "float64", wide[kernel], target
+            )
+
+
+def thread_rows(quick: bool) -> Iterator[Row]:
+    size = 100 if quick else 10_000
+    small, tiny = nf.games.covariant(6, 5, rng=0), nf.games.chicken()
+    x, y = random_profile(small.shape), random_profile(tiny.shape)
+    batch = [np.tile(own, (size // 10, 1)) for own in x]
+    stack = np.random.default_rng(0).random((size, 3, 5, 5, 5))
+    estimate = partial(nf.estimate_loss, tau=0.1)
+    large = {
+        "6×5: estimate_loss": partial(estimate, small, x, samples=100 * size),
+        "6×5: estimate_gradient": partial(
+            nf.estimate_gradient, small, x, tau=0.1, samples=size * 9
+        ),
+        "6×5: the loss of a batch of profiles": partial(nf.loss, small, batch, tau=0.1),
+        "3×5: solve_many": partial(nf.solve_many, stack),
+    }
+    brief = {
+        "Chicken: estimate_loss on 1,000 samples": partial(estimate, tiny, y, samples=1000),
+        "6×5: loss_and_gradient": partial(nf.loss_and_gradient, small, x, tau=0.1),
+        "3×20: solve": partial(nf.solve, ladder_game(3, 20, 0, 0)),
+        "3×50: solve": partial(nf.solve, ladder_game(3, 5 if quick else 50, 0, 0)),
+    }
+    for calls, target in [(large, "1.7×"), (brief, "1×")]:
+        for name, call in calls.items():
+            two, one = (seconds(partial(call, threads=threads)) for threads in (2, 1))
+            yield Row(f"{name}, on two threads", two, "one thread", one, target)
+
+
+def rows(quick: bool) -> Iterator[Row]:
+    for name, shape in ({"3×9": (9,) * 3} if quick else SHAPES).items():
+        yield from table_rows(f"{name}, {8e-6 * len(shape) * math.prod(shape):.0f} MB", shape)
+    yield from thread_rows(quick)
+
+
+if __name__ == "__main__":
+    main(rows)
