@@ -12,6 +12,7 @@ from .. import __version__
 
 _COMMANDS = {
     "solve": "find an equilibrium of a game",
+    "qre": "find a logit equilibrium, or the branch of them",
     "check": "measure how far a profile is from equilibrium",
     "convert": "write a game in another format",
     "info": "show the version, the instruction set and the threads in use",

@@ -87,6 +87,5 @@ def _describe(report: dict[str, Any]) -> str:
         ["gain", *(f"{gain:.3g}" for gain in report["gains"])],
         ["best response", *report["best_responses"]],
     ]
-    widths = [max(map(len, column)) for column in columns]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True)]
-    return "\n".join([f"{verdict}: exploitability {report['exploitability']:.3g}", *lines])
+    table = output.aligned(list(zip(*columns, strict=True)))
+    return f"{verdict}: exploitability {report['exploitability']:.3g}\n{table}"

@@ -1,8 +1,11 @@
 """The GAME argument, and the options that say how to read it."""
 
 import argparse
+import csv
+import os
 import sys
 
+from ..games import catalogue
 from ..games.base import Game
 from ..io.files import read_game
 from ..io.formats import FORMATS
@@ -23,11 +26,34 @@ def add_to(parser: argparse.ArgumentParser, *, metavar: str = "GAME", piped: boo
         type=str.lower,
         help="by default the file's suffix, and nfg for standard input",
     )
+    add = group.add_argument
+    add("--sheet", metavar="NAME", help="a workbook's worksheet")
+    add("--actions", metavar="A,B", type=_names, help="a table's columns of actions")
+    add("--payoffs", metavar="A,B", type=_names, help="its columns of payoffs, in the same order")
+    add("--zero-sum", action="store_true", help="a grid has the row player's gain in each cell")
+    add("--symmetric", action="store_true", help="a grid has a symmetric game's row payoffs")
+    add("--decimal", metavar="MARK", choices=(".", ","), help="a table's decimal mark: . or ,")
 
 
 def load(args: argparse.Namespace) -> Game:
-    if args.game is None and (sys.stdin is None or sys.stdin.isatty()):
-        raise ValueError("no GAME was given: name a file, or send one to standard input")
+    names = ("sheet", "actions", "payoffs", "zero_sum", "symmetric", "decimal")
+    options = {name: getattr(args, name) for name in names}
     if args.game in (None, "-"):
-        return read_game(sys.stdin.buffer, args.input_format or "nfg")
-    return read_game(args.game, args.input_format)
+        if sys.stdin is None or (args.game is None and sys.stdin.isatty()):
+            raise ValueError("no GAME was given: name a file, or send one to standard input")
+        return read_game(sys.stdin.buffer, args.input_format or "nfg", **options)
+    if not os.path.isfile(args.game):
+        game = catalogue.from_name(args.game)
+        if game is not None:
+            if args.input_format or any(options.values()):
+                raise ValueError(f"{args.game} is a catalogue entry, and takes no option for files")
+            return game
+        if not os.path.exists(args.game) and args.game.partition(":")[0].isidentifier():
+            entries = " ".join(catalogue.usages())
+            raise ValueError(f"{args.game}: no such file or catalogue entry; those are {entries}")
+    return read_game(args.game, args.input_format, **options)
+
+
+def _names(text: str) -> list[str]:
+    """Separated by commas, with quotes around a name that has one."""
+    return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))

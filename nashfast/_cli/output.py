@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._types import ProfileLike
 from ..games.base import Game
 from ..solvers.report import describe
 from ..solvers.solution import Solution
@@ -29,27 +30,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def show(args: argparse.Namespace, game: Game, solutions: Sequence[Solution], *, many: bool) -> int:
     """Prints the solutions, and returns the exit status that they earn."""
     if args.format == "json":
-        records = [_record(solution) for solution in solutions]
+        records = [record(solution) for solution in solutions]
         print_json(records if many else records[0])
     elif args.format == "gambit":
         for solution in solutions:
-            probabilities = np.concatenate(game.expand(solution.profile))
-            numbers = ",".join(f"{p + 0.0:.{args.decimals}f}" for p in probabilities)
+            numbers = gambit_numbers(game, solution.profile, args)
             # A script takes each line of its input for an equilibrium.
             if solution.converged:
                 print("NE," + numbers)
             else:
                 print("best profile found," + numbers, file=sys.stderr)
     elif solutions:
-        print("\n\n".join(describe(one, decimals=args.decimals, whole=True) for one in solutions))
-    return SOLVED if all(solution.converged for solution in solutions) else MISSED
+        print("\n\n".join(table(one, args) for one in solutions))
+    return SOLVED if solutions and all(solution.converged for solution in solutions) else MISSED
+
+
+def table(solution: Solution, args: argparse.Namespace) -> str:
+    return describe(solution, decimals=args.decimals, whole=True)
+
+
+def gambit_numbers(game: Game, profile: ProfileLike, args: argparse.Namespace) -> str:
+    """Every player's probabilities, as Gambit has no roles."""
+    return ",".join(f"{p + 0.0:.{args.decimals}f}" for p in np.concatenate(game.expand(profile)))
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    cells = [[" ".join(cell.split()) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
 def print_json(value: object) -> None:
     print(json.dumps(_plain(value), allow_nan=False))
 
 
-def _record(solution: Solution) -> dict[str, Any]:
+def record(solution: Solution) -> dict[str, Any]:
     return {
         **solution._pickle_state(),
         "converged": solution.converged,
@@ -63,7 +78,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if hasattr(value, "__dataclass_fields__"):
-        value = {name: getattr(value, name) for name in value.__dataclass_fields__}
+        value = {
+            name: getattr(value, name) for name in value.__dataclass_fields__ if name[0] != "_"
+        }
     if isinstance(value, dict):
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):

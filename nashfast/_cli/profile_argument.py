@@ -46,8 +46,9 @@ def _read(argument: str) -> list[list[Any]]:
         raise ValueError("it is empty")
     if text[0] in "[{":
         return _from_json(json.loads(text))
-    if text.startswith("NE,"):
-        return [[_numbers(line.removeprefix("NE,"))] for line in text.splitlines() if line.strip()]
+    # gambit-logit prints its branch before the equilibrium.
+    if equilibria := re.findall(r"^\s*NE,(.*)", text, re.MULTILINE):
+        return [[_numbers(line)] for line in equilibria]
     return [[_numbers(part) for part in re.split(r"[;|\n]", text) if part.strip()]]
 
 

@@ -49,7 +49,7 @@ def test_json_has_the_solutions_fields(run):
 
 @pytest.mark.parametrize("game", [[], ["-"]])
 def test_a_script_around_gambit_logit_can_switch(run, game):
-    flags = ["--format", "gambit", "--tol", 1e-6, "-q", "-e", "-d", 3]
+    flags = ["--format", "gambit", "-m", 1e-6, "-q", "-e", "-d", 3]
     result = run("solve", *game, *flags, stdin=MARKET.read_bytes())
     assert result == (0, "NE,0.500,0.500,0.600,0.400,0.800,0.200\n", "")
 
@@ -101,6 +101,65 @@ def test_convert_gives_its_notices_on_standard_error(run):
     assert np.allclose(record["profile"], EQUILIBRIUM, atol=1e-4)
 
 
+def test_a_catalogue_entry_with_roles(run):
+    status, out, _ = run("solve", "blotto:3,3,2", "--format", "gambit", "-d", 12)
+    assert (status, len(out.split(","))) == (0, 1 + 3 * 4)
+    assert run("check", "blotto:3,3,2", out, "--tol", 1e-9)[0] == 0
+    unlike = json.loads(run("check", "blotto:2,1,2", "1,0;0,1", "--format", "json")[1])
+    assert (len(unlike["payoffs"]), unlike["exploitability"]) == (2, 0)
+
+
+def test_all_equilibria(run):
+    flags = ["--all", "--input-format", "csv"]
+    stdin = b',l,r\nu,"2, 1","0, 0"\nd,"0, 0","1, 2"\n'
+    status, out, _ = run("solve", "-", *flags, "--format", "gambit", "-d", 2, stdin=stdin)
+    lines = ["NE,0.00,1.00,0.00,1.00", "NE,0.67,0.33,0.33,0.67", "NE,1.00,0.00,1.00,0.00"]
+    assert (status, sorted(out.split())) == (0, lines)
+    assert len(json.loads(run("solve", "-", *flags, "--format", "json", stdin=stdin)[1])) == 3
+    assert len(json.loads(run("solve", MARKET, "--all", "--format", "json")[1])) == 1
+
+
+def test_a_tables_options(run, tmp_path):
+    (tmp_path / "grid.csv").write_text(";l;r\nu;1.000;0\nd;0;3\n")
+    flags = ["--zero-sum", "--decimal", ".", "--format", "gambit", "-d", 2]
+    assert run("solve", tmp_path / "grid.csv", *flags)[1] == "NE,0.75,0.25,0.75,0.25\n"
+    (tmp_path / "long.csv").write_text('seed,"gain, net",bid\n1,2,low\n2,4,low\n')
+    flags = ["--actions", "bid", "--payoffs", '"gain, net"', "--output-format", "csv"]
+    status, out, err = run("convert", tmp_path / "long.csv", "-", *flags)
+    assert (status, out, "averaged" in err) == (0, "bid,bid payoff\nlow,3\n", True)
+
+
+@pytest.mark.parametrize("point", [["--tau", 0.5], ["--lambda", 2]])
+def test_qre_at_a_point(run, point):
+    status, out, _ = run("qre", MARKET, *point, "--format", "json")
+    record = json.loads(out)
+    assert (status, record["tau"], record["lambda"]) == (0, 0.5, 2)
+    weights = np.exp(2 * np.array(nf.read(MARKET).deviation_payoffs(record["profile"])))
+    assert np.allclose(record["profile"], weights / weights.sum(axis=1, keepdims=True))
+    assert run("qre", MARKET, *point, "--format", "gambit", "-d", 1)[1].startswith("2.0,0.")
+    assert "Coach line" in run("qre", MARKET, *point)[1]
+
+
+def test_qre_along_the_branch(run):
+    status, out, _ = run("qre", MARKET, "--format", "gambit", "-d", 2)
+    lines = out.split()
+    assert (status, lines[0]) == (0, "0.00" + ",0.50" * 6)
+    assert lines[-2].endswith(",0.50,0.50,0.60,0.40,0.80,0.20")
+    assert lines.pop() == "NE,0.50,0.50,0.60,0.40,0.80,0.20"
+    assert run("check", MARKET, "-", stdin=out.encode())[0] == 0
+    assert len(json.loads(run("qre", MARKET, "--format", "json")[1])["lambdas"]) == len(lines)
+    assert run("qre", MARKET)[1].startswith("lambda")
+    status, _, err = run("qre", "covariant:3,30", "--max-time", 0)
+    assert (status, "followed only to" in err) == (1, True)
+
+
+@pytest.mark.parametrize("command", [["solve"], ["solve", "--all"], ["qre", "--tau", 1]])
+def test_plots(run, tmp_path, command):
+    pytest.importorskip("matplotlib")
+    assert run(*command, "chicken", "--plot", tmp_path / "plot.png")[0] == 0
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -119,6 +178,14 @@ def test_convert_gives_its_notices_on_standard_error(run):
         (["check", MARKET, "[]"], "list of probabilities"),
         (["check", MARKET, "absent.json"], "absent.json: No such file"),
         (["check", "-", "-"], "both"),
+        (["solve", "chiken"], "chicken"),
+        (["solve", "blotto:4"], "blotto:PLAYERS,COINS,FIELDS"),
+        (["solve", "covariant:40,40"], "too large"),
+        (["solve", MARKET, "--zero-sum"], "does not apply"),
+        (["solve", MARKET, "--plot", "picture.doc"], "--plot"),
+        (["qre", MARKET, "--tau", "1", "--lambda", "1"], "not allowed"),
+        (["qre", MARKET, "--tau", "-1"], "tau"),
+        (["convert", MARKET, "game.doc"], "format"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_two(run, arguments, cause):

@@ -1,0 +1,72 @@
+"""The --plot option."""
+
+import argparse
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from ..io.atomic import replacing
+from ..io.notices import notify
+from ..solvers.logit import LogitPath
+from ..solvers.solution import Solution
+
+_FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")
+_MOST_PANELS = 12
+
+
+def add_argument(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--plot", metavar="FILE", type=_target, help=f"draw {what} in an image")
+
+
+def draw_profiles(solutions: Sequence[Solution], target: str) -> None:
+    from matplotlib import pyplot
+
+    from .. import plot
+
+    if len(solutions) == 1:
+        _save(plot.profile(solutions[0]).figure, target)
+        return
+    shown = solutions[:_MOST_PANELS]
+    if len(shown) < len(solutions):
+        notify(f"drew the first {len(shown)} of the {len(solutions)} equilibria")
+    figure = pyplot.figure(figsize=(7, 2.5 * len(shown)), layout="constrained")
+    for k, solution in enumerate(shown, 1):
+        plot.profile(solution, ax=figure.add_subplot(len(shown), 1, k)).set_title(
+            f"equilibrium {k}"
+        )
+    _save(figure, target)
+
+
+def draw_path(path: LogitPath, target: str, lam: float | None) -> None:
+    from .. import plot
+
+    ax = plot.qre_path(path)
+    if lam is not None and 0 < lam < float("inf"):
+        ax.axvline(lam, color="black", linestyle=":")
+    _save(ax.figure, target)
+
+
+def _target(path: str) -> str:
+    """Checked with the arguments, so that a mistake does not cost a long run."""
+    if _format(path) not in _FORMATS:
+        raise argparse.ArgumentTypeError(f"expected a name that ends in .{', .'.join(_FORMATS)}")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise argparse.ArgumentTypeError(f"there is no folder {os.path.dirname(path)}")
+    try:
+        import matplotlib
+    except ImportError:
+        raise ImportError("--plot needs matplotlib: pip install 'nashfast[plot]'") from None
+    matplotlib.use("agg")
+    return path
+
+
+def _format(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
+
+
+def _save(figure: Any, target: str) -> None:
+    from matplotlib import pyplot
+
+    with replacing(target) as stream:
+        figure.savefig(stream, format=_format(target), dpi=150, bbox_inches="tight")
+    pyplot.close(figure)
