@@ -15,27 +15,56 @@ from ..games.dense import DenseGame
 from . import nfg
 from .files import read_game
 from .matrices import from_matrix
+from .notices import notify
 
 
 def as_game(obj: Any, **options: Any) -> Game:
     """A game from a path, an array of payoffs, a pandas DataFrame, or another library's game.
 
-    The libraries are pygambit, OpenSpiel, Nashpy and QuantEcon. `options` are those of `read`, for
-    a path or a DataFrame; `zero_sum` and `symmetric` also apply to a lone matrix.
+    The libraries are pygambit, OpenSpiel, Nashpy and QuantEcon. A list of two DataFrames is the
+    two players' matrices. `options` are those of `read`, for a path or a DataFrame; `zero_sum` and
+    `symmetric` also apply to a lone matrix.
     """
     if isinstance(obj, str | os.PathLike):
         return read_game(obj, **options)
-    classes = [(cls.__module__.partition(".")[0], cls.__name__) for cls in type(obj).__mro__]
-    if ("pandas", "DataFrame") in classes:
+    if _is_dataframe(obj):
         from .tables.frames import from_dataframe
 
         return from_dataframe(obj, **options)
-    convert = next((_CONVERTERS[key] for key in classes if key in _CONVERTERS), None)
+    convert = next((_CONVERTERS[key] for key in _classes(obj) if key in _CONVERTERS), None)
+    if isinstance(obj, list | tuple) and obj and all(map(_is_dataframe, obj)):
+        from .tables.frames import from_pair
+
+        convert = from_pair
     if convert is None:
+        if _looks_like_a_grid(obj):
+            notify(
+                "these lists of pairs were read as one matrix for each player; if each pair is "
+                "the two payoffs of one cell, pass pandas.DataFrame(obj) or "
+                "numpy.moveaxis(numpy.array(obj), -1, 0)"
+            )
         return from_matrix(_checks.real_array(obj, "obj"), **options) if options else DenseGame(obj)
     if options:
         raise TypeError(f"{next(iter(options))}: this option does not apply to a game")
     return convert(obj)
+
+
+def _classes(obj: object) -> list[tuple[str, str]]:
+    return [(cls.__module__.partition(".")[0], cls.__name__) for cls in type(obj).__mro__]
+
+
+def _is_dataframe(obj: object) -> bool:
+    return ("pandas", "DataFrame") in _classes(obj)
+
+
+def _looks_like_a_grid(obj: object) -> bool:
+    """A textbook's [[(3, 3), (0, 5)], [(5, 0), (1, 1)]] has the shape of two matrices too."""
+    return (
+        isinstance(obj, list)
+        and len(obj) == 2
+        and all(isinstance(row, list) and row for row in obj)
+        and all(isinstance(cell, tuple) and len(cell) == 2 for row in obj for cell in row)
+    )
 
 
 def _from_pygambit(game: Any) -> DenseGame:

@@ -1,9 +1,10 @@
 """Excel workbooks, through openpyxl."""
 
 import math
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
 from ..games.base import Game
@@ -16,6 +17,10 @@ from .tables.sheet import Sheet, from_values
 _MOST_ROWS = 1 << 20
 _LONGEST_TEXT = 32767
 _ALLOWANCE = 10**6
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+# A program that cannot calculate asks the spreadsheet to, and stores no results, or zeros.
+_UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_OVERLAP = 32
 
 
 def read(stream: IO[bytes], *, sheet: str | int | None = None, **options: Any) -> DenseGame:
@@ -23,21 +28,33 @@ def read(stream: IO[bytes], *, sheet: str | int | None = None, **options: Any) -
     if isinstance(sheet, bool) or not isinstance(sheet, str | int | None):
         raise TypeError(f"sheet: expected a name or a position, got {quote(sheet)}")
     with archives.opened(stream, ".xlsx", allowance=_ALLOWANCE) as archive:
-        size = _inspect(archive)
+        size, uncalculated = _inspect(archive)
+        formulas: set[str] | None = set() if uncalculated else None
         try:
             with warnings.catch_warnings():
                 # It warns of the styles and extensions that it skips.
                 warnings.filterwarnings("ignore", module="openpyxl")
                 book = openpyxl.load_workbook(
-                    archive.fp, read_only=True, data_only=True, keep_links=False
+                    archive.fp, read_only=True, data_only=not uncalculated, keep_links=False
                 )
-                sheets = [_load(page, size) for page in _chosen(book.worksheets, sheet)]
+                sheets = [_load(page, size, formulas) for page in _chosen(book.worksheets, sheet)]
         except (_Refusal, MemoryError):
             raise
         # openpyxl has no one exception for a faulty workbook.
         except Exception as error:
             raise ValueError(f"the workbook is damaged: {quote(error)}") from None
-    return layout.read(sheets, settings)
+    try:
+        game = layout.read(sheets, settings)
+        if formulas and (used := formulas.intersection(_labels(game))):
+            raise ValueError(f"{quote(min(used))} is a label")
+    except ValueError as error:
+        if not formulas:
+            raise
+        raise ValueError(
+            f"{error}; the workbook's formulas have not been calculated: open it in a "
+            "spreadsheet, and save it"
+        ) from None
+    return game
 
 
 def write(game: Game, stream: IO[bytes], *, grid: bool = False) -> None:
@@ -46,7 +63,7 @@ def write(game: Game, stream: IO[bytes], *, grid: bool = False) -> None:
     height = (dense.shape[0] + 3) * math.prod(dense.shape[2:]) if grid else math.prod(dense.shape)
     if height >= _MOST_ROWS:
         raise ValueError(f"a worksheet holds {_MOST_ROWS:,} rows, and this game needs more")
-    if max(map(len, sum(dense.action_labels, dense.player_labels))) > _LONGEST_TEXT - 20:
+    if max(map(len, _labels(dense))) > _LONGEST_TEXT - 20:
         raise ValueError(
             f"a label is longer than a worksheet's limit of {_LONGEST_TEXT} characters"
         )
@@ -71,6 +88,10 @@ class _Refusal(ValueError):
     """One of our own errors, from among openpyxl's."""
 
 
+def _labels(game: Game) -> tuple[str, ...]:
+    return sum(game.action_labels, game.player_labels)
+
+
 def _text(text: str) -> tuple[str, str]:
     return text, "s"
 
@@ -87,8 +108,12 @@ def _openpyxl() -> Any:
     return openpyxl
 
 
-def _inspect(archive: zipfile.ZipFile) -> int:
-    """Refuses what an XML parser would expand without end. Returns the inflated size."""
+def _inspect(archive: zipfile.ZipFile) -> tuple[int, bool]:
+    """Refuses what an XML parser would expand without end.
+
+    Returns the inflated size, and whether there are formulas whose stored results mean nothing.
+    """
+    formulas = uncalculated = False
     for member in archive.infolist():
         tail = b""
         for block in archives.blocks(archive, member):
@@ -97,8 +122,12 @@ def _inspect(archive: zipfile.ZipFile) -> int:
                 raise ValueError(
                     f"{quote(member.filename)} declares XML entities, as no workbook does"
                 )
-            tail = text[-8:]
-    return sum(member.file_size for member in archive.infolist())
+            if "worksheets/" in member.filename:
+                formulas = formulas or bool(_FORMULA.search(text))
+            elif member.filename.endswith("workbook.xml"):
+                uncalculated = uncalculated or bool(_UNCALCULATED.search(text))
+            tail = text[-_OVERLAP:]
+    return sum(member.file_size for member in archive.infolist()), formulas and uncalculated
 
 
 def _chosen(pages: list[Any], sheet: str | int | None) -> list[Any]:
@@ -113,16 +142,27 @@ def _chosen(pages: list[Any], sheet: str | int | None) -> list[Any]:
     raise _Refusal(f"sheet: there is no sheet {quote(sheet)}; the workbook has {known}")
 
 
-def _load(page: Any, size: int) -> Sheet:
-    name = page.title
-    return from_values(_rows(page, size), lambda line: f"row {line} of sheet {quote(name)}", name)
+def _load(page: Any, size: int, formulas: set[str] | None) -> Sheet:
+    """Given a set, formulas are loaded as their text, which is added to it."""
+    name, rows = page.title, _rows(page, size, values_only=formulas is None)
+    if formulas is not None:
+        rows = ([_value(cell, formulas) for cell in row] for row in rows)
+    return from_values(rows, lambda line: f"row {line} of sheet {quote(name)}", name)
 
 
-def _rows(page: Any, size: int) -> Iterator[tuple[object, ...]]:
+def _value(cell: Any, formulas: set[str]) -> object:
+    if cell.data_type != "f":
+        return cell.value
+    text = cell.value.strip() if isinstance(cell.value, str) else "=array formula"
+    formulas.add(text)
+    return text
+
+
+def _rows(page: Any, size: int, *, values_only: bool) -> Iterator[Sequence[Any]]:
     # Some programs state the dimensions wrongly, and openpyxl would cut the table to them.
     page.reset_dimensions()
     cells = 0
-    for count, row in enumerate(page.iter_rows(values_only=True), 1):
+    for count, row in enumerate(page.iter_rows(values_only=values_only), 1):
         cells += len(row)
         if count > _MOST_ROWS or cells > _ALLOWANCE + size:
             raise _Refusal(

@@ -123,6 +123,20 @@ def test_dataframes():
         nf.as_game(long.replace({"x": None}))
 
 
+def test_two_dataframes_are_matched_by_their_labels():
+    pd = pytest.importorskip("pandas")
+    A, B = (pd.DataFrame(own, index=["u", "d"], columns=list("xyz")) for own in TWO)
+    game = assert_has([A, B.iloc[::-1, [2, 0, 1]]], TWO)
+    assert game.action_labels == (("u", "d"), ("x", "y", "z"))
+    with pytest.raises(ValueError, match="row player's actions as their index"):
+        nf.as_game([A, B.T])
+
+
+def test_lists_that_may_be_a_grid_of_pairs_get_a_notice():
+    with pytest.warns(nf.io.Notice, match="one matrix for each player"):
+        nf.as_game([[(3, 3), (0, 5)], [(5, 0), (1, 1)]])
+
+
 def test_a_solution_as_a_dataframe():
     pytest.importorskip("pandas")
     frame = nf.solve(ROOT / "examples" / "market_entry.nfg", tol=1e-6).to_dataframe()

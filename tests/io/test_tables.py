@@ -137,6 +137,11 @@ def test_what_may_not_be_meant_gets_a_notice(text, notice):
         assert_is_the_game(read(text))
 
 
+def test_a_row_of_totals_gets_a_notice():
+    with pytest.warns(Notice, match="'Total' was read as an action"):
+        read(grid().replace("pass", "Total"))
+
+
 def test_tuples_as_actions():
     text = 'A,B,x,y\n"(0, 1)","(1, 0)",1,2\n"(1, 0)","(1, 0)",3,4\n'
     assert read(text).to_array().tolist() == [[[1], [3]], [[2], [4]]]
@@ -256,6 +261,17 @@ REFUSED = [
     (long().partition("\n")[2], {}, "add a header"),
     (long("Buyer,Seller,u2,u1"), {}, "whose payoffs"),
     (long("Buyer,Seller,seed,payoff"), {}, "actions="),
+    (long("a1,a2,u0,u1"), {}, "whose payoffs"),
+    (long("action_0,action_1,payoff_1,payoff_2"), {}, "whose payoffs"),
+    (long("player1,player2,payoff_col,payoff_row"), {}, "whose payoffs"),
+    (long("Buyer,Seller,payoff B,payoff A").replace("Buyer", "Client"), {}, "whose payoffs"),
+    (long("row,col,mean,std"), {}, "actions="),
+    (long("row,col,seed,score"), {}, "actions="),
+    (long("row,col,player,value"), {}, "actions="),
+    (long("A,B,A payoff,A payoff std"), {}, "actions="),
+    ("q1,v1,q2,v2\n0,1,0,-1\n0,-1,1,1\n1,-1,0,1\n1,1,1,-1\n", {}, "actions="),
+    (",l,r\nu,3,1,0,0\nd,1,2,4,4\n", {}, "line 2 has more cells .* in one cell"),
+    (",l,,r,\nu,3,1,0,0\nd,1,2,4,4\n", {}, "line 2 has more cells .* in one cell"),
     (long("Buyer,Buyer payoff,Seller payoff", (0, 2, 3)), {}, "'Seller payoff'"),
     (long("Buyer,Seller,Buyer payoff", range(3)), {}, "'Seller'"),
     (long(), {"actions": ["Buyer"]}, "both"),

@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -83,7 +84,7 @@ def test_a_sheet_for_each_action_of_the_third_player():
     ("cell", "message"),
     [
         (None, "row 4 of sheet 'game' has no payoff for A"),
-        ("=1+1", "has no payoff"),
+        ("=1+1", "row 4 .* have not been calculated"),
         ("#DIV/0!", "not a finite number"),
         (True, "not a finite number"),
         (datetime.date(2024, 3, 1), "not a finite number"),
@@ -124,3 +125,32 @@ def test_a_hostile_workbook_is_refused(old, new, message):
 def test_a_game_too_long_for_a_sheet_is_refused():
     with pytest.raises(ValueError, match="1,048,576 rows"):
         nf.write(np.zeros((2, 1024, 1024), np.int8), io.BytesIO(), "xlsx")
+
+
+@pytest.mark.parametrize("row", [["y", "x", "=1+1", 3], ["=A3", "x", 2, 3]])
+def test_formulas_that_were_never_calculated_are_refused(row):
+    data = workbook(game=[*LONG, row])
+    # XlsxWriter stores a zero as each formula's result.
+    for version in (data, with_results(data, b"0")):
+        with pytest.raises(ValueError, match="formulas have not been calculated"):
+            read(version)
+
+
+def test_calculated_formulas_give_their_results():
+    data = with_results(workbook(game=[*LONG, ["y", "x", "=1+1", 3]]), b"2", calculated=True)
+    assert read(data).to_array()[:, 2, 0].tolist() == [2, 3]
+
+
+def test_a_formula_outside_the_game_does_not_matter():
+    assert read(workbook(game=[["=TODAY()"], [], *LONG])).to_array().tolist() == PAYOFFS
+
+
+def with_results(data, result, calculated=False):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(stream, "w") as target:
+        for name in source.namelist():
+            content = re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>%s</v>" % result, source.read(name))
+            target.writestr(
+                name, content.replace(b'fullCalcOnLoad="1"', b"") if calculated else content
+            )
+    return stream.getvalue()

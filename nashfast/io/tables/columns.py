@@ -19,6 +19,10 @@ _ACTION_WORDS = re.compile(r"\b(?:actions?|strateg(?:y|ies)|strat|move|choice)\b
 _PAYOFF_SYMBOLS = {"u", "pi", "π"}
 _ACTION_SYMBOLS = {"a", "s"}
 _FILLERS = {"player", "agent", "p", "of", "for", "s"}
+# Columns that a simulation's log has beside the actions and the payoffs.
+_SPREADS = {"std", "stdev", "stddev", "sd", "stderr", "sem", "variance"}
+_COUNTERS = {"seed", "run", "trial", "episode", "iteration", "count", "samples", "weight"}
+_PLACES = {"row": 1, "col": 2, "column": 2, "first": 1, "second": 2, "third": 3, "a": 1, "b": 2}
 NAME_THEM = "name the columns with actions=[...] and payoffs=[...] (--actions and --payoffs)"
 
 
@@ -46,6 +50,16 @@ class Name:
         """The 2 of "action2" or of "Player 2"."""
         digits = self.owner[0] if len(self.owner) == 1 else ""
         return int(digits) if digits.isdecimal() and len(digits) < 9 else None
+
+    @property
+    def last_number(self) -> int | None:
+        """The 2 of "price 2"."""
+        digits = re.findall(r"\d{1,9}", self.text)
+        return int(digits[-1]) if digits else None
+
+    @property
+    def is_bookkeeping(self) -> bool:
+        return bool(_SPREADS & set(self.owner)) or folded(self.text) in _COUNTERS
 
 
 def as_we_write(names: Sequence[str]) -> bool:
@@ -88,6 +102,8 @@ def infer(
         or len({names[column].is_payoff for column in payoffs}) > 1
         or any(names[column].is_action for column in payoffs)
         or any(names[column].is_payoff for column in actions)
+        or any(names[column].is_bookkeeping for column in others)
+        or any(folded(texts[column]) in ("player", "agent") for column in payoffs)
         or (named and not all(numeric[column] for column in payoffs))
     ):
         unclear = first_few((quote(texts[column]) for column in others), len(others))
@@ -148,6 +164,10 @@ def _payoff_columns(names: Sequence[Name], numeric: Sequence[bool]) -> list[int]
     ):
         if 2 * sum(holds_payoffs) == len(names):
             return [column for column in columns if holds_payoffs[column]]
+    numbers = [name.last_number for name in names]
+    if None not in numbers and numbers[::2] == numbers[1::2] and len(set(numbers)) > 1:
+        # "q1, v1, q2, v2" goes player by player, so its halves mean nothing.
+        return []
     return list(columns[len(names) // 2 :])
 
 
@@ -166,7 +186,10 @@ def _matched(names: Sequence[Name], actions: list[int], payoffs: list[int]) -> P
                 break
             pairs += sure
     in_step = all(actions.index(a) == payoffs.index(p) for a, p in pairs)
-    if len(left) > 1 and not (in_step and _ascending(names, left) and _ascending(names, right)):
+    in_order = in_step and _ascending(names, left) and _ascending(names, right)
+    # In "a1, a2, u0, u1" the two halves count from different numbers, and a1 is not u1's.
+    miscounted = not in_step and left and all(name.last_number is not None for name in names)
+    if miscounted or (len(left) > 1 and not in_order):
         unclear = first_few((quote(names[column].text) for column in right), len(right))
         raise ValueError(f"cannot tell whose payoffs are in {unclear}: {NAME_THEM}")
     return pairs + list(zip(left, right, strict=True))
@@ -194,9 +217,10 @@ def _abbreviated(action: set[str], payoff: set[str]) -> bool:
 
 
 def _ascending(names: Sequence[Name], columns: list[int]) -> bool:
-    digits = [re.findall(r"\d{1,9}", names[column].text) for column in columns]
-    numbers = [int(found[-1]) for found in digits if found]
-    return numbers == sorted(numbers)
+    """False if the names, such as "u2, u1" or "column, row", say that the order is another."""
+    numbers = [k for column in columns if (k := names[column].last_number) is not None]
+    places = [_PLACES[word] for k in columns for word in names[k].owner if word in _PLACES]
+    return numbers == sorted(numbers) and places == sorted(places)
 
 
 def _in_order(names: Sequence[Name], pairs: Pairs) -> Pairs:

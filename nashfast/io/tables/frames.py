@@ -1,6 +1,7 @@
 """pandas' DataFrames, read as the tables that they show."""
 
 import itertools
+from collections.abc import Sequence
 from typing import Any
 
 from ...games.dense import DenseGame
@@ -32,6 +33,29 @@ def from_dataframe(frame: Any, **options: Any) -> DenseGame:
         return layout.read([from_values(rows, describe, has_header=True)], settings)
     except ValueError as error:
         raise ValueError(f"DataFrame: {error}") from None
+
+
+def from_pair(frames: Sequence[Any]) -> DenseGame:
+    """Each of two players' matrices. Labels match their cells, as in pandas' own arithmetic."""
+    if len(frames) != 2:
+        raise ValueError(f"obj: expected a DataFrame for each of two players, got {len(frames)}")
+    first, second = frames
+    for axis, (ours, theirs) in enumerate(zip(first.axes, second.axes, strict=True)):
+        if ours.equals(theirs):
+            continue
+        if not (ours.is_unique and theirs.is_unique and set(ours) == set(theirs)):
+            raise ValueError(
+                f"obj: both DataFrames need the {('row', 'column')[axis]} player's actions as "
+                f"their {('index', 'columns')[axis]}, but they have {quote(list(ours))} and "
+                f"{quote(list(theirs))}"
+            )
+        second = second.reindex(ours, axis=axis)
+    names = [labels.name for labels in first.axes]
+    return DenseGame(
+        [first.to_numpy(), second.to_numpy()],
+        player_labels=None if None in names else names,
+        action_labels=first.axes,
+    )
 
 
 def _cells(column: Any) -> list[object]:

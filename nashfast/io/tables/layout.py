@@ -65,6 +65,11 @@ def read(sheets: Sequence[Sheet], options: Options) -> DenseGame:
     if options.zero_sum or options.symmetric:
         return grid.read_matrix(sheet, header, options.decimal, zero_sum=options.zero_sum)
     layout = _Layout.LONG if options.actions is not None else _layout(sheet, header)
+    if layout is _Layout.MATRIX and header and _spills(sheet, header):
+        raise ValueError(
+            f"{sheet.place(header)} has more cells than the header on {sheet.place(header - 1)} "
+            'has actions: keep a joint action\'s payoffs in one cell, as "3, 1" with its quotes'
+        )
     if layout is _Layout.MATRIX:
         raise ValueError(
             f"the grid on {sheet.place(header)} has one number a cell: {SAY_WHICH}; "
@@ -160,6 +165,15 @@ def _layout(sheet: Sheet, header: int) -> _Layout:
         return _Layout.LONG if indexed else _Layout.GRID
     one_player = len(names) == 2 and not any(map(numbers.is_number, side))
     return _Layout.MATRIX if lone == len(cells) and not repeats and not one_player else _Layout.LONG
+
+
+def _spills(sheet: Sheet, header: int) -> bool:
+    """Whether what seems the header is a grid's first row, with each payoff in its own cell."""
+    (corner, *actions), (_, *cells) = sheet.rows(header - 1, 2)
+    named = sum(map(bool, actions))
+    return (
+        not corner and len(cells) in (2 * named, 3 * named) and all(map(numbers.is_number, cells))
+    )
 
 
 def _is_stacked(sheet: Sheet, header: int) -> bool:

@@ -75,8 +75,7 @@ def tabulate(
         repeated = np.flatnonzero(repeats > 1)
         names = (_name(players, np.unravel_index(index, shape)) for index in repeated)
         notify(f"averaged the repeated rows for {first_few(names, len(repeated))}")
-    if len(players) == 1:
-        warn_of_totals([players[0].labels])
+    warn_of_totals([own.labels for own in players])
     return DenseGame(
         table.reshape(-1, *shape),
         player_labels=player_labels,
@@ -85,7 +84,7 @@ def tabulate(
 
 
 def warn_of_totals(action_labels: Sequence[Sequence[str]]) -> None:
-    """For layouts in which a row or column of totals looks like any other."""
+    """A row or column of totals can look like any other."""
     for *_, last in action_labels:
         if folded(last) in _TOTALS:
             notify(f"{quote(last)} was read as an action; remove it if it holds totals")
@@ -126,7 +125,9 @@ def _describe_gaps(players: Sequence[Actions], count: int) -> str:
     names = first_few((_name(players, joint) for joint in _missing(players)), count)
     message = f"the joint action {names} is missing"
     if count > 1:
-        message = f"{count:,} of the {_size(players):,} joint actions are missing: {names}"
+        size = _size(players)
+        share = f"{count:,} of the {size:,}" if size < 1e15 else f"almost all of the {size:.3g}"
+        message = f"{share} joint actions are missing: {names}"
     if any(own.merged() is not own for own in players):
         message += "; if labels that differ only in case are one action, spell them alike"
     return message
