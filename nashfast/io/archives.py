@@ -47,6 +47,14 @@ def blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]
             raise ValueError(f"the archive's {quote(member.filename)} is not of its stated size")
 
 
+def check_inflation(inflated: int, size: int, allowance: int, what: str) -> None:
+    if inflated > max(allowance, _LARGEST_RATIO * size):
+        raise ValueError(
+            f"{what} is too large: it would inflate from {size:,} to {inflated:,} bytes, "
+            f"and the limit is {_LARGEST_RATIO} times its size"
+        )
+
+
 def _check(members: list[zipfile.ZipInfo], size: int, allowance: int) -> None:
     if len(members) > _MOST_MEMBERS:
         raise ValueError(f"the archive has more members than the limit of {_MOST_MEMBERS}")
@@ -54,9 +62,5 @@ def _check(members: list[zipfile.ZipInfo], size: int, allowance: int) -> None:
     if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
         raise ValueError("the archive is compressed by a method other than deflate")
     inflated = sum(member.file_size for member in members)
-    if inflated > max(allowance, _LARGEST_RATIO * size):
-        raise ValueError(
-            f"the archive is too large: it would inflate from {size:,} to {inflated:,} bytes, "
-            f"and the limit is {_LARGEST_RATIO} times its size"
-        )
+    check_inflation(inflated, size, allowance, "the archive")
     _core.require_memory(inflated, "the inflated archive")

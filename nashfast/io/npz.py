@@ -22,6 +22,8 @@ from .npy import read_array
 _VERSION = 1
 _MANIFEST = "nashfast"
 _ALLOWANCE = 50 * 10**6
+# Parsed JSON takes many times the memory of its text.
+_MANIFEST_ALLOWANCE = 10**6
 # A file can name nothing else to be built.
 _KINDS = {
     "DenseGame": "..games.dense",
@@ -54,6 +56,8 @@ def read(stream: IO[bytes], **options: Any) -> Game | Solution:
             )
         if options:
             raise ValueError(f"{next(iter(options))}: this option is for a lone matrix")
+        sizes = unread[_MANIFEST].file_size, unread[_MANIFEST].compress_size
+        archives.check_inflation(*sizes, _MANIFEST_ALLOWANCE, "the manifest")
         return _restore(parse_json(load(_MANIFEST).tobytes().decode()), load)
 
 

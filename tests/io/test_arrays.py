@@ -158,3 +158,9 @@ def test_an_archive_that_inflates_without_end_is_refused():
         read(stream.getvalue(), "npz")
     with pytest.raises(ValueError, match="cut off"):
         read(stream.getvalue().replace(size, struct.pack("<I", 1000)), "npz")
+
+
+def test_a_manifest_that_inflates_is_refused():
+    text = np.frombuffer(b"[" + b"[]," * 10**6 + b"[]]", np.uint8)
+    with pytest.raises(ValueError, match="the manifest is too large"):
+        read(saved(np.savez_compressed, nashfast=text), "npz")
