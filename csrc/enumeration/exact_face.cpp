@@ -82,6 +82,29 @@ std::vector<int> ExactFace::blocking_rows(int column) const {
   return rows;
 }
 
+int ExactFace::lexicographic_row(int column, const std::vector<int>& basis) const {
+  std::vector<int> rows = blocking_rows(column);
+  const Column& slopes = columns_[column];
+  for (std::size_t i = 0; i < basis.size() && rows.size() > 1; ++i) {
+    const int loosened = column_of(basis[i]);
+    if (loosened < 0) {
+      rows.erase(std::remove(rows.begin(), rows.end(), row_of(basis[i])), rows.end());
+      continue;
+    }
+    const Column& losses = columns_[loosened];
+    std::vector<int> first;
+    for (const int row : rows) {
+      const int sooner = first.empty() ? 1
+                                       : compare_products(losses[first[0]], slopes[row],
+                                                          losses[row], slopes[first[0]]);
+      if (sooner > 0) first.clear();
+      if (sooner >= 0) first.push_back(row);
+    }
+    rows = std::move(first);
+  }
+  return rows.at(0);
+}
+
 bool ExactFace::fix(int variable, bool at_once) {
   // Bland's rule, of the lowest variable first, cannot cycle.
   for (int row; (row = row_of(variable)) >= 0;) {
@@ -126,7 +149,8 @@ bool ExactFace::is_positive(int variable) const {
   return row >= 0 && columns_[0][row].sign() > 0;
 }
 
-// A walk over the feasible bases, of which several share a degenerate vertex.
+// A walk over the bases that stay feasible under that perturbation. Each vertex has at least one,
+// while a degenerate vertex can have exponentially many others.
 ExactFace::Vertices ExactFace::vertices() {
   const auto sorted = [](std::vector<int> list) {
     std::sort(list.begin(), list.end());
@@ -148,11 +172,11 @@ ExactFace::Vertices ExactFace::vertices() {
     if (supports.insert(sorted(support)).second) result.weights.push_back(std::move(weights));
 
     for (int column = 1; column < static_cast<int>(columns_.size()) && result.all; ++column) {
-      for (const int row : face.blocking_rows(column)) {
-        std::vector<int> basis = face.basic_;
-        basis[row] = face.nonbasic_[column];
-        work += 30.0 * basis.size();
-        if (!bases.insert(sorted(basis)).second) continue;
+      const int row = face.lexicographic_row(column, basic_);
+      std::vector<int> basis = face.basic_;
+      basis[row] = face.nonbasic_[column];
+      work += 60.0 * basis.size();
+      if (bases.insert(sorted(basis)).second) {
         ExactFace& next = queue.emplace_back(face);
         next.work_ = 0;
         next.pivot(row, column);

@@ -41,6 +41,9 @@ class ExactFace {
   int column_of(int variable) const;
   // The rows that first reach zero as the column's variable grows.
   std::vector<int> blocking_rows(int column) const;
+  // The one of those that is first if each variable of `basis` may fall a little below zero, each
+  // by far less than the one before.
+  int lexicographic_row(int column, const std::vector<int>& basis) const;
   void pivot(int row, int column);
 
   // determinant_ · basic_[i] = columns_[0][i] + Σ columns_[j][i] · nonbasic_[j]
