@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "bindings/common.hpp"
+#include "bindings/super_lu.hpp"
 #include "enumeration/enumerator.hpp"
 
 namespace nashfast::bindings {
@@ -65,7 +66,8 @@ bool steer_from(Enumerator& search, const Doubles& start, double pull,
 void bind(py::module_& m) {
   py::class_<Enumerator>(m, "Enumerator")
       .def(py::init([](const Game& game, std::uint64_t key, double seconds) {
-             return std::make_unique<Enumerator>(game, Stream{key}, seconds, nullptr);
+             return std::make_unique<Enumerator>(game, Stream{key}, seconds,
+                                                 [] { return std::make_shared<SuperLu>(); });
            }),
            py::keep_alive<1, 2>())
       .def("advance",

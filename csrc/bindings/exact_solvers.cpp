@@ -1,42 +1,13 @@
 // The default solver, for one game or a stack of them, and the principal logit branch.
 #include "bindings/arrays.hpp"
 #include "bindings/solver.hpp"
+#include "bindings/super_lu.hpp"
 #include "solvers/default_solver.hpp"
 #include "solvers/many.hpp"
 #include "solvers/principal_branch.hpp"
 
 namespace nashfast::bindings {
 namespace {
-
-// SciPy's SuperLU, by way of nashfast/solvers/sparse_lu.py. It is imported on first use.
-class SuperLu final : public SparseLu {
- public:
-  ~SuperLu() override {
-    if (!solve_) return;
-    const py::gil_scoped_acquire acquire;
-    solve_ = py::object();
-  }
-
-  int factor(Index size, const Entries& entries, double& smallest_pivot) override {
-    const py::gil_scoped_acquire acquire;
-    const py::ssize_t count = entries.values.size();
-    const py::tuple result =
-        py::module_::import("nashfast.solvers.sparse_lu")
-            .attr("factor")(size, Array<Index>(count, entries.rows.data()),
-                            Array<Index>(count, entries.columns.data()), to_array(entries.values));
-    solve_ = result[0];
-    smallest_pivot = result[2].cast<double>();
-    return result[1].cast<int>();
-  }
-
-  void solve(Index size, double* b) override {
-    const py::gil_scoped_acquire acquire;
-    std::copy_n(Doubles(solve_(Doubles(size, b))).data(), size, b);
-  }
-
- private:
-  py::object solve_;
-};
 
 std::unique_ptr<Solver> default_solver(const Game& game, const std::optional<Doubles>& start,
                                        const ToleranceTuple& limits) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <unordered_map>
 #include <vector>
 
@@ -39,7 +38,6 @@ class Collection {
   bool lacks_one() const { return !degenerate_ && index_sum_ != 1; }
 
  private:
-  double projection(const std::vector<double>& x) const;
   std::uint64_t support_key(const double* x) const;
   std::vector<Index> neighbours(const std::vector<double>& x) const;
   bool are_joined(const std::vector<double>& x, const std::vector<double>& y) const;
@@ -49,7 +47,7 @@ class Collection {
   LocalModel& model_;
   const Game& game_;
   std::vector<Equilibrium> all_;
-  std::multimap<double, Index> by_projection_;
+  std::unordered_multimap<std::uint64_t, Index> by_cell_;
   std::unordered_map<std::uint64_t, std::vector<Index>> by_support_;
   Index index_sum_ = 0;
   bool degenerate_ = false;

@@ -13,13 +13,13 @@ namespace {
 
 constexpr Index kNoLimit = Index{1} << 62;
 // In modelled nanoseconds. A proof that needs no more than its head start is all that runs.
-constexpr double kHeadStart = 2e7, kAdvance = 2e7, kPatienceOfLostProof = 3e8;
+constexpr double kHeadStarts[] = {3e7, 1e7, 0, 0};
+constexpr double kAdvance = 2e7, kPatienceOfLostProof = 3e8;
 // After a trial, a proof is dropped if it looks to need this many times the time that there is.
 constexpr double kFairTrial = 5e8, kBenefitOfDoubt = 2;
 // For each of its own nanoseconds, how many a task lets the proof have.
 constexpr double kPrices[] = {1, 1, 4, 2};
 constexpr Index kNewtonBatch = 32, kMostSolverChunks = 40;
-constexpr double kMostPureProfiles = 1 << 20;
 
 Index support_size(const std::vector<double>& x) {
   return std::count_if(x.begin(), x.end(), [](double p) { return p > 0; });
@@ -27,22 +27,16 @@ Index support_size(const std::vector<double>& x) {
 
 }  // namespace
 
-Enumerator::Enumerator(const Game& game, Stream stream, double seconds,
-                       std::shared_ptr<SparseLu> sparse_lu)
+Enumerator::Enumerator(const Game& game, Stream stream, double seconds, MakeSparseLu sparse_lu)
     : game_(game),
       shape_(game.shape()),
       stream_(stream),
       allowance_(kBenefitOfDoubt * 1e9 * seconds),
       sparse_lu_(std::move(sparse_lu)),
-      model_(game, sparse_lu_),
+      model_(game, sparse_lu_()),
       collection_(model_),
       spent_{},
-      pure_profile_(shape_.roles()) {
-  double profiles = 1;
-  for (int role = 0; role < shape_.roles(); ++role) profiles *= shape_.actions(role);
-  if (game.table()) pure_scan_.emplace(*game.table());
-  scanned_ = !pure_scan_ && profiles > kMostPureProfiles;
-}
+      pure_search_(model_, stream.child(2)) {}
 
 bool Enumerator::is_worthwhile(Task task) const {
   if (collection_.full() || is_exhaustive()) return false;
@@ -53,7 +47,10 @@ bool Enumerator::is_worthwhile(Task task) const {
     const bool barren = spent_[kProof] > 1.5 * proof_progress_ + kPatienceOfLostProof;
     return !proof_->finished() && !(lost && barren);
   }
-  if (task == kScan) return !scanned_;
+  if (task == kScan) {
+    if (pure_search_.is_systematic()) return !pure_search_.finished();
+    return spent_[kScan] < 3 * scan_progress_ + 4e7;
+  }
   // Starts go on for several times as long as their last discovery took.
   const double spent = spent_[kSolver] + spent_[kNewton];
   const double patience = collection_.lacks_one() ? 2 : 1;
@@ -67,7 +64,7 @@ bool Enumerator::advance() {
     int next = -1;
     double soonest = 0;
     for (int task = 0; task < kTasks; ++task) {
-      const double turn = kPrices[task] * spent_[task] - (task == kProof ? kHeadStart : 0);
+      const double turn = kPrices[task] * spent_[task] - kHeadStarts[task];
       if (is_worthwhile(Task(task)) && (next < 0 || turn < soonest)) next = task, soonest = turn;
     }
     if (next < 0) return false;
@@ -162,29 +159,9 @@ void Enumerator::take(const Report& report) {
 }
 
 double Enumerator::scan() {
-  std::vector<double> x(shape_.size());
-  const auto place = [&](const std::vector<Action>& actions) {
-    for (int role = 0; role < shape_.roles(); ++role) x[shape_.start(role) + actions[role]] = 1;
-  };
-  if (pure_scan_) {
-    const Index before = pure_scan_->queries();
-    if (pure_scan_->next(before + (1 << 20) + 4 * shape_.size())) {
-      place(pure_scan_->equilibrium());
-      collection_.add(x);
-    }
-    scanned_ = pure_scan_->finished();
-    queries_ += pure_scan_->queries() - before;
-    return static_cast<double>(pure_scan_->queries() - before);
-  }
-  place(pure_profile_);
-  model_.active.assign_support(shape_, x.data());
-  model_.evaluate(x.data());
-  if (model_.relative_gain(x.data()) <= kToRoundingError.of_range) collection_.add(x);
-  int role = shape_.roles() - 1;
-  for (; role >= 0 && ++pure_profile_[role] == shape_.actions(role); --role)
-    pure_profile_[role] = 0;
-  scanned_ = role < 0;
-  return 0;
+  const Index before = pure_search_.lookups();
+  if (pure_search_.next() && add(pure_search_.profile())) scan_progress_ = spent_[kScan];
+  return static_cast<double>(pure_search_.lookups() - before);
 }
 
 // The solver rarely fails, even on a large game, but it reaches only equilibria of index +1.
@@ -193,7 +170,7 @@ double Enumerator::run_solver() {
     // The first run is the one that `solve` makes.
     std::vector<double> start;
     if (solver_runs_ > 0) start = random_profile(shape_, stream_.child(0).child(solver_runs_));
-    solver_ = make_default_solver(game_, start, kToRoundingError, sparse_lu_);
+    solver_ = make_default_solver(game_, start, kToRoundingError, sparse_lu_());
     ++solver_runs_, ++starts_;
     solver_chunks_ = 0;
   }
@@ -212,7 +189,8 @@ double Enumerator::run_solver() {
 double Enumerator::run_newton() {
   // Only the main thread can be interrupted, so long runs go one by one, and share out their steps.
   const bool quick = game_.exact_queries() < 1e6 && shape_.size() <= 256;
-  const Index runs = quick ? kNewtonBatch : 1;
+  const double affordable = newton_runs_ * kAdvance / (spent_[kNewton] + 1);
+  const auto runs = static_cast<Index>(quick ? std::clamp(affordable, 1.0, 1.0 * kNewtonBatch) : 1);
   struct Run {
     std::vector<double> x;
     bool converged;
@@ -222,7 +200,7 @@ double Enumerator::run_newton() {
   std::vector<Run> results(runs);
   const std::vector<double>& units = gaps();
   parallel_for(runs, 1e4 * runs, [&](Index i) {
-    LocalModel model(game_, quick ? nullptr : sparse_lu_);
+    LocalModel model(game_, quick ? nullptr : sparse_lu_());
     std::vector<double> x = random_profile(shape_, stream_.child(1).child(newton_runs_ + i));
     const bool converged =
         deflated_newton(model, units, &collection_, (newton_runs_ + i) % 2 == 1, x.data());
@@ -252,7 +230,7 @@ bool Enumerator::settle(const std::vector<double>& start, bool wanted) {
   std::vector<double> x = start;
   if (newton_on_support(model_, x.data())) return add(x, wanted);
   if (x = start; deflated_newton(model_, gaps(), nullptr, false, x.data())) return add(x, wanted);
-  const auto solver = make_default_solver(game_, start, kToRoundingError, sparse_lu_);
+  const auto solver = make_default_solver(game_, start, kToRoundingError, sparse_lu_());
   for (Index chunk = 0; chunk < kMostSolverChunks; ++chunk) {
     if (solver->advance(kNoLimit) != Outcome::kRunning) break;
   }
@@ -261,6 +239,8 @@ bool Enumerator::settle(const std::vector<double>& start, bool wanted) {
 }
 
 bool Enumerator::polish(std::vector<double> x) {
+  std::vector<double> root = x;
+  const bool discovered = newton_on_support(model_, root.data()) && add(root);
   // A start that is near an equilibrium with a smaller support has traces of the other actions.
   model_.active.assign_support(shape_, x.data());
   model_.evaluate(x.data());
@@ -271,11 +251,11 @@ bool Enumerator::polish(std::vector<double> x) {
     }
   }
   renormalise(shape_, x.data());
-  return settle(x, false);
+  return settle(x, false) || discovered;
 }
 
 bool Enumerator::steer(const Preference& preference, double pull, std::vector<double> x) {
-  if (shape_.size() <= kLargestSteered) enumeration::steer(game_, gaps(), preference, pull, x);
+  enumeration::steer(game_, gaps(), preference, pull, x);
   for (double& p : x) p = p < 1e-11 ? 0 : p;
   renormalise(shape_, x.data());
   return settle(x, true);

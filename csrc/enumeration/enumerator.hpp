@@ -1,13 +1,14 @@
 // The search for all equilibria: a proof, a scan for pure ones and many starts, in turns.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 
 #include "enumeration/collection.hpp"
 #include "enumeration/proof.hpp"
+#include "enumeration/pure_search.hpp"
 #include "enumeration/steering.hpp"
-#include "solvers/pure_scan.hpp"
 #include "solvers/solver.hpp"
 
 namespace nashfast::enumeration {
@@ -16,8 +17,11 @@ namespace nashfast::enumeration {
 // After an exception it keeps what it has found, and must not advance again.
 class Enumerator {
  public:
-  // The game must be exact. `seconds` only decides which proofs to try. `sparse_lu` may be null.
-  Enumerator(const Game& game, Stream stream, double seconds, std::shared_ptr<SparseLu> sparse_lu);
+  // Searches take turns, so each needs a factorisation of its own.
+  using MakeSparseLu = std::function<std::shared_ptr<SparseLu>()>;
+
+  // The game must be exact. `seconds` only decides which proofs to try.
+  Enumerator(const Game& game, Stream stream, double seconds, MakeSparseLu sparse_lu);
 
   // Searches for some hundredths of a second. Returns whether more is worth trying.
   bool advance();
@@ -34,7 +38,7 @@ class Enumerator {
   std::vector<Index> listed() const;
   Doubt doubt() const;
   Index starts() const { return starts_; }
-  Index queries() const { return queries_ + model_.queries; }
+  Index queries() const { return queries_ + model_.queries + pure_search_.lookups(); }
 
  private:
   enum Task { kProof, kScan, kSolver, kNewton, kTasks };
@@ -59,7 +63,7 @@ class Enumerator {
   const Shape& shape_;
   const Stream stream_;
   const double allowance_;
-  const std::shared_ptr<SparseLu> sparse_lu_;
+  const MakeSparseLu sparse_lu_;
   LocalModel model_;
   Collection collection_;
   std::vector<double> gaps_;
@@ -72,9 +76,8 @@ class Enumerator {
   bool tabulated_ = false, proving_ = false, skipped_ = false;
   double proof_progress_ = 0;  // when it last found something
 
-  std::optional<PureScan> pure_scan_;
-  std::vector<Action> pure_profile_;  // the next to try in a game without a table
-  bool scanned_ = false;
+  PureSearch pure_search_;
+  double scan_progress_ = 0;
 
   std::unique_ptr<Solver> solver_;
   Index solver_runs_ = 0, solver_chunks_ = 0, newton_runs_ = 0;

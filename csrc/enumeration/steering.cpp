@@ -18,7 +18,10 @@ namespace {
 using Vector = std::vector<double>;
 
 constexpr double kLastWeight = 1e-9, kWallStiffness = 10;
-constexpr int kStepsPerWeight = 12, kMostModelSteps = 12;
+constexpr int kStepsPerWeight = 12, kMostModelSteps = 12, kGradientStepsPerWeight = 20;
+// In probabilities of a profile. A Levenberg-Marquardt step costs their cube, and the slope of a
+// custom preference costs a call for each.
+constexpr Index kLargestSecondOrder = 256, kLargestDifferencedEachStep = 32;
 
 class Steering {
  public:
@@ -45,19 +48,42 @@ class Steering {
       bool moved = true;
       for (int step = 0; step < kStepsPerWeight; ++step) {
         poll_interrupt();
-        if (moved) linearise(now, weight > 0);
+        if (moved) linearise(now, weight > 0 && (step == 0 || n_ <= kLargestDifferencedEachStep));
         const Vector change = best_change(now, weight, damping * (weight + 1e-3 * kLastWeight));
         Vector trial = now.x;
         for (Index i = 0; i < n_; ++i) trial[i] += change[i];
         if (!renormalise(shape_, trial.data())) break;
         Standing next = stand_at(trial);
-        const double fall = now.loss - next.loss + weight * (next.value - now.value) / value_unit_;
-        if ((moved = fall > 0)) now = std::move(next);
+        if ((moved = fall(now, next, weight) > 0)) now = std::move(next);
         damping *= moved ? 0.4 : 6;
         if (std::sqrt(dot(change.data(), change.data(), n_)) < 0.1 * weight + 1e-15) break;
       }
       // While the weight is large the loss falls with its square, unless this is a local minimum.
       if (weight == 0 || now.loss > 1e3 * weight) break;
+    }
+    x = now.x;
+  }
+
+  // Projected gradient descent, which only leans towards an equilibrium. It has no slope for a
+  // custom preference, and so goes without.
+  void descend(double pull, Vector& x) {
+    Standing now = stand_at(x);
+    Vector gradient(n_);
+    double length = 0.1;
+    for (const double weight : {3 * pull, pull, 0.1 * pull}) {
+      bool moved = true;
+      for (int step = 0; step < kGradientStepsPerWeight; ++step) {
+        poll_interrupt();
+        if (moved) differentiate(now, weight, gradient);
+        Vector trial = now.x;
+        for (Index i = 0; i < n_; ++i) trial[i] -= length * gradient[i];
+        for (int role = 0; role < shape_.roles(); ++role) {
+          project_to_simplex(&trial[shape_.start(role)], shape_.actions(role));
+        }
+        Standing next = stand_at(trial);
+        if ((moved = fall(now, next, weight) > 0)) now = std::move(next);
+        length = std::min(length * (moved ? 2 : 0.25), 1e3);
+      }
     }
     x = now.x;
   }
@@ -83,7 +109,7 @@ class Steering {
     standing.residuals.push_back(std::max((least_welfare_ - welfare) / welfare_unit_ + 1e-9, -1e9));
     for (const double r : standing.residuals) standing.loss += r > 0 ? 0.5 * r * r : 0;
     if (preference_.custom) {
-      standing.value = preference_.custom(x);
+      standing.value = n_ <= kLargestSecondOrder ? preference_.custom(x) : 0;
     } else if (preference_.target.empty()) {
       standing.value = welfare / welfare_unit_;
     }
@@ -91,6 +117,49 @@ class Steering {
       standing.value -= 0.5 * (x[i] - preference_.target[i]) * (x[i] - preference_.target[i]);
     }
     return standing;
+  }
+
+  double fall(const Standing& now, const Standing& next, double weight) const {
+    return now.loss - next.loss + weight * (next.value - now.value) / value_unit_;
+  }
+
+  // The first slope sets the preference's unit.
+  void set_value_unit() {
+    double steepest = 0;
+    for (const double slope : slope_) steepest = std::max(steepest, std::abs(slope));
+    if (steepest > 0) value_unit_ = steepest;
+  }
+
+  void differentiate(const Standing& now, double weight, Vector& gradient) {
+    const Vector& x = now.x;
+    game_.contract(x.data(), everything_, g_.data(), h_);
+    Vector of_loss(n_), of_welfare(n_), totals(shape_.roles()), welfare(n_);
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index start = shape_.start(role), end = start + shape_.actions(role);
+      for (Index i = start; i < end; ++i) {
+        totals[role] += of_loss[i] = std::max(now.residuals[i], 0.0) / gaps_[role];
+      }
+      for (Index i = start; i < end; ++i) {
+        of_loss[i] -= totals[role] * x[i];
+        of_welfare[i] = shape_.count(role) * x[i] / welfare_unit_;
+      }
+    }
+    pull_back_blocks(shape_, h_, of_loss.data(), gradient.data());
+    pull_back_blocks(shape_, h_, of_welfare.data(), welfare.data());
+    const bool first = slope_.empty();
+    slope_.assign(n_, 0);
+    for (int role = 0; role < shape_.roles(); ++role) {
+      for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+        welfare[i] += shape_.count(role) * g_[i] / welfare_unit_;
+        gradient[i] -= totals[role] * g_[i] + std::max(now.residuals[n_], 0.0) * welfare[i];
+        if (preference_.custom) continue;
+        slope_[i] = preference_.target.empty() ? welfare[i] : preference_.target[i] - x[i];
+      }
+    }
+    to_tangent(slope_.data());
+    if (first) set_value_unit();
+    for (Index i = 0; i < n_; ++i) gradient[i] -= weight * slope_[i] / value_unit_;
+    to_tangent(gradient.data());
   }
 
   void to_tangent(double* v) const {
@@ -114,7 +183,7 @@ class Steering {
     }
   }
 
-  void linearise(const Standing& now, bool with_preference) {
+  void linearise(const Standing& now, bool refreshes_custom) {
     const Vector& x = now.x;
     game_.contract(x.data(), everything_, g_.data(), h_);
     jacobian_.assign((n_ + 1) * n_, 0);
@@ -141,18 +210,15 @@ class Steering {
     }
     for (Index i = 0; i <= n_; ++i) to_tangent(&jacobian_[i * n_]);
 
+    if (preference_.custom && !refreshes_custom) return;
     const bool first = slope_.empty();
     slope_.assign(n_, 0);
-    if (preference_.custom && with_preference) difference_preference(now);
+    if (preference_.custom) difference_preference(now);
     for (Index j = 0; j < n_ && !preference_.custom; ++j) {
       slope_[j] = preference_.target.empty() ? -shortfall[j] : preference_.target[j] - x[j];
     }
     to_tangent(slope_.data());
-    if (first && preference_.custom) {
-      double steepest = 0;
-      for (const double slope : slope_) steepest = std::max(steepest, std::abs(slope));
-      if (steepest > 0) value_unit_ = steepest;
-    }
+    if (first && preference_.custom) set_value_unit();
     for (double& slope : slope_) slope /= value_unit_;
   }
 
@@ -227,7 +293,8 @@ class Steering {
 
 void steer(const Game& game, const Vector& gaps, const Preference& preference, double pull,
            Vector& x) {
-  Steering(game, gaps, preference).run(pull, x);
+  Steering steering(game, gaps, preference);
+  game.shape().size() <= kLargestSecondOrder ? steering.run(pull, x) : steering.descend(pull, x);
 }
 
 }  // namespace nashfast::enumeration

@@ -16,9 +16,6 @@ struct Preference {
   double min_welfare = -std::numeric_limits<double>::infinity();
 };
 
-// The most probabilities in a profile that steer() takes on: its steps cost their cube.
-constexpr Index kLargestSteered = 256;
-
 // Moves x towards an equilibrium that the preference favours. It ends near one, or at a local
 // minimum. `pull` is the preference's first weight, and `gaps` has each role's unit of payoff.
 void steer(const Game& game, const std::vector<double>& gaps, const Preference& preference,

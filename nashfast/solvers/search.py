@@ -77,9 +77,9 @@ class Search:
         """Until that share of max_time has gone."""
         return self._began + share * self._seconds - perf_counter()
 
-    def advance(self, share: float = 1.0) -> bool:
+    def advance(self) -> bool:
         """Searches a little. Once this is false, it must not be called again."""
-        return self.kernel.advance(self.seconds_left(share), self.threads)
+        return self.kernel.advance(self.seconds_left(), self.threads)
 
     def polish(self, start: Floats) -> bool:
         """Whether that led to a new equilibrium, other than one more of a continuum."""

@@ -17,9 +17,10 @@ from .solution import Solution, Status
 # and a gentle one slides along a continuum.
 _STRONG_PULLS = (0.3, 0.03)
 _GENTLE_PULL = 0.01
-# The rest of max_time is for sliding from the best equilibria found.
-_SEARCH_SHARE = 0.8
-_PATIENCE = 16
+# Of max_time. What the second leaves is for sliding from the best equilibria found.
+_UNSTEERED_SHARE = 0.3
+_SEARCH_SHARE = 0.9
+_PATIENCE = 48
 _MOST_SLIDES = 48
 
 
@@ -74,22 +75,30 @@ class _Selection:
         return self._search.doubt is Doubt.NONE
 
     def explore(self) -> None:
-        """Takes turns at the search for all equilibria, and at steered runs from random starts."""
+        """Searches for all equilibria, with steered runs from random starts in the middle."""
         search = self._search
-        searching = search.advance(_SEARCH_SHARE)
+        searching = True
+        while searching and not self._seen:
+            searching = search.advance()
+            self._review()
         if self._target is not None and not self._is_settled():
             self._steer(self._target, _GENTLE_PULL)
+        while searching and search.seconds_left(_UNSTEERED_SHARE) > 0:
+            searching = search.advance()
+        self._review()
         runs = last_improvement = 0
-        while search.seconds_left(_SEARCH_SHARE) > 0 and not self._is_settled():
-            if not searching and runs >= _PATIENCE + 2 * last_improvement:
-                return
+        while runs < _PATIENCE + 2 * last_improvement and self._may_explore():
             start = search.random_profile()
             if self._target is not None:
                 start += (1 - search.generator.random() ** 2) * (self._target - start)
             runs += 1
             if self._steer(start, _STRONG_PULLS[runs % len(_STRONG_PULLS)]):
                 last_improvement = runs
-            searching = searching and search.advance(_SEARCH_SHARE)
+        while searching and self._may_explore():
+            searching = search.advance()
+
+    def _may_explore(self) -> bool:
+        return self._search.seconds_left(_SEARCH_SHARE) > 0 and not self._is_settled()
 
     def slide(self) -> None:
         """Moves along each continuum to its best point."""

@@ -306,6 +306,24 @@ def test_dominance_solves_a_large_game():
     assert_sound([A, A.T], found)
 
 
+@pytest.mark.parametrize("seed", range(2, 5))
+def test_zero_sum_games_need_no_tree(seed):
+    rng = np.random.default_rng(seed)
+    A = rng.standard_normal((40, 45))
+    found = listed([A, -A])
+    assert (len(found), found.complete) == (1, True)
+    doubled = np.vstack([A, A[found[0].profile[0].argmax()]])
+    assert not listed([doubled, -doubled]).complete
+
+    ties = rng.integers(0, 2, (10, 11))
+    # Adding to a column of the row player's payoffs keeps the equilibria, and hides the sum.
+    plain, hidden = listed([ties, -ties]), listed([ties + np.arange(11), -ties])
+    assert plain.complete == hidden.complete
+    assert_sound([ties, -ties], plain)
+    if plain.complete:
+        assert_same(plain, flat(hidden))
+
+
 def test_starts_find_unstable_equilibria_where_no_proof_is_tried():
     # Players with one action add no equilibrium, but are too many for the proof's tables.
     core = np.random.default_rng(5).random((3, 3, 3, 3))
@@ -317,9 +335,9 @@ def test_starts_find_unstable_equilibria_where_no_proof_is_tried():
     assert_same(found, np.pad(flat(expected), ((0, 0), (0, 67)), constant_values=1))
 
 
-@pytest.mark.parametrize("method", [None])
-def test_the_seven_player_game_has_five(method):
-    found = listed(nf.games.seven_player(), method)
+@pytest.mark.parametrize(("method", "seed"), [(None, 0), ("blin", 0), ("blin", 1), ("blin", 2)])
+def test_the_seven_player_game_has_five(method, seed):
+    found = listed(nf.games.seven_player(), method, rng=seed)
     assert found.complete == (method is None)
     assert sorted(s.profile[0][1] for s in found) == pytest.approx(SEVEN_PLAYER, abs=1e-9)
 
@@ -363,6 +381,38 @@ def test_polymatrix_and_sparse_games_match_their_tables(seed):
         found, dense = listed(game), listed(game.to_dense())
         assert found.complete and dense.complete
         assert_same(found, flat(dense))
+
+
+def test_blin_finds_every_equilibrium_in_each_kind_of_game():
+    A = np.array([[4.0, 0], [3, 2]])
+    for game in (
+        nf.games.chicken(),
+        nf.SymmetricGame.from_dense(nf.DenseGame([A, A.T])),
+        nf.SparseGame((2, 2), [[0, 0], [1, 1]], [[3, 2], [2, 3]]),
+        nf.PolymatrixGame({(0, 1): A, (1, 0): A}),
+    ):
+        expected = listed(game)
+        assert len(expected) == 3
+        assert_same(listed(game, nf.BLiN(pulls=20_000)), flat(expected))
+
+
+def test_a_degenerate_polytope_lists_its_corners():
+    # The first column stays best while the first row has at least the probability of each other.
+    found = flat(listed([np.zeros((8, 8)), np.eye(8)]))
+    corners = found[found[:, 8] == 1, :8]
+    assert len(corners) == 2**7
+    assert np.all((corners == 0) | (corners == corners[:, :1]))
+
+
+def test_a_game_too_large_for_any_table():
+    rng = np.random.default_rng(0)
+    game = nf.PolymatrixGame(
+        {(k, (k + 1) % 16): np.eye(3) + 0.1 * rng.random((3, 3)) for k in range(16)}
+    )
+    found = listed(game)
+    assert not found.complete
+    assert len(found) >= 3
+    assert max(nf.exploitability(game, s.profile) for s in found) < 1e-12
 
 
 @pytest.mark.parametrize("method", ["sgd", "regret_matching", nf.SGD(samples=5, steps=300)])
