@@ -1,6 +1,7 @@
 // What solves and certifies a game from samples alone.
 #include "bindings/common.hpp"
 #include "solvers/certifier.hpp"
+#include "solvers/sampled_newton.hpp"
 
 namespace nashfast::bindings {
 namespace {
@@ -49,6 +50,12 @@ void bind(py::module_& m) {
       .def("summary", summary)
       .def_property_readonly("queries", [](const Certifier& own) { return own.queries(); })
       .def_property_readonly("rigorous", &Certifier::rigorous);
+  m.def(
+      "sampled_newton",
+      [](const Game& game, const std::optional<Doubles>& start, std::uint64_t key) {
+        return make_sampled_newton(game, optional_profile(game.shape(), start), Stream{key});
+      },
+      py::keep_alive<0, 1>());
   m.def("payoffs_in_time", payoffs_in_time);
 }
 

@@ -12,15 +12,17 @@ using Bounds = std::vector<std::pair<double, double>>;
 class OpenCalls {
  public:
   OpenCalls(const Simulator& game, const Calls& calls)
-      : game_(game), calls_(&calls), count_(calls.count()), unanswered_(count_, true) {}
+      : game_(game), calls_(&calls), count_(calls.count()), progress_(count_, kWaiting) {}
 
   Index count() const { return count_; }
   Index rows(Index call) const { return checked(call).rows(call); }
   std::uint64_t seed(Index call) const { return checked(call).seed(call); }
 
-  Array<std::int64_t> actions(Index call) const {
+  Array<std::int64_t> actions(Index call) {
     const Index players = game_.shape().players();
     Array<std::int64_t> result({rows(call), players});
+    if (progress_[call] == kWaiting) game_.count_asked(rows(call));
+    progress_[call] = std::max(progress_[call], kAsked);
     Scratch scratch;
     const Action* joints = calls_->joints(call, scratch);
     std::copy_n(joints, result.size(), result.mutable_data());
@@ -32,16 +34,18 @@ class OpenCalls {
       throw py::value_error("payoffs: expected one for each row and player");
     }
     game_.accept(*calls_, call, payoffs.data());
-    unanswered_[call] = false;
+    progress_[call] = kAnswered;
   }
 
   // Whether everything was answered.
   bool close() {
     calls_ = nullptr;
-    return std::find(unanswered_.begin(), unanswered_.end(), true) == unanswered_.end();
+    return std::count(progress_.begin(), progress_.end(), kAnswered) == count_;
   }
 
  private:
+  enum Progress { kWaiting, kAsked, kAnswered };
+
   const Calls& checked(Index call) const {
     if (!calls_ || call < 0 || call >= count_) throw py::index_error("no such call is open");
     return *calls_;
@@ -50,7 +54,7 @@ class OpenCalls {
   const Simulator& game_;
   const Calls* calls_;
   Index count_;
-  std::vector<bool> unanswered_;
+  std::vector<Progress> progress_;
 };
 
 bool out_of_time() {
@@ -129,14 +133,16 @@ void bind(py::module_& m) {
       .def("seed", &OpenCalls::seed)
       .def("actions", &OpenCalls::actions)
       .def("answer", &OpenCalls::answer);
-  py::class_<PythonSimulator, Game>(m, "PythonSimulator", py::custom_type_setup(enable_collection))
+  py::class_<Simulator, Game>(m, "Simulator").def_property_readonly("asked", &Simulator::asked);
+  py::class_<PythonSimulator, Simulator>(m, "PythonSimulator",
+                                         py::custom_type_setup(enable_collection))
       .def(py::init([](const std::vector<Index>& actions, const std::vector<Index>& counts,
                        Bounds bounds, Index batch_size, double shift, double scale,
                        py::object make_calls) {
         return new PythonSimulator(Shape(actions, counts), {bounds, batch_size, shift, scale},
                                    make_calls);
       }));
-  py::class_<CompiledSimulator, Game>(m, "CompiledSimulator")
+  py::class_<CompiledSimulator, Simulator>(m, "CompiledSimulator")
       .def(py::init([](const std::vector<Index>& actions, const std::vector<Index>& counts,
                        Bounds bounds, Index batch_size, double shift, double scale,
                        std::uintptr_t address, std::uintptr_t data) {

@@ -12,7 +12,7 @@ namespace nashfast {
 namespace {
 
 // Even a small batch is shared among a few workers, and a large one comes in equal waves.
-constexpr Index kWave = 8, kFewestRows = 32;
+constexpr Index kWave = 8, kFewestRows = 8;
 
 Index count_calls(Index queries, Index batch_size) {
   const Index needed = ceil_div(queries, batch_size);
@@ -210,6 +210,7 @@ void CompiledSimulator::answer(const Calls& calls) const {
     const Index rows = calls.rows(call);
     Scratch scratch;
     double* payoffs = scratch.take(rows * shape_.players());
+    count_asked(rows);
     function_(calls.joints(call, scratch), rows, shape_.players(), calls.seed(call), payoffs);
     accept(calls, call, payoffs);
     if (call == 0) nanoseconds_a_query_ = 1e9 * (seconds_now() - began) / rows;

@@ -50,6 +50,10 @@ class Simulator : public Game {
   // Delivers a call's payoffs, or throws with the joint action whose payoff cannot be right.
   void accept(const Calls& calls, Index call, const double* payoffs) const;
 
+  // The queries that the function was given, those of a batch that was cut short included.
+  Index asked() const { return asked_; }
+  void count_asked(Index queries) const { asked_ += queries; }
+
  protected:
   Simulator(Shape shape, SimulatorSettings settings);
 
@@ -68,6 +72,7 @@ class Simulator : public Game {
   const SimulatorSettings settings_;
   std::vector<double> lows_, highs_;  // per player, over several rows so that one loop checks them
   bool converts_;
+  mutable std::atomic<Index> asked_{0};
 };
 
 struct CompiledFunction {

@@ -21,14 +21,11 @@ constexpr double kFewestSightings = 8;
 // What a round saw. It joins the state only once all of it has been answered.
 struct Certifier::Round {
   std::vector<Moments> gains[kKinds];
-  std::vector<double> payoff_sums, lows, highs;
+  std::vector<double> payoff_sums, lows, highs, units;
   double plain_draws = 0;
   Index queries = 0;
 
-  void see(int role, double payoff) {
-    lows[role] = std::min(lows[role], payoff);
-    highs[role] = std::max(highs[role], payoff);
-  }
+  double unit(int role) const { return units[role] > 0 ? units[role] : 1; }
 };
 
 Certifier::Certifier(const Game& game, std::vector<double> profile, double risk, Stream stream)
@@ -43,10 +40,12 @@ Certifier::Certifier(const Game& game, std::vector<double> profile, double risk,
       uppers_(shape_.size(), rigorous_ ? 1 : kInfinity),
       payoff_sums_(shape_.roles(), 0.0),
       lows_(shape_.roles(), kInfinity),
-      highs_(shape_.roles(), -kInfinity) {
+      highs_(shape_.roles(), -kInfinity),
+      units_(shape_.roles(), 0.0) {
   for (int role = 0; role < shape_.roles() && rigorous_; ++role) {
     lows_[role] = game.range(role).low - game.offset(role);
     highs_[role] = game.range(role).high - game.offset(role);
+    units_[role] = highs_[role] - lows_[role];
   }
 }
 
@@ -58,13 +57,12 @@ std::vector<Field> Certifier::state() {
                                {"payoff_sums", &payoff_sums_},
                                {"lows", &lows_},
                                {"highs", &highs_},
+                               {"units", &units_},
                                {"plain_draws", &plain_draws_}});
   return fields;
 }
 
-double Certifier::unit(int role) const {
-  return rigorous_ && highs_[role] > lows_[role] ? highs_[role] - lows_[role] : 1;
-}
+double Certifier::unit(int role) const { return units_[role] > 0 ? units_[role] : 1; }
 
 double Certifier::width(int role) const {
   return std::max(highs_[role] - lows_[role], 0.0) / unit(role);
@@ -128,7 +126,7 @@ Outcome Certifier::step(Index queries_left) {
   const Plan chosen = iterations_ == 0 ? first_plan(queries) : plan(queries);
 
   const std::vector<Moments> nothing(shape_.size());
-  Round round{{nothing, nothing}, payoff_sums_, lows_, highs_, plain_draws_};
+  Round round{{nothing, nothing}, payoff_sums_, lows_, highs_, units_, plain_draws_};
   const Stream stream = stream_.child(iterations_);
   play_shared(chosen.shared, stream.child(kShared), round);
   play_paired(chosen.paired, stream.child(kPaired), round);
@@ -213,6 +211,21 @@ Certifier::Plan Certifier::plan(Index queries) const {
   return chosen;
 }
 
+void Certifier::ask(Index queries, Stream noise, Round& round) {
+  play_.ask(queries, noise);
+  if (rigorous_) return;
+  for (Index query = 0; query < queries; ++query) {
+    for (int player = 0; player < shape_.players(); ++player) {
+      const int role = shape_.role_of(player);
+      round.lows[role] = std::min(round.lows[role], play_.payoffs(query)[player]);
+      round.highs[role] = std::max(round.highs[role], play_.payoffs(query)[player]);
+    }
+  }
+  for (int role = 0; role < shape_.roles(); ++role) {
+    if (round.units[role] == 0) round.units[role] = round.highs[role] - round.lows[role];
+  }
+}
+
 // With u less its baseline, a draw's estimate for action a is the mean over the role's players of
 // (1[plays a]/x_a - 1) u. It is -ū for every action that nobody drew, so those are summed at once.
 void Certifier::play_shared(Index draws, Stream stream, Round& round) {
@@ -231,18 +244,17 @@ void Certifier::play_shared(Index draws, Stream stream, Round& round) {
     const Index first = part_start(draws, batches, batch);
     const Index count = part_start(draws, batches, batch + 1) - first;
     play_.draw(sampler, stream.child(0), first, count);
-    play_.ask(count, stream.child(1).child(batch));
+    ask(count, stream.child(1).child(batch), round);
     for (Index begin = 0; begin < count; begin += tile) {
       for (int role = 0; role < shape_.roles(); ++role) {
         const Index players = shape_.count(role), start = shape_.start(role);
-        const double base = baseline(role), scale = 1 / unit(role) / players;
+        const double base = baseline(role), scale = 1 / round.unit(role) / players;
         Moments common;
         for (Index draw = begin; draw < std::min(count, begin + tile); ++draw) {
           const Action* actions = play_.joint(draw) + shape_.first_player(role);
           const double* payoffs = play_.payoffs(draw) + shape_.first_player(role);
           double mean = 0;
           for (Index j = 0; j < players; ++j) {
-            if (!rigorous_) round.see(role, payoffs[j]);
             const double share = (payoffs[j] - base) * scale;
             totals[start + actions[j]] += share;
             mean += share;
@@ -261,7 +273,7 @@ void Certifier::play_shared(Index draws, Stream stream, Round& round) {
     }
   }
   for (int role = 0; role < shape_.roles(); ++role) {
-    round.payoff_sums[role] += draws * baseline(role) - undrawn[role].sum * unit(role);
+    round.payoff_sums[role] += draws * baseline(role) - undrawn[role].sum * round.unit(role);
     for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
       gains[i] = shares(role, i, draws) ? gains[i] += undrawn[role] : Moments();
     }
@@ -320,19 +332,18 @@ void Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Roun
       play_.joint(query)[shape_.first_player(own->role)] =
           static_cast<Action>(own->index - shape_.start(own->role));
     }
-    play_.ask(count, stream.child(1).child(batch));
+    ask(count, stream.child(1).child(batch), round);
     for (Index query = 0; query < count; ++query) {
       const double* payoffs = play_.payoffs(query);
       if (const Switch* own = advance(answered)) {
         const int player = shape_.first_player(own->role);
-        if (!rigorous_) round.see(own->role, payoffs[player]);
-        round.gains[kPaired][own->index].add((payoffs[player] - plain[player]) / unit(own->role));
+        round.gains[kPaired][own->index].add((payoffs[player] - plain[player]) /
+                                             round.unit(own->role));
         continue;
       }
       std::copy_n(payoffs, players, plain);
       for (int player = 0; player < players; ++player) {
         const int role = shape_.role_of(player);
-        if (!rigorous_) round.see(role, plain[player]);
         round.payoff_sums[role] += plain[player] / shape_.count(role);
       }
     }
@@ -344,7 +355,8 @@ void Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Roun
 void Certifier::commit(const Round& round) {
   for (int role = 0; role < shape_.roles(); ++role) {
     const double base = baseline(role), width_before = width(role);
-    lows_[role] = round.lows[role], highs_[role] = round.highs[role];
+    lows_[role] = round.lows[role], highs_[role] = round.highs[role],
+    units_[role] = round.units[role];
     for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
       // Without bounds, the range that has been seen stands in for them, and it can grow.
       if (width(role) > width_before) uppers_[i] = intervals_.upper(i, risk_);

@@ -46,11 +46,12 @@ class Certifier final : public Solver {
 
   Plan first_plan(Index queries) const;
   Plan plan(Index queries) const;
+  void ask(Index queries, Stream noise, Round& round);
   void play_shared(Index draws, Stream stream, Round& round);
   void play_paired(const std::vector<Index>& draws, Stream stream, Round& round);
   void commit(const Round& round);
 
-  // Gains are in units of the role's range, where that is known.
+  // Gains are in units of the role's range, or else of the first range that it was seen to have.
   double unit(int role) const;
   double width(int role) const;
   double baseline(int role) const;
@@ -67,7 +68,7 @@ class Certifier final : public Solver {
   Play play_;
   GainIntervals intervals_;
   std::vector<double> moments_, uppers_;
-  std::vector<double> payoff_sums_, lows_, highs_;
+  std::vector<double> payoff_sums_, lows_, highs_, units_;
   double plain_draws_ = 0;
 };
 

@@ -26,7 +26,7 @@ class Play {
   }
 
   Action* joint(Index query) { return joints_.data() + query * players_; }
-  const double* payoffs(Index query) const { return payoffs_.data() + query * players_; }
+  double* payoffs(Index query) { return payoffs_.data() + query * players_; }
 
   // Fills the batch with the stream's draws from number `first` on.
   void draw(const Sampler& sampler, Stream stream, Index first, Index count) {

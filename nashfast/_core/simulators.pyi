@@ -15,7 +15,10 @@ class Calls:
     def actions(self, call: int, /) -> Ints: ...
     def answer(self, call: int, payoffs: NDArray[Any], /) -> None: ...
 
-class PythonSimulator(Game):
+class Simulator(Game):
+    asked: int
+
+class PythonSimulator(Simulator):
     def __init__(
         self,
         shape: Sequence[int],
@@ -28,7 +31,7 @@ class PythonSimulator(Game):
         /,
     ) -> None: ...
 
-class CompiledSimulator(Game):
+class CompiledSimulator(Simulator):
     def __init__(
         self,
         shape: Sequence[int],

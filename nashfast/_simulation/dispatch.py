@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from functools import cache
+from pathlib import Path
 from queue import Empty, SimpleQueue
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -26,34 +28,44 @@ def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls
         # Threads, and processes that are forked from now on, find it without any pickling.
         workers.residents[token] = simulate
         stack.callback(workers.residents.pop, token, None)
+
+        @cache
+        def parcel() -> bytes | Path:
+            """No task can be aimed at a worker, but those on this machine can each read a file."""
+            if not isinstance(executor, ProcessPoolExecutor):
+                return workers.dumps(simulate)
+            path = Path(stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True)), token)
+            path.write_bytes(workers.dumps(simulate))
+            return path
+
         if hasattr(executor, "register_plugin"):
             from . import cluster
 
             stack.enter_context(cluster.installed(executor, token, workers.dumps(simulate)))
             yield _Dispatcher(
                 executor.get_executor(pure=False),
-                simulate,
+                parcel,
                 token,
                 lambda: sum(executor.nthreads().values()),
             )
         else:
             # Executors do not tell their size. Too high a guess only makes the tasks smaller.
             size = getattr(executor, "_max_workers", 64)
-            yield _Dispatcher(executor, simulate, token, lambda: size)
+            yield _Dispatcher(executor, parcel, token, lambda: size)
 
 
 class _Dispatcher:
     def __init__(
-        self, executor: Any, simulate: Simulate, token: str, size: Callable[[], int]
+        self, executor: Any, parcel: Callable[[], bytes | Path], token: str, size: Callable[[], int]
     ) -> None:
-        self._executor, self._simulate, self._token, self._size = executor, simulate, token, size
+        self._executor, self._parcel, self._token, self._size = executor, parcel, token, size
         self._seconds_a_query = float("inf")
 
     def __call__(self, calls: _core.Calls) -> None:
         pending: dict[Future[Any], range] = {}
         finished: SimpleQueue[Future[Any]] = SimpleQueue()
 
-        def submit(task: range, pickled: bytes | None) -> None:
+        def submit(task: range, pickled: bytes | Path | None) -> None:
             actions = [calls.actions(call) for call in task]
             packed = [own.astype(np.min_scalar_type(own.max())) for own in actions]
             seeds = [calls.seed(call) for call in task]
@@ -76,7 +88,7 @@ class _Dispatcher:
                     continue
                 task, result = pending.pop(future), future.result()
                 if result is None:
-                    submit(task, self._pickled)
+                    submit(task, self._parcel())
                     continue
                 payoffs, seconds = result
                 self._seconds_a_query = seconds / sum(map(len, payoffs))
@@ -93,7 +105,3 @@ class _Dispatcher:
         if one_wave * call_seconds <= _TASK_SECONDS:
             return one_wave
         return max(1, min(int(_TASK_SECONDS / call_seconds), (len(calls) - sent) // (2 * size)))
-
-    @cached_property
-    def _pickled(self) -> bytes:
-        return workers.dumps(self._simulate)

@@ -4,7 +4,7 @@ import copy
 import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial
 from typing import Any
 
@@ -108,8 +108,9 @@ class SimulatorGame(Game):
         return _core.PythonSimulator(*settings, make_calls or partial(call_in_turn, function))
 
     def _sampled(self, executor: object) -> AbstractContextManager[_core.Game]:
-        here = super()._sampled(executor)
-        return here if executor is None else self._through(executor)
+        """A kernel of the caller's own, so that it counts their queries alone."""
+        super()._sampled(executor)
+        return nullcontext(self._new_kernel()) if executor is None else self._through(executor)
 
     @contextmanager
     def _through(self, executor: object) -> Iterator[_core.Game]:

@@ -52,24 +52,11 @@ class CertifiedReferee:
         return self._run_queries + self._look_queries + ongoing
 
     def advance(self, deadline: float) -> Standing | None:
-        if self._certifier and not self._final:
-            return self._look(self._certifier, deadline)
-        if self._certifier and self._chunk and self._chunk.status:
-            return self._conclude(self._certifier, self._chunk.status, deadline)
-
-        elsewhere = self.queries - self._run_queries
-        budget = min(self._run_budget - self._look_queries, self._budget - elsewhere)
-        seconds = self._run_seconds(deadline)
-        self._chunk = chunk = self._run.advance(seconds, max(budget, self._run_queries))
-        self._iterations, self._run_queries = chunk.iterations, chunk.queries
-        if chunk.status is None and self._run_seconds(deadline) <= 0:
-            self._chunk = chunk = chunk._replace(status=Status.MAX_TIME)
-        # A resumed run that has nothing to add goes on with the certificate that it had begun.
-        if self._certifier and not (chunk.status and np.array_equal(chunk.x, self._x)):
-            self._close(self._certifier)
-        if self._certifier is None and (chunk.status or self._look_is_due()):
-            self._open(chunk.x, final=chunk.status is not None)
-        return None
+        uncounted = queries_asked(self._problem) - self.queries
+        standing = self._proceed(deadline)
+        # A batch that the deadline cut short is of no use, but its queries were spent.
+        self._look_queries += max(queries_asked(self._problem) - self.queries - uncounted, 0)
+        return standing
 
     def state(self) -> State:
         counts = self._iterations, self._run_queries, self._next_look, self._looks
@@ -93,8 +80,28 @@ class CertifiedReferee:
         if best := part("best", state):
             estimate, upper, rigorous = best["figures"].tolist()
             self._best = Standing(
-                None, best["x"], best["payoffs"], estimate, upper, bool(rigorous), 0, None
+                None, best["x"], best["payoffs"], estimate, upper, bool(rigorous), 0, None, True
             )
+
+    def _proceed(self, deadline: float) -> Standing | None:
+        if self._certifier and not self._final:
+            return self._look(self._certifier, deadline)
+        if self._certifier and self._chunk and self._chunk.status:
+            return self._conclude(self._certifier, self._chunk.status, deadline)
+
+        elsewhere = self.queries - self._run_queries
+        budget = min(self._run_budget - self._look_queries, self._budget - elsewhere)
+        seconds = self._run_seconds(deadline)
+        self._chunk = chunk = self._run.advance(seconds, max(budget, self._run_queries))
+        self._iterations, self._run_queries = chunk.iterations, chunk.queries
+        if chunk.status is None and self._run_seconds(deadline) <= 0:
+            self._chunk = chunk = chunk._replace(status=Status.MAX_TIME)
+        # A resumed run that has nothing to add goes on with the certificate that it had begun.
+        if self._certifier and not (chunk.status and np.array_equal(chunk.x, self._x)):
+            self._close(self._certifier)
+        if self._certifier is None and (chunk.status or self._look_is_due()):
+            self._open(chunk.x, final=chunk.status is not None)
+        return None
 
     def _run_seconds(self, deadline: float) -> float:
         return self._began + RUN_SHARE * (deadline - self._began) - perf_counter()
@@ -179,7 +186,12 @@ class CertifiedReferee:
             certifier.rigorous,
             self._iterations,
             self._chunk and self._chunk.cells,
+            sampled=True,
         )
+
+
+def queries_asked(problem: Problem) -> int:
+    return getattr(problem.kernel, "asked", 0)
 
 
 def run_budget(problem: Problem) -> int:

@@ -79,7 +79,7 @@ def solve(
         targeted,
     )
     settings = chosen, problem, exact, began, began + seconds, progress, callback, checkpoint
-    if executor is None:
+    if exact and executor is None:
         return _drive(*settings)
     with game._sampled(executor) as problem.kernel:
         return _drive(*settings)
@@ -146,7 +146,7 @@ def _drive(
 
 
 def _solution(game: Game, standing: Standing, rows: list[HistoryRow]) -> Solution:
-    status, x, payoffs, exploitability, upper_bound, rigorous, iterations, cells = standing
+    status, x, payoffs, exploitability, upper_bound, rigorous, iterations, cells, sampled = standing
     solution = object.__new__(Solution)
     # A frozen dataclass's own __init__ would take longer than solving a small game.
     solution.__dict__.update(
@@ -162,6 +162,7 @@ def _solution(game: Game, standing: Standing, rows: list[HistoryRow]) -> Solutio
         cells=cells,
         _labels=game._labels,
         _rows=tuple(rows),
+        _sampled=sampled,
     )
     return solution
 

@@ -22,6 +22,7 @@ class Standing(NamedTuple):
     rigorous: bool
     iterations: int
     cells: Any
+    sampled: bool = False
 
 
 class Referee(Protocol):

@@ -7,14 +7,14 @@ from time import perf_counter
 
 import numpy as np
 
+from .. import _core
 from .._checks import LARGEST_COUNT
 from .._simulation.table import Table, count_bytes, count_rows
-from .certified import CertifiedReferee, run_budget
+from .certified import CertifiedReferee, queries_asked, run_budget
 from .default import Default
 from .referee import ExactReferee, Referee, Standing, nested, part
 from .repeated_table import RepeatedTable
-from .run import TO_ROUNDING_ERROR, Method, Problem, Run, State
-from .sgd import SGD
+from .run import TO_ROUNDING_ERROR, CompiledRun, Method, Problem, Run, State
 
 _LARGEST_TABLE_BYTES = 1 << 29
 _SMALLEST_BATCH = 256
@@ -26,7 +26,8 @@ class Simulated(Method):
     _tolerance = TO_ROUNDING_ERROR
 
     def _begin(self, problem: Problem) -> Run:
-        return SGD(steps=LARGEST_COUNT)._begin(problem)
+        solver = _core.sampled_newton(problem.kernel, problem.start, problem.key)
+        return CompiledRun(solver, problem)
 
 
 class TableFirst:
@@ -90,16 +91,18 @@ class TableFirst:
 
     def _fill(self, table: Table, deadline: float) -> None:
         """Gives the table up once it is clear that it would not be ready in time."""
-        batch = min(max(self._spent // 4, _SMALLEST_BATCH), table.batch)
+        # A batch is what an interruption loses.
+        batch = min(max(self._spent // 16, _SMALLEST_BATCH), table.batch)
         rows = np.arange(self._spent, min(self._spent + batch, table.rows))
         allowed, began = deadline - self._began, perf_counter()
+        asked = queries_asked(self._problem)
         in_time = table.rows <= self._problem.max_queries and table.simulate(
             rows, self._began + 0.8 * allowed - began
         )
-        self._spent, now = table.queries, perf_counter()
+        self._spent, now = self._spent + queries_asked(self._problem) - asked, perf_counter()
         self._seconds_a_query = min(self._seconds_a_query, (now - began) / len(rows))
         ready = now - self._began + (table.rows - self._spent) * self._seconds_a_query
-        if self._spent == table.rows:
+        if table.queries == table.rows:
             self._phase = _TABULATED
         elif not in_time or (now - self._began > 0.1 * allowed and ready > 0.7 * allowed):
             self._phase, self._table = _SAMPLING, None

@@ -56,6 +56,7 @@ class Solution(Picklable):
     cells: Any = None
     _labels: Labels | None = field(default=None, kw_only=True)
     _rows: tuple[HistoryRow, ...] = field(default=(), kw_only=True)
+    _sampled: bool = field(default=False, kw_only=True)  # whether the figures are statistical
 
     @property
     def converged(self) -> bool:
@@ -110,6 +111,7 @@ class Solution(Picklable):
             **state,
             "status": str(self.status),
             "history": self.history,
+            **({"sampled": True} if self._sampled else {}),
             **self._named().given(),
         }
 
@@ -120,4 +122,5 @@ class Solution(Picklable):
         labels = Labels(shape, state.pop("player_labels"), state.pop("action_labels"))
         history = state.pop("history")
         rows = tuple(zip(*(history[name].tolist() for name in _HISTORY), strict=True))
-        return cls(**state, _labels=labels, _rows=rows)
+        sampled = state.pop("sampled", False)
+        return cls(**state, _labels=labels, _rows=rows, _sampled=sampled)

@@ -1,6 +1,9 @@
 """Simulators whose true exploitability is known. They pickle, so that workers can run them."""
 
+import os
+
 import numpy as np
+from numpy.testing import assert_array_equal
 
 
 class Lookup:
@@ -15,6 +18,25 @@ class Lookup:
         if rng is None:
             return payoffs
         return payoffs + rng.uniform(-self.noise, self.noise, payoffs.shape)
+
+
+class Witness(Lookup):
+    """Notes in a folder each time that a process loads it. It can end the first to get far."""
+
+    def __init__(self, payoffs, folder, dies_after=np.inf):
+        super().__init__(payoffs)
+        self.folder, self.dies_after = folder, dies_after
+
+    def __setstate__(self, state):
+        self.__dict__.update(state)
+        with open(self.folder / f"loaded-{os.getpid()}", "a") as record:
+            record.write("once")
+
+    def __call__(self, actions, rng):
+        if sum(self.sizes) > self.dies_after and not (self.folder / "died").exists():
+            (self.folder / "died").touch()
+            os._exit(1)
+        return super().__call__(actions, rng)
 
 
 class Congestion:
@@ -38,3 +60,13 @@ class Congestion:
         return max(
             row[: len(p)].max() - row[: len(p)] @ p for row, p in zip(g, profile, strict=True)
         )
+
+
+def assert_same_solution(one, another):
+    """The same bits in everything but the seconds."""
+    assert_array_equal(np.concatenate(one.profile), np.concatenate(another.profile))
+    assert_array_equal(one.payoffs, another.payoffs)
+    for name in ("exploitability", "upper_bound", "status", "iterations", "queries"):
+        assert getattr(one, name) == getattr(another, name), name
+    for name in ("iterations", "queries", "exploitability"):
+        assert_array_equal(one.history[name], another.history[name])

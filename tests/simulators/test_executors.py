@@ -1,0 +1,86 @@
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import nashfast as nf
+
+from support.games import random_payoffs, random_profile
+from support.simulators import Lookup, Witness, assert_same_solution
+
+SHAPE = (4,) * 7
+PAYOFFS = random_payoffs(SHAPE)
+
+
+def game_of(fn):
+    return nf.SimulatorGame(fn, SHAPE, noisy=True, bounds=(-1, 2), batch_size=500)
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(params=["threads", "processes", "dask"])
+def executor(request):
+    if request.param == "dask":
+        yield request.getfixturevalue("client")
+    elif request.param == "threads":
+        with ThreadPoolExecutor(3) as pool:
+            yield pool
+    else:
+        with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+            yield pool
+
+
+def test_an_executor_changes_no_bit(executor):
+    game, x = game_of(Lookup(PAYOFFS, 0.5)), random_profile(SHAPE)
+
+    def both(function, *arguments, **settings):
+        return [function(*arguments, rng=7, executor=e, **settings) for e in (None, executor)]
+
+    assert_same_solution(*both(nf.solve, game, max_queries=4000))
+    assert_same_solution(*both(nf.solve, game, nf.SGD(samples=2), max_queries=4000))
+    here, there = both(nf.certify, game, x, max_queries=1000)
+    assert here == there
+    assert_array_equal(*(table.to_array() for table in both(game.tabulate, repeats=2)))
+    assert_array_equal(*(e.value for e in both(nf.estimate_gradient, game, x, tau=0.1, samples=50)))
+
+
+def test_faults_come_back_from_the_workers(executor):
+    with pytest.raises(IndexError, match="out of bounds"):
+        game_of(Lookup(PAYOFFS[..., :2])).tabulate(executor=executor)
+    with pytest.raises(ValueError, match=r"joint action \(\d.*NaN"):
+        game_of(Lookup(PAYOFFS * np.nan)).tabulate(executor=executor)
+
+
+def test_each_worker_loads_the_simulator_once(executor, tmp_path):
+    nf.solve(game_of(Witness(PAYOFFS, tmp_path)), max_queries=3000, executor=executor)
+    loads = [path.read_text() for path in tmp_path.glob("loaded-*")]
+    assert set(loads) == (set() if isinstance(executor, ThreadPoolExecutor) else {"once"})
+    assert not (tmp_path / f"loaded-{os.getpid()}").exists()
+
+
+def test_a_worker_that_dies_midway_changes_no_bit(client, tmp_path):
+    fn = Witness(PAYOFFS, tmp_path, dies_after=1000)
+    there = nf.solve(game_of(fn), max_queries=6000, rng=1, executor=client)
+    assert (tmp_path / "died").exists()
+    assert_same_solution(there, nf.solve(game_of(Lookup(PAYOFFS)), max_queries=6000, rng=1))
+
+
+def test_a_checkpoint_moves_to_another_executor(tmp_path):
+    game, settings = game_of(Lookup(PAYOFFS, 0.5)), {"max_queries": 15_000, "rng": 2}
+    nf.solve(game, checkpoint=tmp_path / "run", callback=lambda s: s.queries > 3000, **settings)
+    with ThreadPoolExecutor(2) as pool:
+        resumed = nf.solve(game, checkpoint=tmp_path / "run", executor=pool, **settings)
+    assert_same_solution(resumed, nf.solve(game, **settings))
