@@ -94,6 +94,13 @@ def test_cells_show_the_density_of_pulls(ax, dimensions):
         assert_allclose(ax.images[0].get_array()[0, [0, -1]], [40, 4])
 
 
+@pytest.mark.parametrize("count", [256, 512, 5000])
+def test_even_pulls_look_even_however_fine_the_cells(ax, count):
+    edges = np.linspace(0, 1, count + 1)[:, None]
+    nf.plot.cells(Cells(edges[:-1], edges[1:], np.ones(count, int), np.ones(count, bool)), ax=ax)
+    assert_allclose(ax.patches[1].get_data().values, count, rtol=1e-4)
+
+
 @pytest.mark.parametrize("name", nf.plot.__all__)
 def test_the_wrong_kind_of_argument_is_refused(name):
     with pytest.raises(TypeError, match="expected"):

@@ -14,8 +14,9 @@ from . import _style
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Narrower cells are pooled, or they would not show. Halves and thirds both fall on the edges.
+# Narrower cells are pooled, or they would not show. The first halves and thirds fall on edges.
 _PIXELS = 432
+_BOXES_AT_ONCE = 4096
 
 
 def cells(
@@ -85,12 +86,21 @@ def _map(found: Cells, pair: list[int], ax: "Axes") -> "Axes":
 
 
 def _painted(lower: Floats, upper: Floats, amounts: ArrayLike) -> Floats:
-    """An image, (y, x), of each box's amount spread over its pixels. Boxes that overlap add up."""
-    first = np.minimum(np.rint(lower * _PIXELS), _PIXELS - 1).astype(int)
-    last = np.maximum(np.rint(upper * _PIXELS).astype(int), first + 1)
-    boxes, box_of = np.unique(np.hstack([first, last]), axis=0, return_inverse=True)
-    image = np.zeros((_PIXELS, _PIXELS))
+    """An image, (y, x), of each box's amount spread over its area. Boxes that overlap add up."""
+    boxes, box_of = np.unique(np.hstack([lower, upper]), axis=0, return_inverse=True)
     totals = np.bincount(box_of.ravel(), np.asarray(amounts, dtype=float))
-    for (left, bottom, right, top), total in zip(boxes, totals, strict=True):
-        image[bottom:top, left:right] += total * _PIXELS**2 / ((right - left) * (top - bottom))
-    return image
+    image = np.zeros((_PIXELS, _PIXELS))
+    for first in range(0, len(boxes), _BOXES_AT_ONCE):
+        batch = slice(first, first + _BOXES_AT_ONCE)
+        left, bottom, right, top = boxes[batch].T
+        image += (totals[batch] * _shares(bottom, top).T) @ _shares(left, right)
+    return image * _PIXELS**2
+
+
+def _shares(lower: Floats, upper: Floats) -> Floats:
+    """(intervals, pixels): the part of each interval that lies in each pixel."""
+    # Rounded, so that an edge at a third does not leak into the next pixel.
+    start, end = (np.round(edge * _PIXELS, 6)[:, None] for edge in (lower, upper))
+    start = np.minimum(start, _PIXELS - 1e-6)
+    covered = (np.arange(_PIXELS + 1) - start) / np.maximum(end - start, 1e-7)
+    return np.asarray(np.diff(covered.clip(0, 1), axis=1))
