@@ -34,7 +34,7 @@ METHODS = {
     ),
     "FTRL": (nf.FTRL(), {"learning_rate": _RATES, "optimistic": _BOTH, "average": _BOTH}),
     "ADIDAS": (nf.ADIDAS(), {"learning_rate": _RATES}),
-    "SGD, our defaults": (nf.SGD(), {"learning_rate": [None], "geometry": ["mirror"]}),
+    "SGD, our defaults": (nf.SGD(), None),  # not swept
 }
 # Where the whole sweep would take too long, every method's settings are chosen on this share of
 # the steps, and the best then run in full.
@@ -83,17 +83,12 @@ def run_default(name: str, quick: bool) -> Result:
 def tune_and_run(name: str, samples: int | None, label: str, quick: bool) -> Result:
     game, options = problem(name, quick)
     steps, (method, settings) = 100 if quick else 10_000, METHODS[label]
-    screened = replace(
-        method, samples=samples, steps=int(steps * SCREENING.get((name, samples), 1))
-    )
-    sweep = nf.analysis.sweep(game, screened, settings=settings, rng=0, **options)
-    best = replace(sweep.best, steps=steps)
-    chosen = {setting: getattr(best, setting) for setting in sweep.varied}
-    text = ", ".join(
-        setting if value is True else str(value or "adaptive")
-        for setting, value in chosen.items()
-        if value is not False
-    )
+    best, text = replace(method, samples=samples, steps=steps), ""
+    if settings is not None:
+        screened = replace(best, steps=int(steps * SCREENING.get((name, samples), 1)))
+        sweep = nf.analysis.sweep(game, screened, settings=settings, rng=0, **options)
+        best = replace(sweep.best, steps=steps)
+        text = describe({setting: getattr(best, setting) for setting in sweep.varied})
     if label == "SGD" and samples is None:
         watched = Watched(best)
         solution = nf.solve(game, watched, **options)
@@ -102,7 +97,16 @@ def tune_and_run(name: str, samples: int | None, label: str, quick: bool) -> Res
         )
     # Fresh seeds, so that a lucky run in the sweep is not reported.
     seeds = range(1, 4 if samples else 2)
-    return Result(text or "plain", [nf.solve(game, best, rng=seed, **options) for seed in seeds])
+    return Result(text, [nf.solve(game, best, rng=seed, **options) for seed in seeds])
+
+
+def describe(settings: dict[str, Any]) -> str:
+    words = (
+        name if value is True else str(value or "adaptive")
+        for name, value in settings.items()
+        if value is not False
+    )
+    return ", ".join(words) or "plain"
 
 
 def figure(results: dict[Any, Result]) -> Figure:

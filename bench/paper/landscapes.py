@@ -6,7 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
+from scipy.ndimage import minimum_filter
+from scipy.optimize import least_squares
+from scipy.special import expit
 
 import nashfast as nf
 
@@ -43,15 +47,25 @@ def figure(results: dict[Any, Any]) -> Figure:
     return picture
 
 
-def table(results: dict[Any, Any]) -> str:
-    from scipy.ndimage import minimum_filter
+def zeros(grid: nf.analysis.Landscape) -> list[tuple[float, ...]]:
+    """Refines the dips of a logit grid, and returns each zero's probabilities of the first action."""
 
+    def residual(logits: Any) -> Any:
+        g = np.array(grid.game.deviation_payoffs(expit(np.outer(logits, [1, -1]))))
+        return g[:, 0] - g[:, 1] - grid.tau * logits
+
+    if np.ptp(grid.values) < 1e-12:
+        return []
+    dips = grid.coordinates[np.argwhere(grid.values == minimum_filter(grid.values, 5))]
+    ends = [least_squares(residual, dip, gtol=1e-15) for dip in dips]
+    return sorted({tuple(expit(end.x).round(4)) for end in ends if end.cost < 1e-20})
+
+
+def table(results: dict[Any, Any]) -> str:
     rows = []
     for name in GAMES:
         for tau in TAUS:
-            grid = results[name, "logit", tau]
-            values = grid.values
-            flat = values.max() - values.min() < 1e-12
-            dips = (values == minimum_filter(values, 5)) & (values < 0.02)
-            rows.append([name, tau, values.min(), values.max(), "flat" if flat else dips.sum()])
-    return markdown(["game", "τ", "least", "most", "minima below 0.02 in logit space"], rows)
+            found = ", ".join(f"({p:g}, {q:g})" for p, q in zeros(results[name, "logit", tau]))
+            values = results[name, "probability", tau].values
+            rows.append([name, tau, found or f"none: the bound is at least {values.min():.4f}"])
+    return markdown(["game", "τ", "zeros of the loss"], rows)

@@ -1,12 +1,14 @@
 """The survey of critical points at τ = 0.1, on meta-games of six random policies a player."""
 
 import importlib.util
+import itertools
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.stats import spearmanr
 
 import nashfast as nf
 
@@ -56,7 +58,7 @@ def table(results: dict[Any, Any]) -> str:
     if not results:
         return "Skipped: the meta-games need OpenSpiel (pip install open_spiel)."
     header = ["game", "τ", "zeros", "other minima", "saddles", "searches stalled"]
-    header += ["distinct ends", "index against exploitability", "index against loss"]
+    header += ["distinct ends", "ρ(ε, loss)", "ρ(ε, index)", "ρ(loss, index)"]
     rows = []
     for tau in TAUS:
         for title, surveys in results.items():
@@ -67,14 +69,13 @@ def table(results: dict[Any, Any]) -> str:
                 np.sum((loss >= 1e-12) & (index == 0)),
                 np.sum(index > 0),
             ]
-            trends = [_correlation(found, y) for y in (found.exploitability, found.loss)]
+            pairs = itertools.combinations((found.exploitability, found.loss, found.index), 2)
+            trends = [_correlation(*pair) for pair in pairs]
             rows.append([title, tau, *counts, found.hits[found.stalled].sum(), len(found), *trends])
     return markdown(header, rows)
 
 
-def _correlation(found: nf.analysis.CriticalPoints, values: Any) -> str:
+def _correlation(one: Any, other: Any) -> str:
     """Spearman's, over the distinct ends of the searches, stalled ones included."""
-    from scipy.stats import spearmanr
-
-    enough = len(found) >= 10 and np.ptp(found.index) > 0
-    return f"{spearmanr(found.index, values)[0]:.2f}" if enough else ""
+    enough = len(one) >= 10 and np.ptp(one) > 0 and np.ptp(other) > 0
+    return f"{spearmanr(one, other)[0]:.2f}" if enough else ""
