@@ -3,8 +3,6 @@
 Every player has the same number of actions here, which lets the peers vectorise over players.
 """
 
-import itertools
-
 import numpy as np
 
 from .games import deviation_payoffs
@@ -80,23 +78,23 @@ def jax_loss_and_gradient(payoffs, profile, tau):
 
 
 def openspiel_step(payoffs, tau):
-    """One step of OpenSpiel's `sgd` on one sample. Its own driver fails, so this feeds it."""
+    """One step of OpenSpiel's `sgd`, on one sample from OpenSpiel's own sampler.
+
+    Its driver raises a KeyError with this solver, so this calls the parts itself.
+    """
+    from open_spiel.python.algorithms.adidas import ADIDAS
+    from open_spiel.python.algorithms.adidas_utils.games.big import TensorGame
     from open_spiel.python.algorithms.adidas_utils.solvers.nonsymmetric import sgd
 
-    players, actions, rng = len(payoffs), payoffs.shape[1], np.random.default_rng(0)
+    players, shape = len(payoffs), payoffs.shape[1:]
+    game, policies = TensorGame(payoffs - payoffs.min()), [list(range(m)) for m in shape]
+    sample = ADIDAS().construct_payoff_matrices_from_samples_nonsym
     solver = sgd.Solver(temperature=tau, lrs=(1e-3,))
-    state = [solver.init_vars([actions] * players, players)]
-
-    def bimatrix_games():
-        joint = [rng.choice(actions, p=x) for x in state[0][0]]
-        games = {}
-        for pair in itertools.combinations(range(players), 2):
-            index = [slice(None) if k in pair else action for k, action in enumerate(joint)]
-            games[pair] = np.array([payoffs[(k, *index)] for k in pair])
-        return games
+    state = solver.init_vars(shape, players)
 
     def step():
-        gradients, _, _ = solver.compute_gradients(state[0], [bimatrix_games(), bimatrix_games()])
-        state[0] = solver.update(state[0], gradients, 0)
+        nonlocal state
+        pair = [sample(game, state[0], 1, policies, players, shape) for _ in range(2)]
+        state = solver.update(state, solver.compute_gradients(state, pair)[0], 0)
 
     return step

@@ -16,9 +16,9 @@ LARGEST_COUNT = 2**62
 
 def number(value: object, name: str, *, positive: bool = False, finite: bool = True) -> float:
     """A real number that is at least zero, or above zero if `positive`."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
     if type(value) is not float:
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value.item()
         if isinstance(value, bool) or not isinstance(value, Real):
             raise TypeError(f"{name}: expected a number, got {type(value).__name__}")
         value = float(value)
@@ -30,6 +30,8 @@ def number(value: object, name: str, *, positive: bool = False, finite: bool = T
 
 def count(value: Any, name: str, *, least: int = 1) -> int:
     """A whole number. A float such as 1e6 counts as one."""
+    if type(value) is int and least <= value <= LARGEST_COUNT:
+        return value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
@@ -56,7 +58,7 @@ def threads(value: object) -> int:
 
 def eta(value: Any) -> list[float]:
     """One weight for all roles, or one for each. The kernels check which."""
-    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0):
+    if type(value) is not float and _is_nested(value):
         return [number(weight, f"eta[{k}]", positive=True) for k, weight in enumerate(value)]
     return [number(value, "eta", positive=True)]
 
@@ -106,8 +108,11 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
 
 
 def _as_lists(value: Any) -> Any:
-    nested = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
-    return [_as_lists(item) for item in value] if nested else np.asarray(value).item()
+    return [_as_lists(item) for item in value] if _is_nested(value) else np.asarray(value).item()
+
+
+def _is_nested(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
 def _raggedness(value: Any, name: str) -> str:

@@ -1,6 +1,9 @@
 """Profiles are tuples at the surface and one flat vector in the kernels."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -12,11 +15,15 @@ from ._types import Floats, Profile, ProfileLike
 
 def split(shape: Sequence[int], flat: Floats) -> Profile:
     """Views of each role's part of the last axis."""
-    parts, start = [], 0
-    for actions in shape:
-        parts.append(flat[..., start : start + actions])
-        start += actions
-    return tuple(parts)
+    pick = _picker(tuple(shape), flat.ndim == 1)
+    return pick(flat) if len(shape) > 1 else (pick(flat),)
+
+
+@lru_cache(maxsize=16)
+def _picker(shape: tuple[int, ...], vector: bool) -> Callable[[Floats], Any]:
+    """A loop over the roles would take as long as a small game's gradient."""
+    slices = [slice(*ends) for ends in pairwise(accumulate(shape, initial=0))]
+    return itemgetter(*(own if vector else (..., own) for own in slices))
 
 
 def flatten(
@@ -63,6 +70,8 @@ def vectors(profile: ProfileLike, name: str) -> list[NDArray[Any]]:
 
 
 def _join(shape: Sequence[int], profile: ProfileLike, name: str, batch: bool) -> Floats:
+    if (plain := _core.join_if_plain(shape, profile)) is not None:
+        return plain
     parts = vectors(profile, name)
     if len(parts) != len(shape):
         raise ValueError(

@@ -1,5 +1,6 @@
 // Checks a profile's values in one call, which NumPy would need a dozen for.
 #include <cmath>
+#include <cstring>
 
 #include "bindings/common.hpp"
 #include "core/simplex.hpp"
@@ -87,7 +88,30 @@ Doubles check_logits(const std::vector<Index>& actions, Doubles logits, bool pos
   return x;
 }
 
+// The flat profile, if it comes as a list or tuple of plain float64 vectors. Otherwise None.
+py::object join_if_plain(const std::vector<Index>& actions, py::handle profile) {
+  if (!PyList_CheckExact(profile.ptr()) && !PyTuple_CheckExact(profile.ptr())) return py::none();
+  if (py::len(profile) != actions.size()) return py::none();
+  PyObject** parts = PySequence_Fast_ITEMS(profile.ptr());
+  Index size = 0;
+  for (size_t role = 0; role < actions.size(); size += actions[role++]) {
+    if (!Doubles::check_(parts[role])) return py::none();
+  }
+  Doubles flat(size);
+  double* out = flat.mutable_data();
+  for (size_t role = 0; role < actions.size(); ++role) {
+    const auto part = py::reinterpret_borrow<py::array>(parts[role]);
+    // A subclass, such as a masked array, may mean something else by its values.
+    if (Py_TYPE(part.ptr()) != Py_TYPE(flat.ptr())) return py::none();
+    if (part.ndim() != 1 || part.size() != actions[role]) return py::none();
+    std::memcpy(out, part.data(), part.nbytes());
+    out += actions[role];
+  }
+  return std::move(flat);
+}
+
 void bind(py::module_& m) {
+  m.def("join_if_plain", join_if_plain);
   m.def("check_probabilities", check_probabilities);
   m.def("check_logits", check_logits);
 }

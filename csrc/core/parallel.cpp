@@ -29,6 +29,21 @@ bool forked = false;
 const int fork_handler = pthread_atfork(nullptr, nullptr, [] { forked = true; });
 #endif
 
+// On a busy machine a team waits a whole time slice for a thread that has no core. That is hundreds
+// of times a short job's own time, so after such a wait, short jobs run alone for a while.
+class Crowding {
+ public:
+  bool forbids(double work, double now) const { return work < 1e9 * kSlice && now < until_; }
+
+  void observe(double worked, double waited, double now) {
+    if (waited > 1e-3 + 2 * worked) until_ = now + 20 * std::min(waited, kSlice);
+  }
+
+ private:
+  static constexpr double kSlice = 0.01;
+  std::atomic<double> until_{0};
+} crowding;
+
 int usable_threads(int wanted) {
   static const int most = std::max(4 * static_cast<int>(std::thread::hardware_concurrency()), 16);
   return forked || !has_openmp() ? 1 : std::min(wanted, most);
@@ -84,7 +99,8 @@ void run_tasks(Index count, double work, void (*task)(const void*, Index), const
   const int limit = execution ? execution->threads_ : 1;
   const int threads = static_cast<int>(std::min({1.0 * limit, 1.0 * count, work / kWorkPerThread}));
   const bool polls = work > kWorkWorthPolling;
-  if (threads <= 1) {
+  const double began = threads > 1 ? seconds_now() : 0;
+  if (threads <= 1 || crowding.forbids(work, began)) {
     for (Index i = 0; i < count; ++i) {
       if (polls) poll_interrupt();
       task(closure, i);
@@ -109,10 +125,13 @@ void run_tasks(Index count, double work, void (*task)(const void*, Index), const
     }
   };
   execution->threads_ = 1;
+  double worked = 0;
 #if defined(_OPENMP)
 #pragma omp parallel num_threads(threads)
 #endif
   {
+    const bool is_caller = current == execution;
+    const double joined = is_caller ? seconds_now() : 0;
     if (polls) {
       for (Index i = next++; i < first_failed; i = next++) attempt(i);
     } else {
@@ -122,7 +141,10 @@ void run_tasks(Index count, double work, void (*task)(const void*, Index), const
 #endif
       for (Index i = 0; i < count; ++i) attempt(i);
     }
+    if (is_caller) worked = seconds_now() - joined;
   }
+  const double ended = seconds_now();
+  crowding.observe(worked, ended - began - worked, ended);
   execution->threads_ = limit;
   if (failure) std::rethrow_exception(failure);
 }

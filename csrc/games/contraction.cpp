@@ -1,6 +1,7 @@
 #include "games/contraction.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
@@ -94,18 +95,70 @@ Index size_of(const ScalarAxis* axes, int rank) {
   return size;
 }
 
+// Short rows would waste lanes, so the last axes join the row, to be averaged afterwards. Returns
+// how many axes stay outside, and the length of what is then a row.
+std::pair<int, Index> slicing_of(const Tensor& tensor, const Index* sizes) {
+  constexpr Index kShortest = 48, kInFirstCache = 1 << 12, kInSecondCache = 1 << 16;
+  const Index visited = entries_of(tensor.axes, tensor.rank) * tensor.length;
+  int rank = tensor.rank;
+  Index slice = tensor.length;
+  for (; rank > 1 && (slice < kShortest || slice * slice < visited / 8); slice *= sizes[--rank]) {
+    const bool needed = slice < kShortest && 4 * tensor.axes[rank - 1].count > sizes[rank - 1];
+    if (slice * sizes[rank - 1] > (needed ? kInSecondCache : kInFirstCache)) break;
+  }
+  return {rank, slice};
+}
+
+// The elements from the start of the first row that is visited on an axis to the end of the last.
+Index span_of(const WeightedRows& axis, Index length) {
+  return axis.starts[axis.count - 1] - axis.starts[0] + length;
+}
+
+// The cost of folding a row, in vectors. The kernel takes them two at a time if it can.
+double folding_cost(Index length) { return padded(length) / kLanes + 0.5 * (length <= kLanes); }
+
+// conditional_rows(), with the last axis as part of the row, which then fills its vectors better.
+void conditional_long_rows(const Tensor& tensor, double* const* blocks) {
+  const int rank = tensor.rank - 1;
+  const WeightedRows last = tensor.axes[rank];
+  const Index span = span_of(last, tensor.length), width = padded(tensor.length);
+  Scratch scratch;
+  WeightedRows* axes = scratch.take<WeightedRows>(rank);
+  double** long_blocks = scratch.take<double*>(rank);
+  for (int axis = 0; axis < rank; ++axis) {
+    axes[axis] = tensor.axes[axis];
+    long_blocks[axis] = scratch.take(axes[axis].count * padded(span));
+  }
+  const auto shifted = [&](const WeightedRows& axis, Index shift) {
+    Index* starts = scratch.take<Index>(axis.count);
+    for (Index j = 0; j < axis.count; ++j) starts[j] = axis.starts[j] + shift;
+    return WeightedRows{starts, axis.weights, axis.count};
+  };
+  axes[0] = shifted(axes[0], last.starts[0]);
+  const WeightedRows within = shifted(last, -last.starts[0]);
+  conditional_rows({tensor.data, tensor.storage, axes, rank, span}, long_blocks);
+
+  const auto add_rows = kernels().table[kFloat64].add_rows;
+  for (int axis = 0; axis < rank; ++axis) {
+    std::fill_n(blocks[axis], axes[axis].count * width, 0.0);
+    for (Index j = 0; j < axes[axis].count; ++j) {
+      add_rows(long_blocks[axis] + j * padded(span), within, tensor.length,
+               blocks[axis] + j * width);
+    }
+  }
+  const WeightedRows first = *packed_axes(axes, 1, padded(span), scratch);
+  std::fill_n(blocks[rank], last.count * width, 0.0);
+  for (Index j = 0; j < last.count; ++j) {
+    add_rows(long_blocks[0] + within.starts[j], first, tensor.length, blocks[rank] + j * width);
+  }
+}
+
 }  // namespace
 
 void expected_row(const Tensor& tensor, const Index* sizes, bool absolute, double* out) {
-  // Short rows would waste lanes, so the last axes join the row and are averaged afterwards.
-  constexpr Index kShortestSlice = 48, kLongestSlice = 4096;
-  const Index visited = entries_of(tensor.axes, tensor.rank) * tensor.length;
-  int outer_rank = tensor.rank;
-  Index slice = tensor.length;
-  while (outer_rank > 1 && (slice < kShortestSlice || slice * slice < visited / 8) &&
-         slice * sizes[outer_rank - 1] <= kLongestSlice) {
-    slice *= sizes[--outer_rank];
-  }
+  int outer_rank;
+  Index slice;
+  std::tie(outer_rank, slice) = slicing_of(tensor, sizes);
   Scratch scratch;
   double* sum = outer_rank == tensor.rank ? out : scratch.take(padded(slice));
   const TableKernels& loops = kernels().table[tensor.storage];
@@ -131,6 +184,12 @@ void conditional_rows(const Tensor& tensor, double* const* blocks) {
     return;
   }
   const Index rows = entries_of(tensor.axes, tensor.rank);
+  const WeightedRows& last = tensor.axes[tensor.rank - 1];
+  const Index span = span_of(last, tensor.length);
+  if (tensor.rank > 2 && rows >= 200 && span <= 128 &&
+      folding_cost(span) < 0.8 * last.count * folding_cost(tensor.length)) {
+    return conditional_long_rows(tensor, blocks);
+  }
   int split = tensor.rank - 1;
   for (Index inner = tensor.axes[split].count; split > 1; inner *= tensor.axes[--split].count) {
     const Index grown = inner * tensor.axes[split - 1].count;
@@ -159,6 +218,35 @@ void conditional_rows(const Tensor& tensor, double* const* blocks) {
     const WeightedRows* axes = packed_axes(tensor.axes + split, inner_rank, width, scratch);
     conditional_rows({by_inner, kFloat64, axes, inner_rank, tensor.length}, blocks + split);
   }
+}
+
+void add_conditional_products(const Tensor& tensor, const ScalarAxis* axes, const double* w,
+                              double* out) {
+  Scratch scratch;
+  Index* sizes = scratch.take<Index>(tensor.rank);
+  for (int axis = 0; axis < tensor.rank; ++axis) sizes[axis] = axes[axis].size;
+  int outer_rank;
+  Index slice;
+  std::tie(outer_rank, slice) = slicing_of(tensor, sizes);
+  const int inner_rank = tensor.rank - outer_rank;
+  const Index m = tensor.length;
+  const WeightedRows outer = combine(tensor.axes, outer_rank, scratch);
+  const WeightedRows inner = combine(tensor.axes + outer_rank, inner_rank, scratch);
+  double* along = scratch.zeros(padded(slice));
+  for (Index i = 0; i < inner.count; ++i) {
+    for (Index a = 0; a < m; ++a) along[i * m + a] = inner.weights[i] * w[a];
+  }
+  double* mean_slice = scratch.take(padded(slice));
+  double* by_outer = scratch.take(outer.count);
+  const auto add_and_dot_rows = kernels().table[tensor.storage].add_and_dot_rows;
+  sum_over_slices(outer, slice, padded(slice), mean_slice,
+                  [&](WeightedRows some, Index first, double* partial) {
+                    add_and_dot_rows(tensor.data, some, slice, along, partial, by_outer + first);
+                  });
+  add_conditional_values(by_outer, axes, outer_rank, out);
+  double* by_inner = scratch.take(inner.count);
+  for (Index i = 0; i < inner.count; ++i) by_inner[i] = dot(mean_slice + i * m, w, m);
+  add_conditional_values(by_inner, axes + outer_rank, inner_rank, out);
 }
 
 void add_conditional_values(double* values, const ScalarAxis* axes, int rank, double* out) {

@@ -30,6 +30,11 @@ struct ScalarAxis {
   Index start;
 };
 
+// out[start + j] += the expected w · row given entry j, for each axis. The tensor has no gaps, and
+// every entry is visited.
+void add_conditional_products(const Tensor& tensor, const ScalarAxis* axes, const double* w,
+                              double* out);
+
 // out[start + j] += the expected value given entry j, for each axis. Overwrites `values`.
 void add_conditional_values(double* values, const ScalarAxis* axes, int rank, double* out);
 

@@ -283,12 +283,31 @@ bool DenseGame::has_cheap_blocks() const {
   return 8 * entries < exact_queries();
 }
 
-template <class Use>
-void DenseGame::for_each_weighted_tensor(const double* x, const double* w, const Use& use) const {
+const ScalarAxis* DenseGame::axes_of(int player, const double* x, Scratch& scratch) const {
+  ScalarAxis* axes = scratch.take<ScalarAxis>(shape_.players());
+  for (int axis = 0; axis < shape_.players() - 1; ++axis) {
+    const int other = axis + (axis >= player);
+    axes[axis] = {shape_.actions(other), x + shape_.start(other), shape_.start(other)};
+  }
+  return axes;
+}
+
+void DenseGame::pullback(const double* x, const double* w, double* out) const {
+  std::fill_n(out, shape_.size(), 0.0);
+  const ActiveSet everything = ActiveSet::everything(shape_);
+  for (int player = 0; player < shape_.players(); ++player) {
+    if (shape_.actions(player) == 1) continue;  // its weight is zero
+    Scratch scratch;
+    const Tensor tensor = tensor_of(player, x, &everything, scratch);
+    add_conditional_products(tensor, axes_of(player, x, scratch), w + shape_.start(player), out);
+  }
+}
+
+void DenseGame::second(const double* x, const double* w, double* s) const {
   const int n = shape_.players();
-  for (int player = 0; player < n; ++player) {
+  for (int player = 0; player < n && n > 2; ++player) {
     const Index m = shape_.actions(player), rows = table_.joint_actions() / m;
-    if (m == 1) continue;  // its weight is zero
+    if (m == 1) continue;
     Scratch scratch;
     double* weights = scratch.zeros(padded(m));
     std::copy_n(w + shape_.start(player), m, weights);
@@ -300,27 +319,8 @@ void DenseGame::for_each_weighted_tensor(const double* x, const double* w, const
                               part_start(rows, parts, part + 1) - first, m, weights,
                               values + first);
     });
-    ScalarAxis* axes = scratch.take<ScalarAxis>(n);
-    for (int axis = 0; axis < n - 1; ++axis) {
-      const int other = axis + (axis >= player);
-      axes[axis] = {shape_.actions(other), x + shape_.start(other), shape_.start(other)};
-    }
-    use(values, axes);
+    add_pairwise_values(values, axes_of(player, x, scratch), n - 1, shape_.size(), s);
   }
-}
-
-void DenseGame::pullback(const double* x, const double* w, double* out) const {
-  std::fill_n(out, shape_.size(), 0.0);
-  for_each_weighted_tensor(x, w, [&](double* values, const ScalarAxis* axes) {
-    add_conditional_values(values, axes, shape_.players() - 1, out);
-  });
-}
-
-void DenseGame::second(const double* x, const double* w, double* s) const {
-  if (shape_.players() < 3) return;
-  for_each_weighted_tensor(x, w, [&](double* values, const ScalarAxis* axes) {
-    add_pairwise_values(values, axes, shape_.players() - 1, shape_.size(), s);
-  });
 }
 
 }  // namespace nashfast

@@ -41,9 +41,7 @@ class DenseGame final : public Game {
   // played.
   Tensor tensor_of(int player, const double* x, const ActiveSet* active, Scratch& scratch) const;
   void expected_rows(const double* x, bool absolute, double* out) const;
-  // Calls use(values, axes) for each player, with w · row for each joint action of the others.
-  template <class Use>
-  void for_each_weighted_tensor(const double* x, const double* w, const Use& use) const;
+  const ScalarAxis* axes_of(int player, const double* x, Scratch& scratch) const;
 
   DenseTable table_;
 };

@@ -31,6 +31,9 @@ struct TableKernels {
   // out[i] += w · (the row at first + i · stride). w is padded with zeros; out is not padded.
   void (*dot_rows)(const void* table, Index first, Index stride, Index count, Index length,
                    const double* w, double* out);
+  // add_rows() and, in the same read, dots[i] = w · row i. w is padded with zeros.
+  void (*add_and_dot_rows)(const void* table, WeightedRows rows, Index length, const double* w,
+                           double* out, double* dots);
   // Converts `length` values. out is not padded.
   void (*widen)(const void* table, Index first, Index length, double* out);
 };

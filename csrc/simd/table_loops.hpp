@@ -147,6 +147,35 @@ void dot_rows(const void* data, Index first, Index stride, Index count, Index le
 }
 
 template <class T>
+void add_and_dot_rows(const void* data, WeightedRows rows, Index length, const double* w,
+                      double* out, double* dots) {
+  const Index quarter = ceil_div(rows.count, 4);
+  for (Index i = 0; i < quarter; ++i) {
+    const T* row[4];
+    Vec weights[4], sums[4];
+    for (int r = 0; r < 4; ++r) {
+      const bool exists = i + r * quarter < rows.count;
+      row[r] = static_cast<const T*>(data) + rows.starts[exists ? i + r * quarter : i];
+      weights[r] = broadcast(exists ? rows.weights[i + r * quarter] : 0);
+      sums[r] = broadcast(0);
+    }
+    for (Index a = 0; a < length; a += kLanes) {
+      const Vec along = load(w + a);
+      Vec across = load(out + a);
+      for (int r = 0; r < 4; ++r) {
+        const Vec value = load(row[r] + a);
+        sums[r] = multiply_add(along, value, sums[r]);
+        across = multiply_add(weights[r], value, across);
+      }
+      store(out + a, across);
+    }
+    double each[4];
+    store(each, sum_each(sums[0], sums[1], sums[2], sums[3]));
+    for (int r = 0; r < 4 && i + r * quarter < rows.count; ++r) dots[i + r * quarter] = each[r];
+  }
+}
+
+template <class T>
 void widen(const void* data, Index first, Index length, double* out) {
   const T* row = static_cast<const T*>(data) + first;
   for (Index a = 0; a < length; ++a) out[a] = row[a];
