@@ -66,7 +66,7 @@ def _large(path: Path, size: float, form: str) -> Iterator[Row]:
     yield Row(workload, [elapsed], target="10 s")
     if memory:
         share = memory / (8 * math.prod(shape))
-        yield Row("the same: peak memory", [share], unit="× the table", target="2× the table")
+        yield Row("the same: peak memory", [share], unit="× the float64 table", target="2×")
 
 
 def _long_table(path: Path, actions: int) -> Row:
@@ -76,8 +76,8 @@ def _long_table(path: Path, actions: int) -> Row:
     if peer := installed("pandas"):
         import pandas
 
-        row.peer, row.note = peer, "the peer only parses: read_csv, with exact floats"
-        row.theirs = seconds(lambda: pandas.read_csv(path, float_precision="round_trip"), repeats=1)
+        row.peer, row.note = peer, "the peer only parses, with read_csv"
+        row.theirs = seconds(lambda: pandas.read_csv(path), repeats=1)
     return row
 
 

@@ -1,6 +1,9 @@
 #include "io/listing.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
 #include <string>
 #include <utility>
 
@@ -11,6 +14,7 @@ namespace nashfast::io {
 namespace {
 
 constexpr Index kSmallestBatch = 1 << 16;
+constexpr Index kLargestSmallTable = 1 << 18;
 constexpr Index kBatches = 16;
 constexpr Index kPayoffsPerTask = 1 << 18;
 constexpr std::size_t kBytesPerWrite = 1 << 18;
@@ -46,7 +50,23 @@ class Cursor {
   Index element_;
 };
 
+template <class Element>
+void scatter(const double* values, Index step, Index count, Cursor cursor, void* table) {
+  Element* elements = static_cast<Element*>(table);
+  for (Index i = 0; i < count; ++i)
+    elements[cursor.next()] = static_cast<Element>(values[i * step]);
+}
+
 }  // namespace
+
+bool fit_bytes(const std::vector<double>& payoffs) {
+  return std::all_of(payoffs.begin(), payoffs.end(), [](double payoff) {
+    if (!(std::abs(payoff) <= 127)) return false;
+    // Comparing bits keeps a negative zero.
+    const double whole = static_cast<int>(payoff);
+    return std::memcmp(&whole, &payoff, sizeof payoff) == 0;
+  });
+}
 
 TableBuilder::TableBuilder(const std::vector<Index>& actions, Order order)
     : actions_(actions), order_(order) {
@@ -58,10 +78,30 @@ TableBuilder::TableBuilder(const std::vector<Index>& actions, Order order)
                                   " payoffs");
   for (const Index m : actions) joint_actions_ *= m;
   batch_ = ceil_div(std::max(kSmallestBatch, size() / kBatches), players) * players;
+  try_bytes_ = size() > kLargestSmallTable;
+}
+
+void TableBuilder::make_room() {
+  try_bytes_ = try_bytes_ && fit_bytes(pending_);
+  const Storage storage = try_bytes_ ? kInt8 : kFloat64;
+  if (table_ && table_->storage() == storage) return;
+  DenseTable table(actions_, storage);
+  if (table_) {
+    parallel_for(ceil_div(size(), kPayoffsPerTask), 1.0 * size(), [&](Index task) {
+      const Index first = task * kPayoffsPerTask;
+      std::copy_n(static_cast<const std::int8_t*>(table_->data()) + first,
+                  std::min(kPayoffsPerTask, size() - first),
+                  static_cast<double*>(table.data()) + first);
+    });
+  } else if (try_bytes_) {
+    // Widening reads the elements that are still to come, too.
+    std::memset(table.data(), 0, size());
+  }
+  table_.emplace(std::move(table));
 }
 
 void TableBuilder::flush() {
-  if (!table_) table_.emplace(actions_, kFloat64);
+  make_room();
   const Index players = actions_.size(), count = pending_.size();
   const bool mixed = order_ == Order::kByJointAction;
   const Index step = mixed ? players : 1;
@@ -74,12 +114,9 @@ void TableBuilder::flush() {
     parallel_for(ceil_div(last - first, kPayoffsPerTask), 4.0 * (last - first), [&](Index task) {
       const Index begin = first + task * kPayoffsPerTask;
       const Index end = std::min(last, begin + kPayoffsPerTask);
-      const double* values = pending_.data() + (mixed ? player : 0);
-      double* elements = static_cast<double*>(table_->data());
-      Cursor cursor(*table_, player, begin);
-      for (Index joint = begin; joint < end; ++joint) {
-        elements[cursor.next()] = values[(joint - start) * step];
-      }
+      const double* values = pending_.data() + (mixed ? player : 0) + (begin - start) * step;
+      const auto place = try_bytes_ ? scatter<std::int8_t> : scatter<double>;
+      place(values, step, end - begin, Cursor(*table_, player, begin), table_->data());
     });
   }
   placed_ += count;
@@ -107,8 +144,12 @@ DenseTable read_listing(Tokens& tokens, const std::vector<Index>& actions, Order
   TableBuilder builder(actions, order);
   const Index size = builder.size();
   for (Index count = 0; count < size; ++count) {
-    expect_item(tokens, count, size, "payoffs");
-    builder.add(tokens.number("a payoff"));
+    double payoff;
+    if (!tokens.take_short_integer(payoff)) {
+      expect_item(tokens, count, size, "payoffs");
+      payoff = tokens.number("a payoff");
+    }
+    builder.add(payoff);
   }
   expect_end(tokens, size, "payoffs");
   return builder.finish();

@@ -16,16 +16,23 @@ constexpr Index kMostActions = 1'000'000'000;
 // Everyone's payoffs for one joint action after another, or all of one player's after another's.
 enum class Order { kByJointAction, kByPlayer };
 
+// Whether a signed byte holds each of them exactly.
+bool fit_bytes(const std::vector<double>& payoffs);
+
 // Builds a table from its list. The table is allocated only once a fair share of the list has
 // come, so a header that promises much cannot take memory that the file does not back.
 class TableBuilder {
  public:
-  // Throws TooLarge.
+  // Throws TooLarge. A large table is kept in bytes for as long as its payoffs fit them: as
+  // doubles, one-digit payoffs would take four times their file's size, and most of the time to
+  // read it.
   TableBuilder(const std::vector<Index>& actions, Order order);
 
   Index joint_actions() const { return joint_actions_; }
   Index size() const { return joint_actions_ * static_cast<Index>(actions_.size()); }
 
+  // Before any add, this saves widening the table later.
+  void rule_out_bytes() { try_bytes_ = false; }
   // To be called size() times.
   void add(double payoff) {
     pending_.push_back(payoff);
@@ -35,10 +42,12 @@ class TableBuilder {
 
  private:
   void flush();
+  void make_room();
 
   std::vector<Index> actions_;
   Order order_;
   Index joint_actions_ = 1, batch_, placed_ = 0;
+  bool try_bytes_;
   std::vector<double> pending_;
   std::optional<DenseTable> table_;
 };

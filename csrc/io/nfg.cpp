@@ -1,5 +1,6 @@
 #include "io/nfg.hpp"
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <utility>
@@ -63,6 +64,7 @@ DenseTable read_outcome_form(Tokens& tokens, const std::vector<Index>& actions) 
     outcomes.push_back(static_cast<std::uint32_t>(tokens.integer("an outcome number", 0, last)));
   }
   expect_end(tokens, size, "outcome numbers");
+  if (!std::all_of(payoffs.begin(), payoffs.end(), fit_bytes)) builder.rule_out_bytes();
   // The outcomes can be as large as the table, so each player's are freed as the table grows.
   for (std::vector<double>& own : payoffs) {
     for (const std::uint32_t outcome : outcomes) builder.add(own[outcome]);

@@ -30,6 +30,21 @@ class Tokens {
   std::string_view word(const char* what);
   std::string quoted(const char* what);
   double number(const char* what);
+  // A quick way past the commonest token of a long file: one space or line end, and then up to
+  // three digits before another. If anything else is next, this returns false and moves nowhere.
+  bool take_short_integer(double& value) {
+    const auto is_gap = [](char c) { return c == ' ' || c == '\n'; };
+    if (end_ - next_ < 5 || !is_gap(next_[0])) return false;
+    int length = 1, digits = 0;
+    for (; length < 4 && next_[length] >= '0' && next_[length] <= '9'; ++length) {
+      digits = 10 * digits + (next_[length] - '0');
+    }
+    if (length == 1 || !is_gap(next_[length])) return false;
+    line_ += next_[0] == '\n';
+    next_ += length;
+    value = digits;
+    return true;
+  }
   Index integer(const char* what, Index least, Index most);
 
   [[noreturn]] void fail(const std::string& cause) const;

@@ -139,11 +139,22 @@ bool try_number(const std::string& text) {
   return true;
 }
 
+// A list long enough to be kept in bytes, which one of its payoffs may not fit.
+void try_long_list() {
+  std::string text = "3 40 45 50 ";
+  const std::size_t count = 3 * 40 * 45 * 50, odd = below(count + count / 2);
+  for (std::size_t i = 0; i < count; ++i) text += i == odd ? "0.5 " : std::to_string(i % 101) + " ";
+  std::string again = outcome(kGam, text, text.size());
+  std::replace(again.begin(), again.end(), '\n', ' ');
+  require(again == text, "a long list changed");
+}
+
 }  // namespace
 
 int main(int count, char** arguments) {
   const long cases = count > 1 ? std::atol(arguments[1]) : 30000;
   generator.seed(count > 2 ? std::atol(arguments[2]) : 0);
+  for (int i = 0; i < 3; ++i) try_long_list();
   long accepted = 0;
   for (long i = 0; i < cases; ++i) {
     auto [format, text] = kSeeds[below(kSeeds.size())];

@@ -76,6 +76,18 @@ def test_a_long_list_is_placed_as_numpy_places_it():
     assert np.array_equal(read(text).to_array(), values.reshape((3, 50, 40, 30), order="F"))
 
 
+@pytest.mark.parametrize("last", [101, -127, 128, 0.5])
+@pytest.mark.parametrize(("format", "outcomes"), [("nfg", False), ("nfg", True), ("gam", False)])
+def test_a_long_list_of_small_integers_may_end_in_any_number(last, format, outcomes):
+    payoffs = np.random.default_rng(0).integers(100, 128, (3, 40, 45, 50)).astype(float)
+    payoffs[-1, -1, -1, -1] = last
+    stream = io.BytesIO()
+    nf.write(payoffs, stream, format, outcomes=outcomes)
+    game = nf.read(io.BytesIO(stream.getvalue()), format)
+    assert np.array_equal(game.to_array(), payoffs)
+    assert (game._pickle_state()["payoffs"].itemsize == 1) == (last in (101, -127))
+
+
 def test_payoffs_with_a_large_common_part_are_written_whole():
     payoffs = 1e12 + np.array(EXPECTED) / 8
     assert np.array_equal(read(written(payoffs)).to_array(), payoffs)
