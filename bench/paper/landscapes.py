@@ -48,7 +48,7 @@ def figure(results: dict[Any, Any]) -> Figure:
 
 
 def zeros(grid: nf.analysis.Landscape) -> list[tuple[float, ...]]:
-    """Refines the dips of a logit grid, and returns each zero's probabilities of the first action."""
+    """Refines the dips of a logit grid. A zero is given by the first actions' probabilities."""
 
     def residual(logits: Any) -> Any:
         g = np.array(grid.game.deviation_payoffs(expit(np.outer(logits, [1, -1]))))
