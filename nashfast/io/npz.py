@@ -116,7 +116,7 @@ def _decode(value: Any, load: Callable[[str], NDArray[Any]]) -> Any:
     if "float" in value:
         return float(value["float"])
     if "items" in value:
-        return {_decode(key, load): _decode(item, load) for key, item in value["items"]}
+        return {_decode(pair[0], load): _decode(pair[1], load) for pair in value["items"]}
     kind = _checks.choice(value["kind"], "kind", _KINDS)
     cls = getattr(import_module(_KINDS[kind], __package__), kind)
     _check_version(value["version"], cls._pickle_version)

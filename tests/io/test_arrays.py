@@ -133,6 +133,7 @@ def test_the_layout_of_version_one_stays_readable():
         ({"kind": "SimulatorGame"}, "kind: expected one of"),
         ({"state": {"payoffs": {"array": "other"}}}, "'other' is missing"),
         ({"state": {"colour": 1}}, "damaged"),
+        ({"state": {"payoffs": {"items": [[]]}}}, "damaged"),
     ],
 )
 def test_a_faulty_manifest_is_refused(change, message):
