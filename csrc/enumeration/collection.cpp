@@ -23,6 +23,11 @@ bool agree(const std::vector<double>& x, const std::vector<double>& y, double re
   });
 }
 
+// Where the payoffs in play vanish, no midpoint passes for an equilibrium, however near the ends.
+bool are_blurred(const Equilibrium& one, const Equilibrium& other) {
+  return (one.index == 0 || other.index == 0) && agree(one.x, other.x, 0, 1e-6);
+}
+
 // The key of a cell of the grid is the sum of these over the profile's probabilities.
 std::uint64_t grid_word(std::size_t place, double probability) {
   const int step = static_cast<int>(probability / kGridStep);
@@ -131,12 +136,16 @@ void Collection::insert(Equilibrium equilibrium) {
 }
 
 Collection::Result Collection::add(const std::vector<double>& x, bool wanted) {
-  for (const Index other : neighbours(x)) {
+  const std::vector<Index> near = neighbours(x);
+  for (const Index other : near) {
     if (wanted ? agree(x, all_[other].x, 0, 1e-12) : are_joined(x, all_[other].x)) return kKnown;
   }
   Equilibrium equilibrium{x, judge(game_, x.data(), kToRoundingError), false, 0, {}};
   if (!equilibrium.verdict.converged) return kRefused;
   classify(equilibrium);
+  for (const Index other : near) {
+    if (!wanted && are_blurred(equilibrium, all_[other])) return kKnown;
+  }
   if (equilibrium.singular && !wanted) {
     int singular = 0;
     for (const Index other : sharing_support(x.data())) {
@@ -172,7 +181,8 @@ Collection::Result Collection::add_proved(const std::vector<double>& x,
   classify(equilibrium);
   for (const Index place : near) {
     Equilibrium& other = all_[place];
-    if (!are_joined(equilibrium.x, other.x)) continue;
+    const bool blurred = other.radius.empty() && are_blurred(equilibrium, other);
+    if (!blurred && !are_joined(equilibrium.x, other.x)) continue;
     if (!other.radius.empty()) return kIndistinct;
     // The proof's digits do not depend on the random starts.
     if (grid_key(other.x) != grid_key(equilibrium.x))

@@ -17,6 +17,8 @@ namespace {
 
 constexpr int kMostSteps = 60;
 constexpr double kLongestStep = 0.25, kDeflationRadius = 0.3;
+// The probability that a typical gap in payoffs counts for.
+constexpr double kGapWeight = 0.4;
 
 // The derivative of the deflation's logarithm along dx.
 double deflation_slope(const Collection& known, const double* x, const double* dx) {
@@ -91,6 +93,24 @@ std::vector<double> random_profile(const Shape& shape, Stream stream) {
   return x;
 }
 
+std::vector<double> nearby_profile(const Game& game, const std::vector<double>& gaps,
+                                   std::vector<double> x, Stream stream) {
+  const Shape& shape = game.shape();
+  std::vector<double> g(shape.size());
+  game.deviations(x.data(), g.data());
+  const double reach = std::pow(stream.uniform(shape.size()), 2);
+  for (int role = 0; role < shape.roles(); ++role) {
+    const Index start = shape.start(role), m = shape.actions(role);
+    const double best = *std::max_element(&g[start], &g[start] + m);
+    const double noise = reach * dot(&x[start], &x[start], m);
+    for (Index i = start; i < start + m; ++i) {
+      x[i] += noise * (2 * stream.uniform(i) - 1) - kGapWeight * (best - g[i]) / gaps[role];
+    }
+    project_to_simplex(&x[start], m);
+  }
+  return x;
+}
+
 bool deflated_newton(LocalModel& model, const std::vector<double>& gaps, const Collection* known,
                      bool keeps_course, double* x) {
   const Shape& shape = model.shape();
@@ -102,7 +122,7 @@ bool deflated_newton(LocalModel& model, const std::vector<double>& gaps, const C
   double* zeros = scratch.zeros(shape.roles());
   std::fill_n(ones, size, 1.0);
   for (int role = 0; role < shape.roles(); ++role) {
-    row_scale[role] = 0.4 / gaps[role];
+    row_scale[role] = kGapWeight / gaps[role];
     // Where supports differ in size the equations are singular. With this, the step is then long,
     // and so changes the support.
     diagonal[role] = 1e-7 * gaps[role];

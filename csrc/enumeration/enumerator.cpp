@@ -5,7 +5,9 @@
 #include <numeric>
 
 #include "enumeration/deflated_newton.hpp"
+#include "solvers/bonus_search.hpp"
 #include "solvers/default_solver.hpp"
+#include "solvers/pivot_search.hpp"
 #include "solvers/support_newton.hpp"
 
 namespace nashfast::enumeration {
@@ -13,12 +15,13 @@ namespace {
 
 constexpr Index kNoLimit = Index{1} << 62;
 // In modelled nanoseconds. A proof that needs no more than its head start is all that runs.
-constexpr double kHeadStarts[] = {3e7, 1e7, 0, 0};
+constexpr double kHeadStarts[] = {3e7, 1e7, 0, 0, 0};
 constexpr double kAdvance = 2e7, kPatienceOfLostProof = 3e8;
+constexpr double kPatienceInSmallGame = 4e7, kPatienceInLargeGame = 5e8;
 // After a trial, a proof is dropped if it looks to need this many times the time that there is.
 constexpr double kFairTrial = 5e8, kBenefitOfDoubt = 2;
 // For each of its own nanoseconds, how many a task lets the proof have.
-constexpr double kPrices[] = {1, 1, 4, 2};
+constexpr double kPrices[] = {1, 1, 1, 3, 2};
 constexpr Index kNewtonBatch = 32, kMostSolverChunks = 40;
 
 Index support_size(const std::vector<double>& x) {
@@ -51,11 +54,12 @@ bool Enumerator::is_worthwhile(Task task) const {
     if (pure_search_.is_systematic()) return !pure_search_.finished();
     return spent_[kScan] < 3 * scan_progress_ + 4e7;
   }
+  if (task == kSolver) return !solved_;
   // Starts go on for several times as long as their last discovery took.
-  const double spent = spent_[kSolver] + spent_[kNewton];
   const double patience = collection_.lacks_one() ? 2 : 1;
+  const double least = is_hopeless() ? kPatienceInLargeGame : kPatienceInSmallGame;
   return found().empty() || newton_runs_ < patience * 8 * kNewtonBatch ||
-         spent < patience * (2 * last_discovery_ + 4e7);
+         spent_on_starts() < patience * (2 * last_discovery_ + least);
 }
 
 bool Enumerator::advance() {
@@ -68,10 +72,13 @@ bool Enumerator::advance() {
       if (is_worthwhile(Task(task)) && (next < 0 || turn < soonest)) next = task, soonest = turn;
     }
     if (next < 0) return false;
+    // However short the time, the list should not stay empty for the sake of a proof.
+    if (found().empty() && spent_[kSolver] == 0 && spent_[kProof] > 1e6 && !solved_) next = kSolver;
     const double began = model_.nanoseconds;
     double cost = next == kProof    ? prove()
                   : next == kScan   ? scan()
                   : next == kSolver ? run_solver()
+                  : next == kPaths  ? follow_paths()
                                     : run_newton();
     cost += 1e3 + 3 * (model_.nanoseconds - began);
     spent_[next] += cost;
@@ -87,7 +94,7 @@ double Enumerator::begin_proof() {
   if (table_ && shape_.roles() == 2 && shape_.players() == 2) {
     std::vector<double> hint;
     if (takes_hint(*table_)) {
-      if (found().empty()) return run_solver();
+      if (found().empty()) return solved_ ? follow_paths() : run_solver();
       for (int role = 0; role < 2; ++role) {
         for (Index j = 0; j < table_->kept.size(role); ++j) {
           hint.push_back(found()[0].x[shape_.start(role) + table_->kept.of(role)[j]]);
@@ -164,26 +171,48 @@ double Enumerator::scan() {
   return static_cast<double>(pure_search_.lookups() - before);
 }
 
-// The solver rarely fails, even on a large game, but it reaches only equilibria of index +1.
+// The run that `solve` makes, which rarely fails, even on a large game.
 double Enumerator::run_solver() {
   if (!solver_) {
-    // The first run is the one that `solve` makes.
-    std::vector<double> start;
-    if (solver_runs_ > 0) start = random_profile(shape_, stream_.child(0).child(solver_runs_));
-    solver_ = make_default_solver(game_, start, kToRoundingError, sparse_lu_());
-    ++solver_runs_, ++starts_;
-    solver_chunks_ = 0;
+    solver_ = make_default_solver(game_, {}, kToRoundingError, sparse_lu_());
+    ++starts_;
   }
   const Index queries = solver_->queries(), iterations = solver_->iterations();
   const Outcome outcome = solver_->advance(kNoLimit);
   queries_ += solver_->queries() - queries;
   const double cost = 1e4 + 0.3 * (solver_->queries() - queries) +
                       (2e3 + 50.0 * shape_.size()) * (solver_->iterations() - iterations);
-  if (add(solver_->profile())) last_discovery_ = spent_[kSolver] + spent_[kNewton] + cost;
+  if (add(solver_->profile())) last_discovery_ = spent_on_starts() + cost;
   if (outcome != Outcome::kRunning || (++solver_chunks_ > kMostSolverChunks && !found().empty())) {
     solver_.reset();
+    solved_ = true;
   }
   return cost;
+}
+
+std::vector<double> Enumerator::follow(Search& search, Index steps) {
+  Findings findings;
+  findings.profile = shape_.uniform();
+  for (; steps > 0 && !findings.exact; --steps) {
+    poll_interrupt();
+    search.step(findings);
+  }
+  return findings.exact ? findings.profile : std::vector<double>();
+}
+
+// Paths from random pure profiles scale to large games, but end only at equilibria of index +1.
+double Enumerator::follow_paths() {
+  if (paths_.empty()) {
+    paths_.push_back(make_bonus_search(model_, stream_.child(3), {}));
+    if (game_.table() && shape_.players() == 2) {
+      paths_.push_back(make_pivot_search(model_, *game_.table(), stream_.child(4)));
+    }
+  }
+  const std::vector<double> x = follow(*paths_[path_turns_++ % paths_.size()], 16);
+  if (x.empty()) return 0;
+  ++starts_;
+  if (add(x)) last_discovery_ = spent_on_starts();
+  return 0;
 }
 
 double Enumerator::run_newton() {
@@ -201,7 +230,13 @@ double Enumerator::run_newton() {
   const std::vector<double>& units = gaps();
   parallel_for(runs, 1e4 * runs, [&](Index i) {
     LocalModel model(game_, quick ? nullptr : sparse_lu_());
-    std::vector<double> x = random_profile(shape_, stream_.child(1).child(newton_runs_ + i));
+    const Stream stream = stream_.child(1).child(newton_runs_ + i);
+    // In a large game, Newton's method seldom converges from afar, but equilibria have neighbours.
+    const bool afar = found().empty() || (newton_runs_ + i) % 4 < 2;
+    std::vector<double> x =
+        afar ? random_profile(shape_, stream)
+             : nearby_profile(game_, units, found()[stream.below(0, found().size())].x,
+                              stream.child(0));
     const bool converged =
         deflated_newton(model, units, &collection_, (newton_runs_ + i) % 2 == 1, x.data());
     results[i] = {std::move(x), converged, model.nanoseconds, model.queries};
@@ -211,7 +246,7 @@ double Enumerator::run_newton() {
   for (const Run& run : results) {
     cost += 2 * run.nanoseconds;
     queries_ += run.queries;
-    if (run.converged && add(run.x)) last_discovery_ = spent_[kSolver] + spent_[kNewton] + cost;
+    if (run.converged && add(run.x)) last_discovery_ = spent_on_starts() + cost;
   }
   return cost;
 }
@@ -230,6 +265,17 @@ bool Enumerator::settle(const std::vector<double>& start, bool wanted) {
   std::vector<double> x = start;
   if (newton_on_support(model_, x.data())) return add(x, wanted);
   if (x = start; deflated_newton(model_, gaps(), nullptr, false, x.data())) return add(x, wanted);
+
+  // A path needs a regular profile to leave from, which a pure one is.
+  x.assign(shape_.size(), 0);
+  for (int role = 0; role < shape_.roles(); ++role) {
+    const double* own = start.data() + shape_.start(role);
+    x[std::max_element(own, own + shape_.actions(role)) - start.data()] = 1;
+  }
+  if (pure_search_.walk_from(x)) return add(pure_search_.profile(), wanted);
+  const auto path = make_bonus_search(model_, stream_.child(0).child(starts_), x);
+  if (x = follow(*path, 100 + 4 * shape_.size()); !x.empty()) return add(x, wanted);
+  if (!found().empty()) return false;
   const auto solver = make_default_solver(game_, start, kToRoundingError, sparse_lu_());
   for (Index chunk = 0; chunk < kMostSolverChunks; ++chunk) {
     if (solver->advance(kNoLimit) != Outcome::kRunning) break;

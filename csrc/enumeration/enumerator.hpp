@@ -9,6 +9,7 @@
 #include "enumeration/proof.hpp"
 #include "enumeration/pure_search.hpp"
 #include "enumeration/steering.hpp"
+#include "solvers/search.hpp"
 #include "solvers/solver.hpp"
 
 namespace nashfast::enumeration {
@@ -41,7 +42,7 @@ class Enumerator {
   Index queries() const { return queries_ + model_.queries + pure_search_.lookups(); }
 
  private:
-  enum Task { kProof, kScan, kSolver, kNewton, kTasks };
+  enum Task { kProof, kScan, kSolver, kPaths, kNewton, kTasks };
 
   bool is_exhaustive() const { return proof_ && !proving_ && proof_->finished() && !skipped_; }
   bool is_hopeless() const;
@@ -51,12 +52,16 @@ class Enumerator {
   double prove();
   double scan();
   double run_solver();
+  double follow_paths();
   double run_newton();
 
   void take(const Report& report);
   std::vector<double> widen(const std::vector<double>& kept) const;
   bool add(const std::vector<double>& x, bool wanted = false);
   bool settle(const std::vector<double>& x, bool wanted);
+  // Empty if it reaches no equilibrium in about that many steps.
+  std::vector<double> follow(Search& search, Index steps);
+  double spent_on_starts() const { return spent_[kSolver] + spent_[kPaths] + spent_[kNewton]; }
   const std::vector<double>& gaps();
 
   const Game& game_;
@@ -80,7 +85,9 @@ class Enumerator {
   double scan_progress_ = 0;
 
   std::unique_ptr<Solver> solver_;
-  Index solver_runs_ = 0, solver_chunks_ = 0, newton_runs_ = 0;
+  bool solved_ = false;
+  std::vector<std::unique_ptr<Search>> paths_;
+  Index solver_chunks_ = 0, path_turns_ = 0, newton_runs_ = 0;
   double last_discovery_ = 0;  // the modelled time that starts had taken by then
 };
 

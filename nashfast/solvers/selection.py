@@ -15,10 +15,10 @@ from .solution import Solution, Status
 
 # The first weight of the preference beside the loss. A strong pull crosses to other equilibria,
 # and a gentle one slides along a continuum.
-_STRONG_PULLS = (0.3, 0.03)
+_STRONG_PULLS = (2.0, 0.3)
 _GENTLE_PULL = 0.01
 # Of max_time. What the second leaves is for sliding from the best equilibria found.
-_UNSTEERED_SHARE = 0.3
+_UNSTEERED_SHARE = 0.5
 _SEARCH_SHARE = 0.9
 _PATIENCE = 48
 _MOST_SLIDES = 48
@@ -89,8 +89,9 @@ class _Selection:
         runs = last_improvement = 0
         while runs < _PATIENCE + 2 * last_improvement and self._may_explore():
             start = search.random_profile()
-            if self._target is not None:
-                start += (1 - search.generator.random() ** 2) * (self._target - start)
+            centre = self._best[1] if self._best and runs % 4 < 2 else self._target
+            if centre is not None:
+                start += (1 - search.generator.random() ** 2) * (centre - start)
             runs += 1
             if self._steer(start, _STRONG_PULLS[runs % len(_STRONG_PULLS)]):
                 last_improvement = runs

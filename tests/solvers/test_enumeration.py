@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import nashfast as nf
+from nashfast.solvers.search import Search
 
 from support import reference, shared
 from support.games import random_payoffs
@@ -211,7 +212,7 @@ def test_gambit_finds_no_others(shape):
     gambit = pytest.importorskip("pygambit")
     solve = gambit.nash.enummixed_solve if len(shape) == 2 else gambit.nash.enumpoly_solve
     for seed in range(10):
-        payoffs = np.random.default_rng(seed).integers(0, 1000, (len(shape), *shape))
+        payoffs = np.random.default_rng(seed).integers(0, 10**6, (len(shape), *shape))
         game = gambit.Game.from_arrays(*payoffs)
         theirs = [
             [float(x[action]) for player in game.players for action in player.strategies]
@@ -402,6 +403,17 @@ def test_a_degenerate_polytope_lists_its_corners():
     corners = found[found[:, 8] == 1, :8]
     assert len(corners) == 2**7
     assert np.all((corners == 0) | (corners == corners[:, :1]))
+
+
+def test_starts_find_both_indices_in_a_game_with_large_supports():
+    payoffs = nf.games.covariant(3, 9, rho=-0.2, rng=1).to_array()
+    search = Search("equilibria", payoffs, None, 0, None)
+    for _ in range(8):
+        search.advance()
+    found = [np.split(x, 3) for x in search.kernel.listed()[0]]
+    assert len(found) >= 20
+    assert {index(payoffs, x) for x in found} == {-1, 1}
+    assert max(reference.relative_exploitability(payoffs, x) for x in found) <= 1e-9
 
 
 def test_a_game_too_large_for_any_table():
