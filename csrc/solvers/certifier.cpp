@@ -121,7 +121,7 @@ Outcome Certifier::step(Index queries_left) {
   if (queries_left < 1) return Outcome::kMaxQueries;
   const Index least = std::max(kSmallestRound, 2 * (shape_.size() + 1));
   const Index most = std::max({least, play_.capacity(), Index{1} << 16});
-  Index queries = std::clamp(queries_ / 4, least, most);
+  Index queries = std::clamp(queries_ / 2, least, most);
   if (queries_left < queries + queries / 2) queries = queries_left;
   const Plan chosen = iterations_ == 0 ? first_plan(queries) : plan(queries);
 

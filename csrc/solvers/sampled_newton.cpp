@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/simplex.hpp"
+#include "loss/verdict.hpp"
 #include "solvers/barrier_step.hpp"
 #include "solvers/play.hpp"
 
@@ -19,6 +20,8 @@ constexpr double kFewestSightings = 4;  // that an action should get in a round
 // The barrier follows the noise, or the residual while that is larger, which damps cycling.
 constexpr double kBarrierOverNoise = 0.6, kBarrierOverResidual = 0.5;
 constexpr double kLatestAnswerShare = 0.25;
+// An earlier answer may have been lucky, so it loses credit each round, and in the end expires.
+constexpr double kAgeing = 1.01, kOldestAnswer = 8;
 // Earlier rounds count for less with each round, and for much less after a long move.
 constexpr double kJacobianMemory = 0.95, kForgettingByMove = 10;
 constexpr double kForecastMemory = 0.8, kForecastTrust = 100;
@@ -32,6 +35,7 @@ class SampledNewton final : public Solver {
         play_(game),
         jacobian_(make_sampled_jacobian(shape_)),
         x_(profile_),
+        average_(profile_),
         advantages_(x_.size(), 0.0),
         evidence_(advantages_),
         units_(shape_.roles(), 1.0),
@@ -45,6 +49,10 @@ class SampledNewton final : public Solver {
   std::vector<Field> state() override {
     std::vector<Field> fields = Solver::state();
     fields.insert(fields.end(), {{"x", &x_},
+                                 {"average", &average_},
+                                 {"recent_gain", &recent_gain_},
+                                 {"best_gain", &best_gain_},
+                                 {"best_queries", &best_queries_},
                                  {"advantages", &advantages_},
                                  {"evidence", &evidence_},
                                  {"units", &units_},
@@ -253,7 +261,8 @@ class SampledNewton final : public Solver {
     memory_ = kJacobianMemory * std::exp(-kForgettingByMove * moved);
     units_ = units, residual_ = next.residual;
     forecast(next.x, predicted, evidence);
-    average(next.answer);
+    average(next.answer, gains);
+    keep_best();
     x_ = next.x;
   }
 
@@ -276,18 +285,28 @@ class SampledNewton final : public Solver {
   }
 
   // The mean of the latest answers has less noise than the last.
-  void average(const Vector& answer) {
+  void average(const Vector& answer, const Vector& gains) {
     const double share = std::max(kLatestAnswerShare, 2.0 / (++rounds_ + 1));
+    double largest_gain = 0;
     for (int role = 0; role < shape_.roles(); ++role) {
       const Index start = shape_.start(role), end = start + shape_.actions(role);
+      largest_gain = std::max(largest_gain, gain(&gains[start], &x_[start], end - start));
       double sum = 0;
       for (Index i = start; i < end; ++i) {
-        profile_[i] += share * (answer[i] - profile_[i]);
-        if (answer[i] == 0 && profile_[i] < floor(role)) profile_[i] = 0;
-        sum += profile_[i];
+        average_[i] += share * (answer[i] - average_[i]);
+        if (answer[i] == 0 && average_[i] < floor(role)) average_[i] = 0;
+        sum += average_[i];
       }
-      for (Index i = start; i < end; ++i) profile_[i] /= sum;
+      for (Index i = start; i < end; ++i) average_[i] /= sum;
     }
+    recent_gain_ += share * (largest_gain - recent_gain_);
+  }
+
+  // Where the path folds back as the barrier falls, the steps wander off to worse profiles.
+  void keep_best() {
+    best_gain_ *= kAgeing;
+    if (recent_gain_ > best_gain_ && round_end_ < kOldestAnswer * best_queries_) return;
+    profile_ = average_, best_gain_ = recent_gain_, best_queries_ = round_end_;
   }
 
   const Shape& shape_;
@@ -296,10 +315,13 @@ class SampledNewton final : public Solver {
   const std::unique_ptr<SampledJacobian> jacobian_;
   std::vector<Index> starts_;     // per player
   Vector x_;                      // the profile that is being played
+  Vector average_;                // of the latest answers
   Vector advantages_, evidence_;  // their forecast at x_, and how many sightings it is worth
   Vector units_;                  // per role
   Tally round_;
   double memory_ = 0, residual_ = 0;
+  double recent_gain_ = 0, best_gain_ = 0;  // the exploitability seen around average_ and profile_
+  Index best_queries_ = 0;
   Index rounds_ = 0, round_draws_ = 0, round_end_ = 0;
 };
 

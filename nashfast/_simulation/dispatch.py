@@ -23,6 +23,10 @@ _POLL_SECONDS = 0.02
 
 @contextmanager
 def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls], None]]:
+    if isinstance(executor, type):
+        raise TypeError(
+            f"executor: expected an instance, such as {executor.__name__}(), not a class"
+        )
     token = "nashfast-" + os.urandom(12).hex()
     with ExitStack() as stack:
         # Threads, and processes that are forked from now on, find it without any pickling.

@@ -37,18 +37,17 @@ class TableFirst:
         self._method, self._problem = method, problem
         self._noisy: bool = getattr(problem.game, "noisy", True)
         budget = run_budget(problem) if self._noisy else problem.max_queries
-        fits = (
-            count_rows(problem.game) <= budget and count_bytes(problem.game) <= _LARGEST_TABLE_BYTES
-        )
-        self._phase = _FILLING if fits else _SAMPLING
+        self._phase = _FILLING if self._table_fits(budget) else _SAMPLING
         self._table: Table | None = None
         self._next: Referee | None = None
         self._spent = 0  # before the next referee
+        self._abandoned = 0  # by earlier calls, whose budgets were too small for the table
         self._began, self._seconds_a_query = perf_counter(), math.inf
 
     @property
     def queries(self) -> int:
-        return self._spent + (self._next.queries if self._next and not self._exact else 0)
+        ongoing = self._next.queries if self._next and not self._exact else 0
+        return self._abandoned + self._spent + ongoing
 
     @property
     def has_target(self) -> bool:
@@ -59,13 +58,15 @@ class TableFirst:
         return self._phase == _TABULATED and not self._noisy
 
     def advance(self, deadline: float) -> Standing | None:
+        if self._phase == _SAMPLING and not self._noisy and deadline == math.inf:
+            self._reconsider_table()
         if self._phase == _FILLING:
             self._fill(self._own_table(), deadline)
             return None
         return self._successor().advance(deadline)
 
     def state(self) -> State:
-        state = {"phase": np.array([self._phase, self._spent])}
+        state = {"phase": np.array([self._phase, self._spent, self._abandoned])}
         if self._table:
             means = self._table.means[: self._spent]
             # Rows that cannot change need no copy.
@@ -74,13 +75,23 @@ class TableFirst:
         return state | (nested("next", self._next.state()) if self._next else {})
 
     def restore(self, state: State) -> None:
-        self._phase, self._spent = state["phase"].tolist()
+        self._phase, self._spent, self._abandoned = state["phase"].tolist()
         if "means" in state:
             table = self._own_table()
             table.means[: self._spent], table.repeats[: self._spent] = state["means"], 1
             table.queries = self._spent
         if saved := part("next", state):
             self._successor().restore(saved)
+
+    def _table_fits(self, budget: int) -> bool:
+        game = self._problem.game
+        return count_rows(game) <= budget and count_bytes(game) <= _LARGEST_TABLE_BYTES
+
+    def _reconsider_table(self) -> None:
+        """A run that was resumed with a larger budget may now afford the exact answer."""
+        if self._table_fits(self._problem.max_queries - self.queries):
+            self._abandoned = self.queries
+            self._phase, self._spent, self._next = _FILLING, 0, None
 
     def _own_table(self) -> Table:
         problem = self._problem
@@ -96,7 +107,7 @@ class TableFirst:
         rows = np.arange(self._spent, min(self._spent + batch, table.rows))
         allowed, began = deadline - self._began, perf_counter()
         asked = queries_asked(self._problem)
-        in_time = table.rows <= self._problem.max_queries and table.simulate(
+        in_time = self._abandoned + table.rows <= self._problem.max_queries and table.simulate(
             rows, self._began + 0.8 * allowed - began
         )
         self._spent, now = self._spent + queries_asked(self._problem) - asked, perf_counter()
@@ -119,5 +130,7 @@ class TableFirst:
             begin = partial(RepeatedTable, self._own_table())
             self._next = CertifiedReferee(begin, problem, self._spent)
         else:
-            self._next = CertifiedReferee(self._method._begin, problem, self._spent)
+            self._next = CertifiedReferee(
+                self._method._begin, problem, self._abandoned + self._spent
+            )
         return self._next

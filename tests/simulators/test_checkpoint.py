@@ -12,6 +12,7 @@ import pytest
 import nashfast as nf
 from nashfast.solvers.methods import NAMES
 
+from support import reference
 from support.games import random_payoffs
 from support.simulators import Lookup, assert_same_solution
 
@@ -86,6 +87,15 @@ def test_a_finished_run_goes_on_with_a_larger_budget_or_another_tolerance(tmp_pa
     assert sum(fn.sizes) == third.queries
     with pytest.raises(ValueError, match="more than max_queries"):
         nf.solve(game_of(fn), max_queries=10_000, checkpoint=path)
+
+
+def test_a_larger_budget_that_affords_the_table_gives_the_exact_answer(tmp_path):
+    path, fn = tmp_path / "run", Lookup(SMALL)
+    nf.solve(game_of(fn, False), max_queries=900, checkpoint=path, rng=0)
+    for _ in range(2):
+        solution = nf.solve(game_of(fn, False), max_queries=2000, checkpoint=path)
+        assert solution.queries == sum(fn.sizes) == 900 + 4**5
+        assert reference.exploitability(SMALL, solution.profile) < 1e-12
 
 
 KILLED = """

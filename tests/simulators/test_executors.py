@@ -78,6 +78,12 @@ def test_a_worker_that_dies_midway_changes_no_bit(client, tmp_path):
     assert_same_solution(there, nf.solve(game_of(Lookup(PAYOFFS)), max_queries=6000, rng=1))
 
 
+@pytest.mark.parametrize("wrong", ["dask", ThreadPoolExecutor])
+def test_what_is_not_an_executor_is_refused(wrong):
+    with pytest.raises(TypeError, match="executor: expected"):
+        game_of(Lookup(PAYOFFS)).tabulate(executor=wrong)
+
+
 def test_a_checkpoint_moves_to_another_executor(tmp_path):
     game, settings = game_of(Lookup(PAYOFFS, 0.5)), {"max_queries": 15_000, "rng": 2}
     nf.solve(game, checkpoint=tmp_path / "run", callback=lambda s: s.queries > 3000, **settings)
