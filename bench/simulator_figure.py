@@ -50,7 +50,7 @@ def draw(budget: int, path: Path) -> None:
         ax.set(title=title, xlabel="queries, certificates included")
         ax.grid(alpha=0.3)
     panels[0].set_ylabel("true exploitability")
-    panels[0].legend()
+    panels[0].legend(loc="lower left", fontsize="small")
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110)
 

@@ -110,13 +110,16 @@ def workers(quick: bool) -> Iterator[Row]:
     def solve(executor: object, queries: int = budget) -> list[float]:
         return [nf.solve(game, max_queries=queries, rng=0, executor=executor).seconds]
 
-    def row(kind: str, executor: object) -> Row:
-        solve(executor, budget // 8)
-        workload = f"{budget:,} queries of 1 ms, on 8 {kind}"
-        return Row(workload, solve(executor), "one, with no executor", alone, "6.5×")
+    def row(kind: str, executor: object, times: int = 1) -> Row:
+        workload = f"{times * budget:,} queries of 1 ms, on 8 {kind}"
+        peer = "one, with no executor"
+        note = f"the peer's figure is {times} times that for {budget:,}" if times > 1 else ""
+        ours = solve(executor, times * budget)
+        return Row(workload, ours, peer, [times * alone[0]], "6.5×", note=note)
 
     alone = solve(None)
     with ProcessPoolExecutor(8) as pool:
+        solve(pool, budget // 8)
         yield row("processes", pool)
     if installed("distributed") and not quick:
         from distributed import Client, LocalCluster
@@ -124,7 +127,10 @@ def workers(quick: bool) -> Iterator[Row]:
         settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.ERROR}
         cluster = LocalCluster(n_workers=8, threads_per_worker=1, **settings)
         with cluster, Client(cluster) as client:
+            solve(client, budget // 8)
+            # Dask adds a fixed delay to each round, and a longer run has longer rounds.
             yield row("Dask workers", client)
+            yield row("Dask workers", client, 25)
 
 
 def rows(quick: bool) -> Iterator[Row]:
