@@ -83,6 +83,7 @@ void bind(py::module_& m) {
       .def("found_since", found_since)
       .def("listed", [](const Enumerator& search) { return gather(search, search.listed()); })
       .def_property_readonly("doubt", [](const Enumerator& search) { return int(search.doubt()); })
+      .def("__len__", [](const Enumerator& search) { return search.found().size(); })
       .def_property_readonly("starts", &Enumerator::starts)
       .def_property_readonly("queries", &Enumerator::queries);
 }

@@ -52,7 +52,7 @@ bool Enumerator::is_worthwhile(Task task) const {
   }
   if (task == kScan) {
     if (pure_search_.is_systematic()) return !pure_search_.finished();
-    return spent_[kScan] < 3 * scan_progress_ + 4e7;
+    return pure_search_.is_untried() || spent_[kScan] < 3 * scan_progress_ + 4e7;
   }
   if (task == kSolver) return !solved_;
   // Starts go on for several times as long as their last discovery took.
@@ -74,6 +74,7 @@ bool Enumerator::advance() {
     if (next < 0) return false;
     // However short the time, the list should not stay empty for the sake of a proof.
     if (found().empty() && spent_[kSolver] == 0 && spent_[kProof] > 1e6 && !solved_) next = kSolver;
+    if (pure_search_.is_untried() && tabulated_ && !proof_) next = kScan;
     const double began = model_.nanoseconds;
     double cost = next == kProof    ? prove()
                   : next == kScan   ? scan()

@@ -76,6 +76,7 @@ bool PureSearch::follow_best_replies() {
       actions_[role] = draws.below(agrees ? 1 : 2 * role + 3, shape_.actions(role));
     }
     steps_left_ = kLongestWalk;
+    ++walks_;
     return false;
   }
   if (is_equilibrium()) return steps_left_ = 0, true;

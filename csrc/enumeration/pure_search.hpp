@@ -15,6 +15,8 @@ class PureSearch {
 
   // If not, it follows best replies from random profiles, repeats itself and never finishes.
   bool is_systematic() const { return systematic_; }
+  // Whether it has yet to end a few of those walks, which cost far less than any other start.
+  bool is_untried() const { return !systematic_ && walks_ <= 3; }
   bool finished() const { return finished_; }
   // Takes a short step. Returns whether profile() is then an equilibrium.
   bool next();
@@ -38,7 +40,7 @@ class PureSearch {
   std::vector<Action> actions_;  // one for each role
   std::vector<double> x_;
   bool systematic_, finished_ = false;
-  Index steps_ = 0, steps_left_ = 0;
+  Index walks_ = 0, steps_ = 0, steps_left_ = 0;
 };
 
 }  // namespace nashfast::enumeration

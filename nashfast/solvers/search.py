@@ -14,6 +14,8 @@ from ..games.labels import Labels
 from .driver import _as_game
 from .solution import Solution, Status
 
+_SECONDS_TO_LIST_ONE = 5e-6
+
 
 class Doubt(Enum):
     """Why a list of equilibria may be incomplete. In the order of the kernels' Doubt."""
@@ -79,7 +81,8 @@ class Search:
 
     def advance(self) -> bool:
         """Searches a little. Once this is false, it must not be called again."""
-        return self.kernel.advance(self.seconds_left(), self.threads)
+        for_listing = _SECONDS_TO_LIST_ONE * len(self.kernel)
+        return self.kernel.advance(self.seconds_left() - for_listing, self.threads)
 
     def polish(self, start: Floats) -> bool:
         """Whether that led to a new equilibrium, other than one more of a continuum."""

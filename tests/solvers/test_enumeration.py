@@ -416,6 +416,19 @@ def test_starts_find_both_indices_in_a_game_with_large_supports():
     assert max(reference.relative_exploitability(payoffs, x) for x in found) <= 1e-9
 
 
+def test_best_replies_come_first_among_thousands_of_players():
+    rng = np.random.default_rng(0)
+    edges = {(k, (k + 1) % 2000): rng.random((3, 3)) for k in range(2000)}
+    # Common payoffs on each edge make a potential, which best replies climb.
+    game = nf.PolymatrixGame(edges | {(b, a): matrix.T for (a, b), matrix in edges.items()})
+    search = Search("equilibria", game, None, 0, None)
+    while len(search.kernel) < 3:
+        assert search.advance()
+    assert search.effort.starts <= 1
+    for x in search.kernel.listed()[0]:
+        assert nf.exploitability(game, np.split(x, 2000)) == 0
+
+
 def test_a_game_too_large_for_any_table():
     rng = np.random.default_rng(0)
     game = nf.PolymatrixGame(
