@@ -12,7 +12,7 @@ namespace nashfast {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr Index kSmallestRound = 256;
+constexpr Index kSmallestRound = 256, kShortRound = 4096;
 // An action that is drawn fewer times than this in a round learns nothing from shared play.
 constexpr double kFewestSightings = 8;
 
@@ -121,7 +121,8 @@ Outcome Certifier::step(Index queries_left) {
   if (queries_left < 1) return Outcome::kMaxQueries;
   const Index least = std::max(kSmallestRound, 2 * (shape_.size() + 1));
   const Index most = std::max({least, play_.capacity(), Index{1} << 16});
-  Index queries = std::clamp(queries_ / 2, least, most);
+  // Short rounds double, because each costs a cluster a fixed delay.
+  Index queries = std::clamp(std::max(queries_ / 2, std::min(queries_, kShortRound)), least, most);
   if (queries_left < queries + queries / 2) queries = queries_left;
   const Plan chosen = iterations_ == 0 ? first_plan(queries) : plan(queries);
 

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from .function import Simulate
 # Long enough to hide a scheduler's overhead, and short enough to stop on time.
 _TASK_SECONDS = 0.2
 _POLL_SECONDS = 0.02
+# A cluster can grow, but to ask for its size takes a round trip.
+_RECOUNT_SECONDS = 3.0
 
 
 @contextmanager
@@ -64,6 +67,7 @@ class _Dispatcher:
     ) -> None:
         self._executor, self._parcel, self._token, self._size = executor, parcel, token, size
         self._seconds_a_query = float("inf")
+        self._workers, self._counted_at = 1, -float("inf")
 
     def __call__(self, calls: _core.Calls) -> None:
         pending: dict[Future[Any], range] = {}
@@ -77,9 +81,10 @@ class _Dispatcher:
             pending[future] = task
             future.add_done_callback(finished.put)
 
-        size, sent = max(self._size(), 1), 0
+        sent = 0
         try:
             while (pending or sent < len(calls)) and not _core.out_of_time():
+                size = self._count_workers()
                 # A worker always has its next task waiting, and little is left to cancel.
                 if sent < len(calls) and len(pending) < 3 * size:
                     end = min(sent + self._calls_a_task(calls, sent, size), len(calls))
@@ -101,6 +106,11 @@ class _Dispatcher:
         finally:
             for future in pending:
                 future.cancel()
+
+    def _count_workers(self) -> int:
+        if perf_counter() - self._counted_at > _RECOUNT_SECONDS:
+            self._workers, self._counted_at = max(self._size(), 1), perf_counter()
+        return self._workers
 
     def _calls_a_task(self, calls: _core.Calls, sent: int, size: int) -> int:
         """Cheap calls go in one wave of tasks. Dear ones get fewer to a task as the batch ends."""
