@@ -1,5 +1,6 @@
 """The dense kernels beside NumPy, JAX and OpenSpiel."""
 
+import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -11,15 +12,29 @@ from nashfast import _core
 
 from . import kernel_peers
 from .games import dense_blotto, random_profile
-from .measure import THREADS, Row, installed, main, seconds
+from .measure import THREADS, Row, in_turns, installed, main, seconds
 
 TAU = 0.1
+
+
+def after_a_rest(call, per):
+    # Another library's idle threads spin for a while, and would take a core.
+    time.sleep(0.3)
+    return seconds(call, repeats=15, per=per)
+
+
+def compared(workload, call, peer, their_call, target="", per=1):
+    if peer.startswith("limit"):
+        ours, theirs = in_turns(call, their_call, per=per)
+    else:
+        ours, theirs = (after_a_rest(own, per) for own in (call, their_call))
+    return Row(workload, ours, peer, theirs, target)
 
 
 def estimate_rows(name, payoffs, game, profile, quick) -> Iterator[Row]:
     samples = 1 << (11 if quick else 17)
     estimate = partial(nf.estimate_loss, game, profile, tau=TAU, samples=samples, threads=THREADS)
-    workload, ours = f"{name}: a two-sample loss", seconds(estimate, per=samples)
+    workload = f"{name}: a two-sample loss"
     exact = nf.loss(game, profile, tau=TAU)
     for package, make in [
         ("numpy", kernel_peers.numpy_estimate),
@@ -28,27 +43,27 @@ def estimate_rows(name, payoffs, game, profile, quick) -> Iterator[Row]:
         if peer := installed(package):
             theirs = make(payoffs, profile, TAU, samples)
             assert abs(theirs() - exact) < 5 * game.shape[0] / samples**0.5
-            yield Row(workload, ours, peer, seconds(theirs, per=samples), "10×")
+            yield compared(workload, estimate, peer, theirs, "10×", per=samples)
 
     # A sample is two rows for each player, and a row begins anywhere in a cache line.
     memory, lines = _core.Memory(payoffs.nbytes), 1 + round((game.shape[0] - 1) / 8)
     limit = partial(memory.read_at_random, 2 * len(payoffs) * samples, lines, THREADS)
-    yield Row(workload, ours, "limit: random reads of its cache lines", seconds(limit, per=samples))
+    yield compared(workload, estimate, "limit: random reads of its cache lines", limit, per=samples)
 
 
 def gradient_rows(name, payoffs, game, profile, large) -> Iterator[Row]:
     call = partial(nf.loss_and_gradient, game, profile, tau=TAU, threads=THREADS)
-    workload, ours = f"{name}: loss_and_gradient", seconds(call)
+    workload = f"{name}: loss_and_gradient"
     if peer := installed("jax"):
         theirs = kernel_peers.jax_loss_and_gradient(payoffs, profile, TAU)
         assert np.isclose(theirs()[0], call()[0])
-        yield Row(workload, ours, peer, seconds(theirs), "" if large else "20×")
+        yield compared(workload, call, peer, theirs, "" if large else "20×")
     if large:
         limit = partial(_core.Memory(payoffs.nbytes).read, THREADS)
-        yield Row(workload, ours, "limit: a plain read of the table", seconds(limit), "0.77×")
+        yield compared(workload, call, "limit: a plain read of the table", limit, "0.77×")
     else:
         limit = partial(_core.multiply_and_add, 2000 * payoffs.size, THREADS)
-        yield Row(workload, ours, "limit: two multiply-adds a payoff", seconds(limit, per=1000))
+        yield Row(workload, seconds(call), "limit: two multiply-adds a payoff", seconds(limit, per=1000))
 
 
 def sgd_rows(name, payoffs, game, quick) -> Iterator[Row]:

@@ -74,22 +74,25 @@ def _digits(value: float) -> str:
 
 
 def seconds(call: Callable[[], object], *, repeats: int = 7, per: float = 1) -> list[float]:
-    """The seconds that each of `per` items in a call takes, after a warm-up.
+    """The seconds that each of `per` items in a call takes, after a warm-up."""
+    return in_turns(call, repeats=repeats, per=per)[0]
 
-    A short call is looped, so that each of the `repeats` measurements lasts about 20 ms.
+
+def in_turns(*calls: Callable[[], object], repeats: int = 15, per: float = 1) -> list[list[float]]:
+    """`seconds` of several calls, which take turns so that a machine's drift hits them alike.
+
+    A short call is looped, so that each of its measurements lasts about 20 ms.
     """
-    call()
-    began = time.perf_counter()
-    call()
-    first = time.perf_counter() - began
-    loops = max(1, int(0.02 / max(first, 1e-7)))
-    times = [first / per] if loops == 1 else []
-    while len(times) < repeats:
+
+    def timed(call, loops):
         began = time.perf_counter()
         for _ in range(loops):
             call()
-        times.append((time.perf_counter() - began) / loops / per)
-    return times
+        return (time.perf_counter() - began) / loops
+
+    loops = [max(1, int(0.02 / max(min(timed(call, 1), timed(call, 1)), 1e-7))) for call in calls]
+    rounds = [list(map(timed, calls, loops)) for _ in range(repeats)]
+    return [[elapsed / per for elapsed in own] for own in zip(*rounds, strict=True)]
 
 
 def installed(package: str) -> str | None:

@@ -9,8 +9,8 @@ import numpy as np
 import nashfast as nf
 from nashfast import _core
 
-from .games import ladder_game, random_profile
-from .measure import THREADS, Row, main, seconds
+from .games import LADDER, ladder_game, random_profile, rung_name
+from .measure import THREADS, Row, in_turns, main
 
 SHAPES = {
     "3×200": (200,) * 3,
@@ -37,16 +37,25 @@ def exact_kernels(game):
 def table_rows(name, shape) -> Iterator[Row]:
     payoffs = small_integers(shape)
     read = partial(_core.Memory(8 * payoffs.size).read, THREADS)
-    wide = {}
-    for kernel, call in exact_kernels(nf.DenseGame(payoffs.astype(float))).items():
-        wide[kernel] = seconds(call)
-        peer = "limit: a plain read of the table"
-        yield Row(f"{name}: {kernel}", wide[kernel], peer, seconds(read), "0.8×")
-    for dtype, target in [("float32", "1.2×"), ("int8", "2×")]:
-        for kernel, call in exact_kernels(nf.DenseGame(payoffs.astype(dtype))).items():
-            yield Row(
-                f"{name}: {kernel} in {dtype}", seconds(call), "float64", wide[kernel], target
-            )
+    games = [nf.DenseGame(payoffs.astype(dtype)) for dtype in ("float64", "float32", "int8")]
+    for kernel in exact_kernels(games[0]):
+        limit, wide, single, byte = in_turns(read, *(exact_kernels(g)[kernel] for g in games))
+        workload, peer = f"{name}: {kernel}", "limit: a plain read of the table"
+        # Where the Jacobian would be nearly as large as the table, the gradient does without it.
+        if kernel == "loss_and_gradient" and queries_of_gradient(games[0]) > payoffs.size:
+            limit, peer = [2 * one for one in limit], "limit: the two reads that it makes"
+        yield Row(workload, wide, peer, limit, "0.8×")
+        yield Row(f"{workload} in float32", single, "float64", wide, "1.2×")
+        yield Row(f"{workload} in int8", byte, "float64", wide, "2×")
+
+
+def queries_of_gradient(game):
+    profile = random_profile(game.shape)
+    return nf.estimate_gradient(game, profile, tau=0.1, estimator="exact").queries
+
+
+def solve_each(games, threads):
+    return [nf.solve(game, threads=threads) for game in games]
 
 
 def thread_rows(quick: bool) -> Iterator[Row]:
@@ -67,12 +76,13 @@ def thread_rows(quick: bool) -> Iterator[Row]:
     brief = {
         "Chicken: estimate_loss on 1,000 samples": partial(estimate, tiny, y, samples=1000),
         "6×5: loss_and_gradient": partial(nf.loss_and_gradient, small, x, tau=0.1),
-        "3×20: solve": partial(nf.solve, ladder_game(3, 20, 0, 0)),
-        "3×50: solve": partial(nf.solve, ladder_game(3, 5 if quick else 50, 0, 0)),
     }
+    for rung in LADDER[2:3] if quick else (LADDER[1], LADDER[4], LADDER[6]):
+        games = [ladder_game(*rung, seed) for seed in range(5)]
+        brief[f"{rung_name(*rung)}: solve, five games"] = partial(solve_each, games)
     for calls, target in [(large, "1.7×"), (brief, "1×")]:
         for name, call in calls.items():
-            two, one = (seconds(partial(call, threads=threads)) for threads in (2, 1))
+            two, one = in_turns(partial(call, threads=2), partial(call, threads=1))
             yield Row(f"{name}, on two threads", two, "one thread", one, target)
 
 
