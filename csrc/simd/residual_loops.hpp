@@ -45,7 +45,7 @@ template <int V>
 double add_residuals_of_width(const double* const* rows, Index count, Index length,
                               const double* shift, bool distant, double* sum) {
   // About as many cache lines in flight as a core can wait for.
-  const Index lead = length <= 8 ? 24 : length <= 32 ? 12 : 4;
+  const Index lead = length <= 8 ? 24 : length <= 32 ? 12 : length <= 128 ? 8 : 4;
   const Vec last_lanes = first_lanes(length - padded(length) + kLanes);
   Vec squares = broadcast(0), squared_totals = broadcast(0);
   Index i = 0;
