@@ -91,6 +91,10 @@ std::vector<RolePair> Game::pairs() const {
   return all;
 }
 
+double Game::local_payoff(const Action*, Switch, Switch) const {
+  throw std::logic_error("this game has no local payoffs");
+}
+
 void Game::rows(const Action* joints, Index batch, Stream noise, const double** rows,
                 double* space) const {
   std::fill_n(space, batch * shape_.size(), 0.0);

@@ -85,6 +85,15 @@ class Game {
   // out is (batch, players).
   virtual void payoffs(const Action* joints, Index batch, Stream noise, double* out) const = 0;
 
+  // Where a player faces only a few others, their payoff costs far less than everyone's.
+  struct Switch {
+    int player;
+    Action action;
+  };
+  virtual bool has_local_payoffs() const { return false; }
+  // The payoff of own.player, once both have switched from the joint action.
+  virtual double local_payoff(const Action* joint, Switch own, Switch other) const;
+
   // For each role, its first player's payoff for each own action against the others in each joint
   // action. Points rows[role * batch + i] into the game's own memory, or into `space`, which has
   // room for (batch, size) values. A vector load must be able to overrun a row.

@@ -167,6 +167,16 @@ void PolymatrixGame::payoffs(const Action* joints, Index batch, Stream, double* 
   }
 }
 
+double PolymatrixGame::local_payoff(const Action* joint, Switch own, Switch other) const {
+  double sum = 0;
+  for (Index e = first_[own.player]; e < first_[own.player + 1]; ++e) {
+    const int l = edges_[e].other;
+    const Action against = l == other.player ? other.action : joint[l];
+    sum += values()[edges_[e].start + against * shape_.actions(own.player) + own.action];
+  }
+  return sum;
+}
+
 void PolymatrixGame::rows(const Action* joints, Index batch, Stream, const double** rows,
                           double* space) const {
   const int n = shape_.players();

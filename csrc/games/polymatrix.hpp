@@ -24,6 +24,8 @@ class PolymatrixGame final : public Game {
 
   Batching batching() const override;
   void payoffs(const Action* joints, Index batch, Stream noise, double* out) const override;
+  bool has_local_payoffs() const override { return true; }
+  double local_payoff(const Action* joint, Switch own, Switch other) const override;
   void rows(const Action* joints, Index batch, Stream noise, const double** rows,
             double* space) const override;
   void sampled_pullback(const Action* joints, Index batch, Stream noise, const double* const* w,

@@ -30,6 +30,7 @@ double payoff_baseline(const Game& game, int role) {
 
 QueryQueue::QueryQueue(const Game& game, Stream noise, Index expected)
     : game_(game),
+      local_(game.has_local_payoffs()),
       noise_(noise),
       players_(game.shape().players()),
       capacity_(queue_capacity(game, expected)),
@@ -51,12 +52,24 @@ void QueryQueue::add(const Deviation& deviation) {
   terms_[term_count_++] = {entry, deviation.weight, deviation.baseline, deviation.target};
 }
 
+void QueryQueue::answer_at_once(const Action* joint, const Deviation& own,
+                                const Deviation& other) const {
+  const double payoff =
+      game_.local_payoff(joint, {own.player, own.action}, {other.player, other.action});
+  *own.target += own.weight * (payoff - own.baseline);
+}
+
 void QueryQueue::ask(const Action* joint, const Deviation& deviation) {
+  if (local_) return answer_at_once(joint, deviation, deviation);
   begin(joint);
   add(deviation);
 }
 
 void QueryQueue::ask(const Action* joint, const Deviation& one, const Deviation& another) {
+  if (local_) {
+    answer_at_once(joint, one, another);
+    return answer_at_once(joint, another, one);
+  }
   ask(joint, one);
   add(another);
 }

@@ -39,10 +39,12 @@ class QueryQueue {
     double weight, baseline;
     double* target;
   };
+  void answer_at_once(const Action* joint, const Deviation& own, const Deviation& other) const;
   void begin(const Action* joint);
   void add(const Deviation& deviation);
 
   const Game& game_;
+  const bool local_;
   const Stream noise_;
   const Index players_, capacity_;
   Scratch scratch_;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/memory.hpp"
+#include "core/parallel.hpp"
 #include "core/simplex.hpp"
 
 namespace nashfast {
@@ -44,6 +45,8 @@ class BonusSearch final : public Search {
       steps_left_ = 0;
     }
   }
+
+  bool path_has_ended() const { return !warm_ && steps_left_ <= 0; }
 
  private:
   void begin_cold() {
@@ -186,6 +189,15 @@ class BonusSearch final : public Search {
 std::unique_ptr<Search> make_bonus_search(LocalModel& model, Stream stream,
                                           const std::vector<double>& start) {
   return std::make_unique<BonusSearch>(model, stream, start);
+}
+
+void follow_bonuses(LocalModel& model, Stream stream, const std::vector<double>& start, int steps,
+                    Findings& findings) {
+  BonusSearch search(model, stream, start);
+  for (; steps > 0 && !search.path_has_ended(); --steps) {
+    poll_interrupt();
+    search.step(findings);
+  }
 }
 
 }  // namespace nashfast

@@ -14,4 +14,8 @@ namespace nashfast {
 std::unique_ptr<Search> make_bonus_search(LocalModel& model, Stream stream,
                                           const std::vector<double>& start);
 
+// Only the path from `start`, for at most `steps`.
+void follow_bonuses(LocalModel& model, Stream stream, const std::vector<double>& start, int steps,
+                    Findings& findings);
+
 }  // namespace nashfast

@@ -6,6 +6,7 @@
 #include "solvers/logit_search.hpp"
 #include "solvers/pivot_search.hpp"
 #include "solvers/pure_scan.hpp"
+#include "solvers/repair_search.hpp"
 
 namespace nashfast {
 namespace {
@@ -32,13 +33,14 @@ class DefaultSolver final : public Solver {
                            : game.linear() ? -1000
                                            : -300) *
                               jacobian};
+    entries_[kRepairs] = {nullptr, suits_repair(game) ? 4.0 : 0, 2e6};
   }
 
   // The run is short and repeatable, so resuming is starting again.
   std::vector<Field> state() override { return {}; }
 
  private:
-  enum Kind { kBonuses, kPivots, kLogit, kKinds };
+  enum Kind { kBonuses, kPivots, kLogit, kRepairs, kKinds };
   struct Entry {
     std::unique_ptr<Search> search;
     double share = 0, spent = 0;
@@ -80,24 +82,61 @@ class DefaultSolver final : public Solver {
     }
     if (const DenseTable* table = game_.table()) {
       if (start_.empty()) scan(*table);
-    } else if (game_.linear()) {
-      // The loss is convex here, and a Newton step from anywhere lands on its minimum.
-      std::vector<double> x = model_.shape().uniform();
-      findings_.polish(model_, x.data(), 0);
+      return;
     }
+    const Shape& shape = model_.shape();
+    // Two players with very many actions may have a pure equilibrium, but no room for a Jacobian.
+    const bool replies_first = shape.players() <= 2;
+    if (!replies_first) minimise_if_convex();
+    if (!findings_.exact && shape.roles() == shape.players() && start_.empty()) reply_in_turns();
+    if (!findings_.exact && replies_first) minimise_if_convex();
+  }
+
+  // A linear game's loss is convex, and a Newton step from anywhere lands on its minimum.
+  void minimise_if_convex() {
+    if (!game_.linear()) return;
+    std::vector<double> x = model_.shape().uniform();
+    findings_.polish(model_, x.data(), 0);
+  }
+
+  // Without a table to scan, a few best replies find the pure equilibria that sparse games abound
+  // in, at no more cost than the start of a path.
+  void reply_in_turns() {
+    constexpr int kMostReplies = 40;
+    const Shape& shape = model_.shape();
+    std::vector<Action> joint(shape.players());
+    std::vector<double> space(padded(shape.size()) + kLanes);
+    std::vector<const double*> rows(shape.roles());
+    for (int turn = 0, player = 0; turn < kMostReplies; ++turn) {
+      if (shape.size() > model_.max_queries - model_.queries) throw OutOfQueries();
+      model_.queries += shape.size();
+      game_.rows(joint.data(), 1, Stream{}, rows.data(), space.data());
+      for (int content = 0;; player = (player + 1) % shape.players()) {
+        const double* row = rows[player];
+        const double* best = std::max_element(row, row + shape.actions(player));
+        if (*best > row[joint[player]]) {
+          joint[player] = static_cast<Action>(best - row);
+          break;
+        }
+        if (++content == shape.players()) return accept_pure(joint);
+      }
+    }
+  }
+
+  void accept_pure(const std::vector<Action>& joint) {
+    std::fill(findings_.profile.begin(), findings_.profile.end(), 0.0);
+    for (int player = 0; player < model_.shape().players(); ++player) {
+      findings_.profile[model_.shape().start(player) + joint[player]] = 1;
+    }
+    findings_.gain = 0;
+    findings_.exact = true;
   }
 
   void scan(const DenseTable& table) {
     PureScan pure(table);
     const bool found = pure.next(model_.max_queries - model_.queries);
     model_.queries += pure.queries();
-    if (!found) return;
-    std::fill(findings_.profile.begin(), findings_.profile.end(), 0.0);
-    for (int player = 0; player < table.shape().players(); ++player) {
-      findings_.profile[table.shape().start(player) + pure.equilibrium()[player]] = 1;
-    }
-    findings_.gain = 0;
-    findings_.exact = true;
+    if (found) accept_pure(pure.equilibrium());
   }
 
   void search() {
@@ -112,6 +151,7 @@ class DefaultSolver final : public Solver {
       if (findings_.exact) return;
       const Stream stream = Stream{}.child(kind);
       next->search = kind == kBonuses  ? make_bonus_search(model_, stream, start_)
+                     : kind == kRepairs ? make_repair_search(model_, stream)
                      : kind == kPivots ? make_pivot_search(model_, *game_.table(), stream)
                                        : make_logit_search(model_, stream);
     }

@@ -44,6 +44,7 @@ class LocalModel {
   ActiveSet active;
 
   const double* g() const { return g_.data(); }
+  const Blocks& blocks() const { return h_; }
   Index unknowns() const { return unknowns_.size(); }
   // A role's unknowns are those from first_unknown(role) to first_unknown(role + 1).
   Index first_unknown(int role) const { return active.starts[role] - role; }

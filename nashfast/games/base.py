@@ -1,6 +1,7 @@
 """What every kind of game shares. A kind supplies its kernel, `_rescaled` and its pickled state."""
 
 import math
+import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
     from .dense import DenseGame
 
 G = TypeVar("G", bound="Game")
+
+_SHORT = reprlib.Repr()
+_SHORT.maxtuple = 20
 
 
 class Game(Picklable, ABC):
@@ -107,8 +111,8 @@ class Game(Picklable, ABC):
         return self.to_dense().to_array()
 
     def __repr__(self) -> str:
-        counts = f", counts={self.counts}" if max(self.counts) > 1 else ""
-        return f"{type(self).__name__}(shape={self.shape}{counts})"
+        counts = f", counts={_SHORT.repr(self.counts)}" if max(self.counts) > 1 else ""
+        return f"{type(self).__name__}(shape={_SHORT.repr(self.shape)}{counts})"
 
     @abstractmethod
     def _rescaled(self: G, shift: float, scale: float) -> G:

@@ -9,6 +9,9 @@ from .. import _checks, _core
 from .._types import Rng
 from .dense import DenseGame
 
+# An array of NumPy 1 has at most 32 axes, and one of them is the player.
+_MOST_PLAYERS = 31
+
 
 def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) -> DenseGame:
     """Normal payoffs with correlation `rho` between any two players, rescaled to [0, 1].
@@ -21,6 +24,8 @@ def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) 
     lowest = -1 / max(players - 1, 1)
     if not lowest - 1e-12 <= float(rho) <= 1:
         raise ValueError(f"rho: expected {lowest:.6g} to 1 for {players} players, got {rho}")
+    if players > _MOST_PLAYERS:
+        raise ValueError(f"players: a dense table of {players} is too large; the most is {_MOST_PLAYERS}")
     digits = players * math.log10(actions)
     _core.require_memory(
         16 * players * 10**digits if digits < 300 else math.inf,

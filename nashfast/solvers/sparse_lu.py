@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csc_array
+from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from .._types import Floats, Ints
@@ -15,6 +16,9 @@ def factor(
     """A solver for the matrix, its determinant's sign (0 if singular) and its smallest pivot."""
     places = rows.astype(np.int32), columns.astype(np.int32)
     matrix = csc_array((values, places), shape=(size, size))
+    # SuperLU would find this out too, but prints BLAS errors on the way.
+    if structural_rank(matrix != 0) < size:
+        return None, 0, 0.0
     try:
         # The pattern is symmetric, and a preference for the diagonal keeps its ordering's low fill.
         lu = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01)

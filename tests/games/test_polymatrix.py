@@ -82,3 +82,34 @@ def test_the_game_keeps_its_own_copy():
 def test_bad_arguments(matrices, shape, error, message):
     with pytest.raises(error, match=message):
         nf.PolymatrixGame(matrices, shape=shape)
+
+
+def sparse_graph(players, seed):
+    """Two random neighbours each, some one way only, with unequal actions and scales."""
+    rng = np.random.default_rng(seed)
+    shape, scales = rng.integers(1, 7, players), 10.0 ** rng.integers(-3, 4, players)
+    edges = {(k, int(j)) for k in range(players) for j in rng.choice(players, 2) if j != k}
+    edges |= {edge[::-1] for edge in sorted(edges) if rng.random() < 0.9}
+    matrices = {(k, j): scales[k] * rng.random(shape[[k, j]]) for k, j in sorted(edges)}
+    return matrices, shape, scales
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("tied", [False, True])
+def test_solves_hundreds_of_players(seed, tied, capfd):
+    matrices, shape, scales = sparse_graph(200, seed)
+    if tied:
+        matrices = {edge: np.round(3 * own / scales[edge[0]]) for edge, own in matrices.items()}
+    game = nf.PolymatrixGame(matrices, shape=shape)
+    x, g = nf.solve(game).profile, [np.zeros(m) for m in shape]
+    for (k, other), matrix in matrices.items():
+        g[k] += matrix @ x[other]
+    assert all((own.max() - own) @ p <= 1e-11 * own.max() for own, p in zip(g, x, strict=True))
+    assert capfd.readouterr() == ("", "")
+    assert len(repr(game)) < 100
+
+
+def test_finds_the_interior_equilibrium_of_a_large_game():
+    matrices, x = ring(300, 3), np.array(random_profile([3] * 300))
+    planted = {(k, j): own - (own @ x[j])[:, None] for (k, j), own in matrices.items()}
+    assert np.allclose(nf.solve(nf.PolymatrixGame(planted)).profile, x, atol=1e-5)

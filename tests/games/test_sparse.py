@@ -120,3 +120,9 @@ def test_bad_arguments(arguments, error, message):
     good = {"shape": (2, 3), "joint_actions": [[0, 2]], "payoffs": [[1, 2]]}
     with pytest.raises(error, match=message):
         nf.SparseGame(**good | arguments)
+
+
+def test_a_pure_equilibrium_needs_no_room_for_a_jacobian():
+    joint_actions, payoffs = [(0, 7), (9, 7), (9, 0)], [(0, 1), (3, 2), (0, 1)]
+    x, y = nf.solve(nf.SparseGame((500_000, 500_000), joint_actions, payoffs)).profile
+    assert x[9] == y[7] == 1
