@@ -4,9 +4,9 @@ from . import _checkout
 
 __path__ = _checkout.with_extension(__path__)
 
-from typing import Any
-
-from . import games
+from . import analysis, bounds, games, losses, plot
+from . import io as io  # not in __all__, where it would shadow the standard library's
+from ._certificate import Certificate, certify
 from ._estimators import (
     Estimate,
     estimate_gradient,
@@ -18,66 +18,74 @@ from ._estimators import (
 from ._loss import exploitability, loss, loss_and_gradient, loss_gradient, loss_hessian
 from .games.base import Game
 from .games.dense import DenseGame
+from .games.polymatrix import PolymatrixGame
+from .games.simulator import SimulatorGame, get_include
+from .games.sparse import SparseGame
+from .games.symmetric import SymmetricGame
+from .io import as_game, read, write
+from .solvers.adidas import ADIDAS
+from .solvers.blin import BLiN
+from .solvers.cells import Cells
 from .solvers.driver import solve
+from .solvers.enumeration import Equilibria, equilibria
+from .solvers.ftrl import FTRL
+from .solvers.logit import Logit, LogitPath, qre, qre_path
+from .solvers.many import Solutions, solve_many
+from .solvers.regret_matching import RegretMatching
+from .solvers.selection import select
 from .solvers.sgd import SGD
 from .solvers.solution import ConvergenceWarning, Solution, Status
+from .solvers.stosoo import StoSOO
 
 __version__ = "0.1.0"
 
 __all__ = [
-    "SGD",
+    "ADIDAS",
+    "BLiN",
+    "Cells",
+    "Certificate",
     "ConvergenceWarning",
     "DenseGame",
+    "Equilibria",
     "Estimate",
+    "FTRL",
     "Game",
+    "Logit",
+    "LogitPath",
+    "PolymatrixGame",
+    "RegretMatching",
+    "SGD",
+    "SimulatorGame",
     "Solution",
+    "Solutions",
+    "SparseGame",
     "Status",
+    "StoSOO",
+    "SymmetricGame",
+    "analysis",
+    "as_game",
+    "bounds",
+    "certify",
+    "equilibria",
     "estimate_gradient",
     "estimate_loss",
     "estimate_loss_and_gradient",
     "exploitability",
     "games",
+    "get_include",
     "loss",
     "loss_and_gradient",
     "loss_from_samples",
     "loss_gradient",
     "loss_hessian",
+    "losses",
+    "plot",
+    "qre",
+    "qre_path",
+    "read",
     "sample_actions",
+    "select",
     "solve",
+    "solve_many",
+    "write",
 ]
-
-_LAZY = {
-    "SymmetricGame": ".games.symmetric",
-    "SparseGame": ".games.sparse",
-    "PolymatrixGame": ".games.polymatrix",
-    "SimulatorGame": ".games.simulator",
-    "certify": "._certificate",
-    "get_include": ".games.simulator",
-    "Cells": ".solvers.cells",
-    "LogitPath": ".solvers.logit",
-    "Solutions": ".solvers.many",
-    "BLiN": ".solvers.blin",
-    "StoSOO": ".solvers.stosoo",
-    "RegretMatching": ".solvers.regret_matching",
-    "FTRL": ".solvers.ftrl",
-    "ADIDAS": ".solvers.adidas",
-    "Logit": ".solvers.logit",
-    "qre": ".solvers.logit",
-    "qre_path": ".solvers.logit",
-    "solve_many": ".solvers.many",
-    "equilibria": ".solvers.enumeration",
-    "select": ".solvers.selection",
-    "read": ".io",
-    "write": ".io",
-    "as_game": ".io",
-}
-
-
-def __getattr__(name: str) -> Any:
-    from importlib import import_module
-
-    if name in _LAZY:
-        return getattr(import_module(_LAZY[name], __name__), name)
-    if name in ("analysis", "bounds", "losses", "plot"):
-        return import_module("." + name, __name__)
-    raise AttributeError(f"module 'nashfast' has no attribute {name!r}")

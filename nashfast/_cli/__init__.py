@@ -15,6 +15,7 @@ _COMMANDS = {
     "qre": "find a logit equilibrium, or the branch of them",
     "check": "measure how far a profile is from equilibrium",
     "convert": "write a game in another format",
+    "bench": "measure this CPU's throughput",
     "info": "show the version, the instruction set and the threads in use",
 }
 _BAD_INPUT = 2

@@ -11,7 +11,7 @@ _MOST_ACTIONS = 12
 def describe(solution: Solution, *, decimals: int = 6, whole: bool = False) -> str:
     """The actions in play. Unless `whole`, the least likely of many are summed up in one row."""
     headline = f"{solution.status}: exploitability {solution.exploitability:.3g}"
-    if solution.upper_bound != solution.exploitability:
+    if solution._sampled or solution.upper_bound != solution.exploitability:
         basis = "" if solution.rigorous else " (normal approximation, not rigorous)"
         headline += f", at most {solution.upper_bound:.3g} with 95% confidence{basis}"
 

@@ -199,3 +199,10 @@ def test_the_module_runs_as_a_program():
     out = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert f"instruction set: {_core.instruction_set()}" in out
     assert f"threads: {_core.default_threads()}" in out
+
+
+def test_bench_prints_a_rate_for_each_number_of_threads(capsys):
+    assert main(["bench", "--seconds", "0", "--threads", "2"]) == 0
+    table = capsys.readouterr().out.split("2 threads\n")[1].splitlines()
+    rates = [float(rate.replace(",", "")) for row in table for rate in row.split()[-2:]]
+    assert len(table) == 16 and min(rates) > 0

@@ -1,0 +1,78 @@
+"""Runs every comparison, and writes its table and the plot into docs/benchmarks.md."""
+
+import argparse
+import datetime
+import multiprocessing
+import os
+import platform
+import re
+from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
+from pathlib import Path
+
+import nashfast as nf
+from nashfast import _core
+
+from . import ladder_figure
+from .measure import HEADER, Row, line
+
+COMPARISONS = (
+    "ladder",
+    "kernels",
+    "scaling",
+    "structured",
+    "simulators",
+    "enumeration",
+    "bandits",
+    "files",
+)
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+
+
+def machine() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    named = cpuinfo.exists() and re.search(r"model name\s*: (.*)", cpuinfo.read_text())
+    return (
+        f"Measured on {datetime.date.today()}: {named[1] if named else platform.processor()}, "
+        f"{os.cpu_count()} cores, {_core.instruction_set()}, {platform.system()}, "
+        f"Python {platform.python_version()}, nashfast {nf.__version__}."
+    )
+
+
+def measure(name: str, quick: bool) -> list[Row]:
+    print(f"\n{name}\n{HEADER}")
+    rows = []
+    for row in import_module(f"{__package__}.{name}").rows(quick):
+        print(line(row), flush=True)
+        rows.append(row)
+    return rows
+
+
+def publish(name: str, rows: list[Row]) -> None:
+    page = DOCS / "benchmarks.md"
+    before, opening, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+    table = "\n".join([machine(), "", HEADER, *map(line, rows), ""])
+    page.write_text(before + opening + table + rest[rest.index("<!-- end -->") :], encoding="utf-8")
+    if name == "ladder":
+        ladder_figure.draw(rows).savefig(DOCS / "figures" / "ladder.png", dpi=110)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"by default all of: {', '.join(COMPARISONS)}")
+    parser.add_argument("--quick", action="store_true", help="a smoke test, which writes nothing")
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(COMPARISONS):
+        parser.error(f"no comparison is named {unknown.pop()}")
+    # These would hold NumPy's BLAS to an older CPU's kernels.
+    for variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
+        os.environ.pop(variable, None)
+    print(machine())
+    for name in args.names or COMPARISONS:
+        # A process each, so that one comparison's peers leave no threads behind for the next.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            rows = process.submit(measure, name, args.quick).result()
+        if not args.quick:
+            publish(name, rows)
+        elif name == "ladder":
+            ladder_figure.draw(rows)

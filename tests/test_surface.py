@@ -1,0 +1,32 @@
+import pickle
+import re
+import subprocess
+import sys
+
+import pytest
+
+import nashfast as nf
+
+from support.shared import ROOT
+
+MODULES = [nf, nf.analysis, nf.bounds, nf.games, nf.io, nf.losses, nf.plot]
+
+
+def test_importing_loads_no_library_but_numpy():
+    heavy = "scipy", "tqdm", "matplotlib", "pandas", "distributed", "openpyxl"
+    script = f"import sys, nashfast; print(*sys.modules.keys() & {heavy})"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []
+
+
+@pytest.mark.parametrize("module", MODULES, ids=lambda module: module.__name__)
+def test_the_reference_lists_every_public_name(module):
+    page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"`(\w+)", page))
+    assert set(module.__all__) <= listed
+    assert all(getattr(module, name).__doc__ for name in module.__all__)
+
+
+def test_results_pickle_by_their_public_names():
+    game = nf.games.chicken()
+    for result in (nf.equilibria(game), nf.qre_path(game), nf.solve_many([game.to_array()])):
+        assert b"nashfast.solvers" not in pickle.dumps(result)
