@@ -63,7 +63,9 @@ def gradient_rows(name, payoffs, game, profile, large) -> Iterator[Row]:
         yield compared(workload, call, "limit: a plain read of the table", limit, "0.77×")
     else:
         limit = partial(_core.multiply_and_add, 2000 * payoffs.size, THREADS)
-        yield Row(workload, seconds(call), "limit: two multiply-adds a payoff", seconds(limit, per=1000))
+        yield Row(
+            workload, seconds(call), "limit: two multiply-adds a payoff", seconds(limit, per=1000)
+        )
 
 
 def sgd_rows(name, payoffs, game, quick) -> Iterator[Row]:

@@ -1,14 +1,16 @@
 """Your own optimiser on the loss: Adam on logits, with gradients from sampled play."""
 
+from pathlib import Path
+
 import numpy as np
 
 import nashfast as nf
 
-TAU, STEPS = 0.05, 2000
-game = nf.games.modified_shapley().normalized()
+TAU, STEPS = 0.1, 2000
+game = nf.read(Path(__file__).with_name("market_entry.nfg")).normalized()
 rng = np.random.default_rng(0)
 
-logits = rng.normal(size=(2, 3))
+logits = rng.normal(size=(3, 2))
 mean, square = np.zeros_like(logits), np.zeros_like(logits)
 for step in range(1, STEPS + 1):
     estimate = nf.estimate_gradient(game, logits, tau=TAU, samples=200, logits=True, rng=rng)

@@ -41,6 +41,8 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ADIDAS",
+    "FTRL",
+    "SGD",
     "BLiN",
     "Cells",
     "Certificate",
@@ -48,13 +50,11 @@ __all__ = [
     "DenseGame",
     "Equilibria",
     "Estimate",
-    "FTRL",
     "Game",
     "Logit",
     "LogitPath",
     "PolymatrixGame",
     "RegretMatching",
-    "SGD",
     "SimulatorGame",
     "Solution",
     "Solutions",

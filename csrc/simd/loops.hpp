@@ -11,7 +11,8 @@ namespace {
 
 template <class T>
 constexpr TableKernels table_kernels() {
-  return {add_rows<T, false>, add_rows<T, true>, fold<T>, dot_rows<T>, add_and_dot_rows<T>, widen<T>};
+  return {add_rows<T, false>, add_rows<T, true>,   fold<T>,
+          dot_rows<T>,        add_and_dot_rows<T>, widen<T>};
 }
 
 constexpr Kernels make_kernels(const char* name) {

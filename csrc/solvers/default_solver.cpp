@@ -150,10 +150,10 @@ class DefaultSolver final : public Solver {
       if (kind == kLogit && !start_.empty() && game_.table()) scan(*game_.table());
       if (findings_.exact) return;
       const Stream stream = Stream{}.child(kind);
-      next->search = kind == kBonuses  ? make_bonus_search(model_, stream, start_)
+      next->search = kind == kBonuses   ? make_bonus_search(model_, stream, start_)
                      : kind == kRepairs ? make_repair_search(model_, stream)
-                     : kind == kPivots ? make_pivot_search(model_, *game_.table(), stream)
-                                       : make_logit_search(model_, stream);
+                     : kind == kPivots  ? make_pivot_search(model_, *game_.table(), stream)
+                                        : make_logit_search(model_, stream);
     }
     const double began = model_.nanoseconds;
     next->search->step(findings_);

@@ -60,7 +60,9 @@ class RepairSearch final : public Search {
  private:
   double uniform() { return stream_.uniform(draws_++); }
   int below(Index bound) { return static_cast<int>(stream_.below(draws_++, bound)); }
-  const Link& some_link(int player) { return profile_.link(player, below(profile_.degree(player))); }
+  const Link& some_link(int player) {
+    return profile_.link(player, below(profile_.degree(player)));
+  }
 
   // Changes a player or a pair, at or near someone who is unhappy.
   void propose() {

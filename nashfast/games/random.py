@@ -25,7 +25,9 @@ def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) 
     if not lowest - 1e-12 <= float(rho) <= 1:
         raise ValueError(f"rho: expected {lowest:.6g} to 1 for {players} players, got {rho}")
     if players > _MOST_PLAYERS:
-        raise ValueError(f"players: a dense table of {players} is too large; the most is {_MOST_PLAYERS}")
+        raise ValueError(
+            f"players: a dense table of {players} is too large; the most is {_MOST_PLAYERS}"
+        )
     digits = players * math.log10(actions)
     _core.require_memory(
         16 * players * 10**digits if digits < 300 else math.inf,

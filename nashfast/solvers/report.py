@@ -15,6 +15,9 @@ def describe(solution: Solution, *, decimals: int = 6, whole: bool = False) -> s
         basis = "" if solution.rigorous else " (normal approximation, not rigorous)"
         headline += f", at most {solution.upper_bound:.3g} with 95% confidence{basis}"
 
+    # A payoff no larger than an exact answer's rounding errors is zero.
+    noise = 4 * solution.exploitability if solution.exploitability < 1e-14 else 0
+    payoffs = np.where(abs(solution.payoffs) <= noise, 0, solution.payoffs)
     rows = [("player", "payoff", "action", "probability")]
     players, actions = solution.player_labels, solution.action_labels
     roles = len(players) if whole else min(len(players), _MOST_ROLES)
@@ -24,7 +27,7 @@ def describe(solution: Solution, *, decimals: int = 6, whole: bool = False) -> s
         entries = [(actions[role][a], x[a]) for a in np.sort(shown)]
         if len(shown) < len(played):
             entries.append((f"({len(played) - len(shown)} more)", 1 - x[shown].sum()))
-        lead = (players[role], f"{solution.payoffs[role]:.{max(decimals, 1)}g}")
+        lead = (players[role], f"{payoffs[role]:.{max(decimals, 1)}g}")
         for label, probability in entries:
             rows.append((*lead, label, f"{probability:.{decimals}f}"))
             lead = ("", "")

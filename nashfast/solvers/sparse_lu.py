@@ -17,7 +17,9 @@ def factor(
     places = rows.astype(np.int32), columns.astype(np.int32)
     matrix = csc_array((values, places), shape=(size, size))
     # SuperLU would find this out too, but prints BLAS errors on the way.
-    if structural_rank(matrix != 0) < size:
+    pattern = matrix.copy()
+    pattern.eliminate_zeros()
+    if structural_rank(pattern) < size:
         return None, 0, 0.0
     try:
         # The pattern is symmetric, and a preference for the diagonal keeps its ordering's low fill.

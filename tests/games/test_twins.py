@@ -194,5 +194,7 @@ def test_the_default_method_solves_a_simulator(name):
     twin = make_twin(name)
     solution = nf.solve(twin.game, max_queries=500_000, rng=0)
     assert (
-        twin.exploitability(solution.profile) - 1e-12 <= solution.upper_bound < 0.05 * np.ptp(twin.payoffs)
+        twin.exploitability(solution.profile) - 1e-12
+        <= solution.upper_bound
+        < 0.05 * np.ptp(twin.payoffs)
     )
