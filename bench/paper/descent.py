@@ -110,12 +110,13 @@ def describe(settings: dict[str, Any]) -> str:
 
 
 def figure(results: dict[Any, Result]) -> Figure:
-    picture, axes = panels(len(MINIBATCHES), len(GAMES), sharey="col")
+    picture, axes = panels(len(MINIBATCHES), len(GAMES))
     for row, samples in zip(axes, MINIBATCHES, strict=True):
         for ax, game in zip(row, reversed(GAMES), strict=True):
             curves = {method: results[game, samples, method].solutions for method in METHODS}
-            curves["default solver (exact payoffs)"] = results[game].solutions
-            nf.plot.convergence(curves, floor=TOLERANCE, ax=ax)
+            least = min(run.exploitability for runs in curves.values() for run in runs)
+            curves["default solver (exact payoffs; clipped below)"] = results[game].solutions
+            nf.plot.convergence(curves, floor=max(least / 3, TOLERANCE), ax=ax)
             ax.set_title(f"{game}, s = {samples or '∞'}", loc="left")
     one_legend(picture)
     return picture
