@@ -36,12 +36,12 @@ py::object pull(const Game& game, const Doubles& x, const Array<Index>& samples,
   return py::make_tuple(sums, squares);
 }
 
-void bind(py::module_& m) {
+void bind_bandits(py::module_& m) {
   m.def("pull_cost", pull_cost);
   m.def("pull_arms", pull);
 }
 
-const Registration registration(bind);
+const Registration bandits_registration(bind_bandits);
 
 }  // namespace
 }  // namespace nashfast::bindings

@@ -56,14 +56,14 @@ Doubles earlier_losses(const Game& game, const Doubles& x, int kind, double para
   return result;
 }
 
-void bind(py::module_& m) {
+void bind_baselines(py::module_& m) {
   m.def("regret_matching", regret_matching, py::keep_alive<0, 1>());
   m.def("ftrl", ftrl, py::keep_alive<0, 1>());
   m.def("adidas", adidas, py::keep_alive<0, 1>());
   m.def("earlier_losses", earlier_losses);
 }
 
-const Registration registration(bind);
+const Registration baselines_registration(bind_baselines);
 
 }  // namespace
 }  // namespace nashfast::bindings

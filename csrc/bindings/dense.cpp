@@ -67,7 +67,7 @@ Doubles export_table(const DenseGame& game) {
   return result;
 }
 
-void bind(py::module_& m) {
+void bind_dense(py::module_& m) {
   py::class_<DenseGame, Game>(m, "DenseGame")
       .def(py::init(&from_stack))
       .def(py::init(&from_list))
@@ -88,7 +88,7 @@ void bind(py::module_& m) {
       .def("to_array", export_table);
 }
 
-const Registration registration(bind);
+const Registration dense_registration(bind_dense);
 
 }  // namespace
 }  // namespace nashfast::bindings

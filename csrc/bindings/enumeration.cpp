@@ -63,7 +63,7 @@ bool steer_from(Enumerator& search, const Doubles& start, double pull,
   return within(seconds, threads, [&] { return search.steer(preference, pull, x); });
 }
 
-void bind(py::module_& m) {
+void bind_enumeration(py::module_& m) {
   py::class_<Enumerator>(m, "Enumerator")
       .def(py::init([](const Game& game, std::uint64_t key, double seconds) {
              return std::make_unique<Enumerator>(game, Stream{key}, seconds,
@@ -88,7 +88,7 @@ void bind(py::module_& m) {
       .def_property_readonly("queries", &Enumerator::queries);
 }
 
-const Registration registration(bind);
+const Registration enumeration_registration(bind_enumeration);
 
 }  // namespace
 }  // namespace nashfast::bindings

@@ -32,7 +32,7 @@ py::tuple solve_stack(const py::array& payoffs, int threads) {
   return py::make_tuple(profiles, values, gains, converged);
 }
 
-void bind(py::module_& m) {
+void bind_exact_solvers(py::module_& m) {
   m.def("default_solver", default_solver, py::keep_alive<0, 1>());
   m.def("solve_many", solve_stack);
   py::class_<PrincipalBranch, Solver>(m, "PrincipalBranch")
@@ -46,7 +46,7 @@ void bind(py::module_& m) {
       .def("points", [](const PrincipalBranch& branch) { return to_array(branch.points()); });
 }
 
-const Registration registration(bind);
+const Registration exact_solvers_registration(bind_exact_solvers);
 
 }  // namespace
 }  // namespace nashfast::bindings

@@ -108,7 +108,7 @@ py::tuple per_role(const Game& game) {
   return values;
 }
 
-void bind(py::module_& m) {
+void bind_game(py::module_& m) {
   py::class_<Game>(m, "Game")
       .def_property_readonly("shape", per_role<&Shape::actions>)
       .def_property_readonly("counts", per_role<&Shape::count>)
@@ -128,7 +128,7 @@ void bind(py::module_& m) {
       .def("sample_actions", sample_actions);
 }
 
-const Registration registration(bind, Registration::kBases);
+const Registration game_registration(bind_game, Registration::kBases);
 
 }  // namespace
 }  // namespace nashfast::bindings

@@ -113,7 +113,7 @@ void bind_sheet(py::module_& m) {
       });
 }
 
-void bind(py::module_& m) {
+void bind_io(py::module_& m) {
   m.def("parse_numbers", parse_numbers, "texts"_a, "decimal_mark"_a = '.');
   m.def("read_nfg", read_nfg);
   m.def("read_gam", read_gam);
@@ -121,7 +121,7 @@ void bind(py::module_& m) {
   bind_sheet(m);
 }
 
-const Registration registration(bind);
+const Registration io_registration(bind_io);
 
 }  // namespace
 }  // namespace nashfast::bindings

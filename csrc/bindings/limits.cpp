@@ -58,7 +58,7 @@ class Memory {
   Buffer buffer_;
 };
 
-const Registration registration([](py::module_& m) {
+const Registration limits_registration([](py::module_& m) {
   py::class_<Memory>(m, "Memory")
       .def(py::init<Index>())
       .def("read", &Memory::read)

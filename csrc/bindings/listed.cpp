@@ -57,7 +57,7 @@ py::tuple to_edges(const PolymatrixGame& game, bool centred) {
   return py::make_tuple(edges, values, constants);
 }
 
-void bind(py::module_& m) {
+void bind_listed(py::module_& m) {
   py::class_<SparseGame, Game>(m, "SparseGame")
       .def(py::init(&from_entries))
       .def_property_readonly("bytes", &SparseGame::bytes)
@@ -68,7 +68,7 @@ void bind(py::module_& m) {
       .def("to_arrays", to_edges);
 }
 
-const Registration registration(bind);
+const Registration listed_registration(bind_listed);
 
 }  // namespace
 }  // namespace nashfast::bindings

@@ -155,7 +155,7 @@ py::tuple loss_of_pairs(const std::vector<Doubles>& first, const std::vector<Dou
   return py::make_tuple(loss.value, loss.standard_error);
 }
 
-void bind(py::module_& m) {
+void bind_loss(py::module_& m) {
   m.def("exploitabilities", exploitabilities);
   m.def("losses", losses);
   m.def("loss_and_gradient", loss_and_gradient);
@@ -165,7 +165,7 @@ void bind(py::module_& m) {
   m.def("loss_of_pairs", loss_of_pairs);
 }
 
-const Registration registration(bind);
+const Registration loss_registration(bind_loss);
 
 }  // namespace
 }  // namespace nashfast::bindings

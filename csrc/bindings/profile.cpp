@@ -110,13 +110,13 @@ py::object join_if_plain(const std::vector<Index>& actions, py::handle profile) 
   return std::move(flat);
 }
 
-void bind(py::module_& m) {
+void bind_profile(py::module_& m) {
   m.def("join_if_plain", join_if_plain);
   m.def("check_probabilities", check_probabilities);
   m.def("check_logits", check_logits);
 }
 
-const Registration registration(bind);
+const Registration profile_registration(bind_profile);
 
 }  // namespace
 }  // namespace nashfast::bindings

@@ -38,7 +38,7 @@ bool payoffs_in_time(const Game& game, const Array<Action>& actions, Doubles out
   return true;
 }
 
-void bind(py::module_& m) {
+void bind_sampled_solvers(py::module_& m) {
   py::class_<Certifier, Solver>(m, "Certifier")
       .def(py::init([](const Game& game, const Doubles& x, double risk, std::uint64_t key,
                        std::uint64_t number) {
@@ -59,7 +59,7 @@ void bind(py::module_& m) {
   m.def("payoffs_in_time", payoffs_in_time);
 }
 
-const Registration registration(bind);
+const Registration sampled_solvers_registration(bind_sampled_solvers);
 
 }  // namespace
 }  // namespace nashfast::bindings

@@ -16,9 +16,9 @@ std::unique_ptr<Solver> sgd(const Game& game, std::optional<double> learning_rat
                   optional_profile(game.shape(), start), to_tolerance(limits), Stream{key});
 }
 
-void bind(py::module_& m) { m.def("sgd", sgd, py::keep_alive<0, 1>()); }
+void bind_sgd(py::module_& m) { m.def("sgd", sgd, py::keep_alive<0, 1>()); }
 
-const Registration registration(bind);
+const Registration sgd_registration(bind_sgd);
 
 }  // namespace
 }  // namespace nashfast::bindings

@@ -126,7 +126,7 @@ py::tuple open_capsule(const py::capsule& capsule) {
                         reinterpret_cast<std::uintptr_t>(PyCapsule_GetContext(capsule.ptr())));
 }
 
-void bind(py::module_& m) {
+void bind_simulator(py::module_& m) {
   py::class_<OpenCalls>(m, "Calls")
       .def("__len__", &OpenCalls::count)
       .def("rows", &OpenCalls::rows)
@@ -155,7 +155,7 @@ void bind(py::module_& m) {
   m.attr("SIMULATOR_SIGNATURE") = NASHFAST_SIGNATURE;
 }
 
-const Registration registration(bind);
+const Registration simulator_registration(bind_simulator);
 
 }  // namespace
 }  // namespace nashfast::bindings

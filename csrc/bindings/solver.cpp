@@ -56,7 +56,7 @@ void restore(Solver& solver, const py::dict& arrays) {
   }
 }
 
-void bind(py::module_& m) {
+void bind_solver(py::module_& m) {
   py::class_<Solver>(m, "Solver")
       .def("advance", advance)
       .def("state", state)
@@ -67,7 +67,7 @@ void bind(py::module_& m) {
   });
 }
 
-const Registration registration(bind, Registration::kBases);
+const Registration solver_registration(bind_solver, Registration::kBases);
 
 }  // namespace
 }  // namespace nashfast::bindings

@@ -62,7 +62,7 @@ std::unique_ptr<SymmetricGame> blotto_game(Index players, const Array<std::int32
   return run(threads, [&] { return blotto(players, bids.data(), bids.shape(0), bids.shape(1)); });
 }
 
-void bind(py::module_& m) {
+void bind_symmetric(py::module_& m) {
   m.def("count_multisets", count_multisets);
   py::class_<Configurations>(m, "Configurations")
       .def(py::init([](const std::vector<Index>& actions, const std::vector<Index>& players,
@@ -82,7 +82,7 @@ void bind(py::module_& m) {
       .def("numerators", numerators);
 }
 
-const Registration registration(bind);
+const Registration symmetric_registration(bind_symmetric);
 
 }  // namespace
 }  // namespace nashfast::bindings
