@@ -12,6 +12,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 #endif
+#if defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#endif
 
 namespace nashfast {
 namespace {
@@ -95,6 +98,11 @@ Scratch::~Scratch() {
 }
 
 void* Scratch::take_bytes(std::size_t bytes) {
+#if defined(__SANITIZE_ADDRESS__)
+  // Arrays share a block, so without a forbidden gap the sanitizer would not see one overflow.
+  const std::size_t readable = bytes + kLanes * sizeof(double);
+  bytes = readable + kCacheLine;
+#endif
   bytes = (bytes / kCacheLine + 1) * kCacheLine;
   if (stack_.used > 0 && stack_.used + bytes > stack_.blocks[stack_.block].bytes()) {
     ++stack_.block;
@@ -108,6 +116,10 @@ void* Scratch::take_bytes(std::size_t bytes) {
   }
   void* array = block.as<char>() + stack_.used;
   stack_.used += bytes;
+#if defined(__SANITIZE_ADDRESS__)
+  ASAN_POISON_MEMORY_REGION(array, bytes);
+  ASAN_UNPOISON_MEMORY_REGION(array, readable);
+#endif
   return array;
 }
 
