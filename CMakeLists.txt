@@ -4,7 +4,8 @@ project(nashfast LANGUAGES CXX)
 option(NASHFAST_OPENMP "Thread the kernels with OpenMP, where the compiler has it" ON)
 option(NASHFAST_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 # Faster from nothing, as pip builds, and slower after an edit.
-option(NASHFAST_BATCH "Compile the bindings as one file, and precompile headers" ${SKBUILD})
+string(COMPARE NOTEQUAL "${SKBUILD}" "" pip_is_building)
+option(NASHFAST_BATCH "Compile the bindings as one file, and precompile headers" ${pip_is_building})
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

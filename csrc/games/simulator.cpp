@@ -33,7 +33,7 @@ bool all_within(const double* values, const double* lows, const double* highs, I
   // A flag of the values' own type is what lets compilers vectorise this.
   double outside = 0;
   for (Index i = 0; i < count; ++i) {
-    outside = (values[i] >= lows[i]) & (values[i] <= highs[i]) ? outside : 1.0;
+    outside = ((values[i] >= lows[i]) & (values[i] <= highs[i])) ? outside : 1.0;
   }
   return outside == 0;
 }
