@@ -12,7 +12,7 @@ import nashfast as nf
 
 from . import ladder_peers
 from .games import LADDER, dense_blotto, exploitability, ladder_game, rung_name
-from .measure import FAILED, THREADS, Row, main, seconds
+from .measure import FAILED, THREADS, Row, installed, main, seconds
 
 # The fastest peer's median on each rung, in seconds, as measured in December 2026 on the same kind
 # of machine. On all but the two-player rungs it is LogitNash.jl 0.1.8, which this does not run.
@@ -60,6 +60,12 @@ def other_rows(quick: bool) -> Iterator[Row]:
     del blotto
 
     rng = np.random.default_rng(0)
+    for actions in (50,) if quick else (100, 1000):
+        games = [rng.normal(size=(actions, actions)) for _ in range(3)]
+        ours = [solving_time(np.array([own, -own])) for own in games]
+        theirs = [ladder_peers.linear_program_time(own) for own in games[: 300 // actions + 1]]
+        yield Row(f"zero-sum 2×{actions}", ours, f"{installed('scipy')} HiGHS", theirs)
+
     for players, actions, count, target in [(2, 3, 100_000, "10 µs"), (3, 5, 5000, "200 µs")]:
         count = 100 if quick else count
         stack = rng.random((count, players, *[actions] * players))

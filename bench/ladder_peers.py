@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
+from scipy.optimize import linprog
 
 from .games import exploitability, ladder_game
 from .measure import FAILED, THREADS, installed
@@ -21,6 +22,14 @@ def measure(rungs, seeds):
     """Yields each rung with every installed peer's times. The peers use one core each."""
     with ProcessPoolExecutor(THREADS, multiprocessing.get_context("spawn")) as pool:
         yield from zip(rungs, pool.map(partial(_times, seeds=seeds), rungs), strict=True)
+
+
+def linear_program_time(gains):
+    """A zero-sum game by HiGHS, whose interior-point method is its quicker one here."""
+    rows, columns = gains.shape
+    began = time.perf_counter()
+    result = linprog(-np.ones(columns), gains - gains.min() + 1, np.ones(rows), method="highs-ipm")
+    return time.perf_counter() - began if result.success else FAILED
 
 
 def _times(rung, seeds):

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solvers/bonus_search.hpp"
+#include "solvers/interior_search.hpp"
 #include "solvers/logit_search.hpp"
 #include "solvers/pivot_search.hpp"
 #include "solvers/pure_scan.hpp"
@@ -21,26 +22,13 @@ class DefaultSolver final : public Solver {
         start_(start),
         tolerance_(tolerance),
         model_(game, std::move(sparse_lu)),
-        findings_{profile_} {
-    const bool pivots = game.table() && game.shape().players() == 2;
-    // A head start is in multiples of one full Jacobian.
-    const double size = game.shape().size();
-    const double jacobian = 1e3 + 0.2 * game.exact_queries() + size * size * (2.5 + 0.03 * size);
-    entries_[kLogit] = {nullptr, 1, 0};
-    entries_[kPivots] = {nullptr, pivots ? 0.1 : 0, -100 * jacobian};
-    entries_[kBonuses] = {nullptr, 0.1,
-                          (start.empty()   ? 200
-                           : game.linear() ? -1000
-                                           : -300) *
-                              jacobian};
-    entries_[kRepairs] = {nullptr, suits_repair(game) ? 4.0 : 0, 2e6};
-  }
+        findings_{profile_} {}
 
   // The run is short and repeatable, so resuming is starting again.
   std::vector<Field> state() override { return {}; }
 
  private:
-  enum Kind { kBonuses, kPivots, kLogit, kRepairs, kKinds };
+  enum Kind { kBonuses, kPivots, kLogit, kRepairs, kInterior, kKinds };
   struct Entry {
     std::unique_ptr<Search> search;
     double share = 0, spent = 0;
@@ -139,25 +127,56 @@ class DefaultSolver final : public Solver {
     if (found) accept_pure(pure.equilibrium());
   }
 
+  void schedule() {
+    // A head start is in multiples of one full Jacobian.
+    const Shape& shape = model_.shape();
+    const double size = shape.size();
+    const double jacobian = 1e3 + 0.2 * game_.exact_queries() + size * size * (2.5 + 0.03 * size);
+    const bool pivots = game_.table() && shape.players() == 2;
+    // Pivots alone are quicker on a small game.
+    const bool interior =
+        pivots && std::min(shape.actions(0), shape.actions(1)) >= 40 && is_constant_sum(game_);
+    const double warm_lead = interior ? 150 : game_.linear() ? 1000 : 300;
+    entries_[kLogit] = {nullptr, 1, 0};
+    entries_[kBonuses] = {nullptr, 0.1, (start_.empty() ? 200 : -warm_lead) * jacobian};
+    if (pivots) entries_[kPivots] = {nullptr, 0.1, -100 * jacobian};
+    if (interior) entries_[kInterior] = {nullptr, 10, -95 * jacobian};
+    if (suits_repair(game_)) entries_[kRepairs] = {nullptr, 4, 2e6};
+  }
+
+  std::unique_ptr<Search> make(Kind kind) {
+    const Stream stream = Stream{}.child(kind);
+    switch (kind) {
+      case kBonuses:
+        return make_bonus_search(model_, stream, start_);
+      case kPivots:
+        return make_pivot_search(model_, *game_.table(), stream);
+      case kRepairs:
+        return make_repair_search(model_, stream);
+      case kInterior:
+        return make_interior_search(model_);
+      default:
+        return make_logit_search(model_, stream);
+    }
+  }
+
   void search() {
+    if (entries_[kLogit].share == 0) schedule();
     Entry* next = nullptr;
     for (Entry& entry : entries_) {
       if (entry.share > 0 && (!next || entry.spent < next->spent)) next = &entry;
     }
     if (!next->search) {
-      const Index kind = next - entries_;
+      const Kind kind = static_cast<Kind>(next - entries_);
       // The scan waits until now if there is a start, near which an answer is cheaper to find.
       if (kind == kLogit && !start_.empty() && game_.table()) scan(*game_.table());
       if (findings_.exact) return;
-      const Stream stream = Stream{}.child(kind);
-      next->search = kind == kBonuses   ? make_bonus_search(model_, stream, start_)
-                     : kind == kRepairs ? make_repair_search(model_, stream)
-                     : kind == kPivots  ? make_pivot_search(model_, *game_.table(), stream)
-                                        : make_logit_search(model_, stream);
+      next->search = make(kind);
     }
     const double began = model_.nanoseconds;
     next->search->step(findings_);
     next->spent += (model_.nanoseconds - began) / next->share;
+    if (next->search->exhausted()) *next = {};
   }
 
   // Whether the best profile is worth the driver's verdict before it is exact.

@@ -25,6 +25,8 @@ class Search {
   virtual ~Search() = default;
   // Does about one Jacobian's work, and adds its cost to the model's. Restarts itself as needed.
   virtual void step(Findings& findings) = 0;
+  // Whether it has nothing left to try.
+  virtual bool exhausted() const { return false; }
 };
 
 // 1, 1, 2, 1, 1, 2, 4, ...: within a logarithm of the best schedule of restarts for any

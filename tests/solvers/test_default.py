@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.optimize import linprog
 
 import nashfast as nf
 
@@ -157,3 +158,19 @@ def test_a_bad_stack_is_refused_by_place():
         nf.solve_many(stack)
     with pytest.raises(ValueError, match=r"expected shape \(games, players"):
         nf.solve_many(stack[0])
+
+
+@pytest.mark.parametrize("shape", [(150, 150), (45, 200), (201, 43)], ids=str)
+@pytest.mark.parametrize("kind", ["normal", "win or lose", "duplicates", "float32", "ruinous"])
+def test_large_constant_sum_games_have_the_linear_programs_value(shape, kind):
+    rng = np.random.default_rng(0)
+    gains = rng.integers(0, 2, shape) if kind == "win or lose" else rng.normal(size=shape)
+    if kind == "duplicates":
+        gains = gains[np.arange(shape[0]) // 2][:, np.arange(shape[1]) // 3]
+    program = linprog(-np.ones(shape[1]), gains + 10, np.ones(shape[0]))
+    if kind == "ruinous":
+        gains = np.vstack([gains, np.full(shape[1], -1e9)])
+    payoffs = np.array([gains, 7 - 3 * gains], dtype=np.float32 if kind == "float32" else float)
+    solution = nf.solve(payoffs)
+    assert reference.exploitability(payoffs, solution.profile) < 1e-11
+    assert solution.payoffs[0] == pytest.approx(-1 / program.fun - 10, abs=1e-5)
