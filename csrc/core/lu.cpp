@@ -37,11 +37,18 @@ Index middle_of(Index first, Index last) { return first + padded((last - first) 
 }  // namespace
 
 void DenseLu::reset(Index size) {
+  constexpr Index kZerosBetweenPolls = 1 << 22;
   size_ = size;
   // Columns a large power of two apart would compete for the same lines of the cache.
   stride_ = padded(size) % 64 == 0 ? padded(size) + kLanes : padded(size);
   if (size > 1000) require_memory(8.0 * size * stride_, "the solver's linear system");
-  values_.assign(size * stride_, 0.0);
+  values_.clear();
+  values_.reserve(size * stride_);
+  // In pieces, as the first touch of gigabytes takes seconds.
+  for (Index left = size * stride_; left > 0; left -= kZerosBetweenPolls) {
+    values_.resize(values_.size() + std::min(left, kZerosBetweenPolls));
+    if (left > kZerosBetweenPolls) poll_interrupt();
+  }
   inverse_pivots_.resize(size);
   swaps_.resize(size);
 }

@@ -6,6 +6,7 @@
 #include "core/memory.hpp"
 #include "loss/verdict.hpp"
 #include "simd/kernels.hpp"
+#include "solvers/fill_in.hpp"
 
 namespace nashfast {
 
@@ -100,11 +101,19 @@ void LocalModel::assemble(const Matrix& matrix, const Add& add) {
   add(unknowns(), 1, unknowns(), &one);
 }
 
-bool LocalModel::is_sparse() const {
+bool LocalModel::is_sparse() {
   // Below this, a dense factorisation is done before the library has been called.
   constexpr Index kSmallestSparse = 400;
-  return sparse_lu_ && unknowns() >= kSmallestSparse &&
-         10.0 * h_.list.size() < 1.0 * shape_.roles() * shape_.roles() && shape_.roles() > 40;
+  if (!sparse_lu_ || unknowns() < kSmallestSparse || shape_.roles() <= 40 ||
+      10.0 * h_.list.size() >= 1.0 * shape_.roles() * shape_.roles()) {
+    return false;
+  }
+  // The library cannot be interrupted, and has a twentieth of our speed on what fills in. So where
+  // that would take long and is a large share, a dense factorisation is the better one.
+  constexpr double kBriefFill = 600, kLargeShare = 0.2, kLargestDense = 25'000;
+  if (unknowns() < 2 * kBriefFill || unknowns() > kLargestDense) return true;
+  if (dense_share_ < 0) dense_share_ = dense_share(h_);
+  return dense_share_ < kLargeShare || dense_share_ * unknowns() < kBriefFill;
 }
 
 void LocalModel::assemble_dense(const Matrix& matrix) {

@@ -89,7 +89,7 @@ class LocalModel {
  private:
   template <class Add>
   void assemble(const Matrix& matrix, const Add& add);
-  bool is_sparse() const;
+  bool is_sparse();
   void assemble_dense(const Matrix& matrix);
   SparseLu::Entries assemble_sparse(const Matrix& matrix);
 
@@ -104,6 +104,7 @@ class LocalModel {
   Index order_ = 0;
   bool factored_sparse_ = false;
   double smallest_pivot_ = 0;
+  double dense_share_ = -1;  // until it is needed
 };
 
 }  // namespace nashfast

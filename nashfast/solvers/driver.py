@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks, _profiles
-from .._types import ProfileLike, Rng
+from .._types import Floats, ProfileLike, Rng
 from ..games.base import Game
 from ..games.dense import DenseGame
 from . import methods
@@ -28,7 +28,7 @@ def solve(
     atol: float | None = None,
     max_time: float | None = None,
     max_queries: int | None = None,
-    start: ProfileLike | None = None,
+    start: ProfileLike | Solution | None = None,
     rng: Rng = None,
     progress: bool | None = None,
     callback: Callable[[Solution], object] | None = None,
@@ -43,7 +43,7 @@ def solve(
         and in payoff units. If both are given, both must hold.
     max_time, max_queries: budgets, in seconds and in joint actions looked up. A simulator needs
         one of them, and it covers the certificate too.
-    start: a profile to begin from.
+    start: a profile, or a Solution, to begin from.
     callback: gets the Solution so far after each chunk, and stops the run by returning True.
     checkpoint: a file that keeps the state of the run. If it exists, the run resumes from it.
     executor: a `concurrent.futures.Executor` or a Dask client, to run a simulator's calls.
@@ -72,7 +72,7 @@ def solve(
         game,
         game._kernel,
         tolerance,
-        None if start is None else _profiles.flatten(game.shape, start, name="start"),
+        None if start is None else _start(game, start),
         None if rng is None else _checks.rng(rng),
         0 if threads is None else _checks.threads(threads),
         queries,
@@ -83,6 +83,11 @@ def solve(
         return _drive(*settings)
     with game._sampled(executor) as problem.kernel:
         return _drive(*settings)
+
+
+def _start(game: Game, start: ProfileLike | Solution) -> Floats:
+    profile = start.profile if isinstance(start, Solution) else start
+    return _profiles.flatten(game.shape, profile, name="start")
 
 
 def _as_game(game: Any) -> Game:

@@ -113,3 +113,12 @@ def test_finds_the_interior_equilibrium_of_a_large_game():
     matrices, x = ring(300, 3), np.array(random_profile([3] * 300))
     planted = {(k, j): own - (own @ x[j])[:, None] for (k, j), own in matrices.items()}
     assert np.allclose(nf.solve(nf.PolymatrixGame(planted)).profile, x, atol=1e-5)
+
+
+def test_a_graph_that_fills_in_gives_the_same_interior_equilibrium():
+    rng = np.random.default_rng(0)
+    x = np.array(random_profile([4] * 500))
+    edges = {(k, int(j)) for _ in range(5) for k, j in enumerate(rng.permutation(500)) if j != k}
+    matrices = {edge: rng.random((4, 4)) for edge in sorted(edges)}
+    planted = {(k, j): own - (own @ x[j])[:, None] for (k, j), own in matrices.items()}
+    assert np.allclose(nf.solve(nf.PolymatrixGame(planted), max_time=30).profile, x, atol=1e-6)

@@ -174,3 +174,9 @@ def test_large_constant_sum_games_have_the_linear_programs_value(shape, kind):
     solution = nf.solve(payoffs)
     assert reference.exploitability(payoffs, solution.profile) < 1e-11
     assert solution.payoffs[0] == pytest.approx(-1 / program.fun - 10, abs=1e-5)
+
+
+def test_a_solution_serves_as_a_start():
+    game = nf.games.chicken()
+    for known in nf.equilibria(game):
+        assert np.allclose(nf.solve(game, start=known).profile, known.profile)
