@@ -27,6 +27,13 @@ inline Vec load(const std::int8_t* p) {
   std::memcpy(&packed, p, sizeof packed);
   return {_mm256_cvtepi32_pd(_mm_cvtepi8_epi32(_mm_cvtsi32_si128(packed)))};
 }
+// GCC would load a value again for each use of it, and an unaligned load is not free.
+inline Vec in_register(Vec a) {
+#if defined(__GNUC__)
+  __asm__("" : "+x"(a.v));
+#endif
+  return a;
+}
 inline void store(double* p, Vec a) { _mm256_storeu_pd(p, a.v); }
 inline Vec operator+(Vec a, Vec b) { return {_mm256_add_pd(a.v, b.v)}; }
 inline Vec operator-(Vec a, Vec b) { return {_mm256_sub_pd(a.v, b.v)}; }

@@ -17,6 +17,7 @@ inline Vec load(const T* p) {
   return {static_cast<double>(p[0]), static_cast<double>(p[1]), static_cast<double>(p[2]),
           static_cast<double>(p[3])};
 }
+inline Vec in_register(Vec x) { return x; }
 inline void store(double* p, Vec x) { p[0] = x.a, p[1] = x.b, p[2] = x.c, p[3] = x.d; }
 inline Vec operator+(Vec x, Vec y) { return {x.a + y.a, x.b + y.b, x.c + y.c, x.d + y.d}; }
 inline Vec operator-(Vec x, Vec y) { return {x.a - y.a, x.b - y.b, x.c - y.c, x.d - y.d}; }

@@ -59,7 +59,7 @@ inline void fold_columns(const T* const* slices, const Vec* outer_weights, Weigh
     for (int v = 0; v < V; ++v) {
       Vec across = load(by_inner + v * kLanes);
       for (int r = 0; r < R; ++r) {
-        const Vec value = load(slice[r] + start + v * kLanes);
+        const Vec value = in_register(load(slice[r] + start + v * kLanes));
         sums[r][v] = multiply_add(inner_weight, value, sums[r][v]);
         across = multiply_add(weights[r], value, across);
       }
@@ -74,7 +74,7 @@ inline void fold_columns(const T* const* slices, const Vec* outer_weights, Weigh
 template <class T, int R, bool kStreaming>
 void fold_slices(const T* table, WeightedRows outer, Index first, Index gap, WeightedRows inner,
                  Index length, double* by_outer, double* by_inner) {
-  constexpr Index kElementsPerChunk = 384;
+  constexpr Index kElementsPerChunk = kStreaming ? 384 : 768;
   const Index width = padded(length);
   const T* slices[R];
   double* sums[R];
@@ -163,7 +163,7 @@ void add_and_dot_rows(const void* data, WeightedRows rows, Index length, const d
       const Vec along = load(w + a);
       Vec across = load(out + a);
       for (int r = 0; r < 4; ++r) {
-        const Vec value = load(row[r] + a);
+        const Vec value = in_register(load(row[r] + a));
         sums[r] = multiply_add(along, value, sums[r]);
         across = multiply_add(weights[r], value, across);
       }
