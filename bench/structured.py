@@ -8,9 +8,7 @@ import numpy as np
 
 import nashfast as nf
 
-from .measure import FAILED, Row, main, seconds
-
-THREADS = 2
+from .measure import FAILED, THREADS, Row, main, seconds
 
 
 def random_symmetric(players, actions, seed):
