@@ -425,8 +425,11 @@ def test_best_replies_come_first_among_thousands_of_players():
     while len(search.kernel) < 3:
         assert search.advance()
     assert search.effort.starts <= 1
-    for x in search.kernel.listed()[0]:
-        assert nf.exploitability(game, np.split(x, 2000)) == 0
+    listed = search.kernel.listed()[0]
+    # The one start of the solver may add a mixed equilibrium, which is exact only to rounding.
+    assert sum(set(x) == {0, 1} for x in listed) >= 3
+    for x in listed:
+        assert nf.exploitability(game, np.split(x, 2000)) < 1e-14
 
 
 def test_a_game_too_large_for_any_table():
