@@ -18,7 +18,7 @@ namespace nashfast {
 namespace {
 
 constexpr double kSecondsBetweenSignalChecks = 0.05;
-constexpr double kWorkPerThread = 6e3;
+constexpr double kWorkPerThread = 1.1e4;
 constexpr double kWorkWorthPolling = 1e5;
 
 thread_local Execution* current = nullptr;
@@ -30,18 +30,23 @@ const int fork_handler = pthread_atfork(nullptr, nullptr, [] { forked = true; })
 #endif
 
 // On a busy machine a team waits a whole time slice for a thread that has no core. That is hundreds
-// of times a short job's own time, so after such a wait, short jobs run alone for a while.
+// of times a short job's own time, so after such waits, short jobs run alone for a while.
 class Crowding {
  public:
   bool forbids(double work, double now) const { return work < 1e9 * kSlice && now < until_; }
 
   void observe(double worked, double waited, double now) {
-    if (waited > 1e-3 + 2 * worked) until_ = now + 20 * std::min(waited, kSlice);
+    if (waited < 1e-3 + 2 * worked) return;
+    // An idle machine also has the odd long wait, but not two in quick succession.
+    const double previous = last_wait_.exchange(now);
+    if (now - std::max(previous, until_.load()) < 3 * kSlice) {
+      until_ = now + 20 * std::min(waited, kSlice);
+    }
   }
 
  private:
   static constexpr double kSlice = 0.01;
-  std::atomic<double> until_{0};
+  std::atomic<double> until_{0}, last_wait_{0};
 } crowding;
 
 int usable_threads(int wanted) {

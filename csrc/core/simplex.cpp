@@ -45,7 +45,16 @@ void softmax(double* logits, Index m, double* x) {
 
 double dot(const double* a, const double* b, Index m) {
   double sum = 0;
-  for (Index i = 0; i < m; ++i) sum += a[i] * b[i];
+  Index i = 0;
+  if (constexpr Index kChains = 8; m >= 2 * kChains) {
+    // One chain of additions would wait for each before the next.
+    double sums[kChains] = {};
+    for (; i + kChains <= m; i += kChains) {
+      for (Index c = 0; c < kChains; ++c) sums[c] += a[i + c] * b[i + c];
+    }
+    for (const double own : sums) sum += own;
+  }
+  for (; i < m; ++i) sum += a[i] * b[i];
   return sum;
 }
 

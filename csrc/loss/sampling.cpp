@@ -165,6 +165,23 @@ void add_single_entries(const Game& game, const std::vector<double>& tau, Point 
            });
 }
 
+// The estimate of each block is its area times one uniform entry.
+void pull_back_single_entries(const Game& game, const std::vector<RolePair>& pairs,
+                              const Batch& batch, const double* const* w, double* const* out) {
+  const Shape& shape = game.shape();
+  QueryQueue queue(game, batch.noise, batch.size * pairs.size());
+  for (Index i = 0, position = 0; i < batch.size; ++i) {
+    for (const RolePair pair : pairs) {
+      const Index columns = shape.actions(pair.other), area = shape.actions(pair.role) * columns;
+      const Index entry = batch.uniform.below(position++, area);
+      queue.ask_block_entry(batch.joints + i * shape.players(), pair,
+                            static_cast<Action>(entry / columns),
+                            static_cast<Action>(entry % columns), 1.0 * area, w[i], out[i]);
+    }
+  }
+  queue.flush();
+}
+
 }  // namespace
 
 Index SamplePlan::samples_in(Index group) const {
@@ -201,25 +218,22 @@ void sample_pullbacks(const Game& game, const double* x, const double* w, Sample
     Scratch scratch;
     const double** weights = scratch.take<const double*>(batch.size);
     double** targets = scratch.take<double*>(batch.size);
+    // Neighbouring cells of `pulled` share cache lines, and other threads write to them.
+    double* sums = scratch.zeros(batch.run_count * shape.size());
     for (Index r = 0, i = 0; r < batch.run_count; i += batch.runs[r++].count) {
       const Run& run = batch.runs[r];
       std::fill_n(weights + i, run.count, w + run.cell * shape.size());
-      std::fill_n(targets + i, run.count, pulled + run.cell * shape.size());
+      std::fill_n(targets + i, run.count, sums + r * shape.size());
     }
     if (whole_blocks) {
-      return game.sampled_pullback(batch.joints, batch.size, batch.noise, weights, targets);
+      game.sampled_pullback(batch.joints, batch.size, batch.noise, weights, targets);
+    } else {
+      pull_back_single_entries(game, pairs, batch, weights, targets);
     }
-    QueryQueue queue(game, batch.noise, batch.size * queries);
-    for (Index i = 0, position = 0; i < batch.size; ++i) {
-      for (const RolePair pair : pairs) {
-        const Index columns = shape.actions(pair.other), area = shape.actions(pair.role) * columns;
-        const Index entry = batch.uniform.below(position++, area);
-        queue.ask_block_entry(
-            batch.joints + i * shape.players(), pair, static_cast<Action>(entry / columns),
-            static_cast<Action>(entry % columns), 1.0 * area, weights[i], targets[i]);
-      }
+    for (Index r = 0; r < batch.run_count; ++r) {
+      double* total = pulled + batch.runs[r].cell * shape.size();
+      for (Index i = 0; i < shape.size(); ++i) total[i] += sums[r * shape.size() + i];
     }
-    queue.flush();
   });
 }
 

@@ -71,10 +71,35 @@ inline void fold_columns(const T* const* slices, const Vec* outer_weights, Weigh
   }
 }
 
+// The same sums, along the rows. That costs more stores, but reads memory in order.
+template <class T, int R>
+inline void fold_along_rows(const T* const* slices, const Vec* outer_weights, WeightedRows inner,
+                            Index width, double* const* by_outer, double* by_inner) {
+  constexpr Index kAhead = 512;
+  Vec weights[R];
+  double* sums[R];
+  for (int r = 0; r < R; ++r) weights[r] = outer_weights[r], sums[r] = by_outer[r];
+  for (Index i = 0; i < inner.count; ++i, by_inner += width) {
+    const Vec inner_weight = broadcast(inner.weights[i]);
+    const T* row[R];
+    for (int r = 0; r < R; ++r) row[r] = slices[r] + inner.starts[i];
+    for (Index a = 0; a < width; a += kLanes) {
+      Vec across = load(by_inner + a);
+      for (int r = 0; r < R; ++r) {
+        if (a % (2 * kLanes) == 0) fetch(row[r] + a + kAhead);
+        const Vec value = load(row[r] + a);
+        store(sums[r] + a, multiply_add(inner_weight, value, load(sums[r] + a)));
+        across = multiply_add(weights[r], value, across);
+      }
+      store(by_inner + a, across);
+    }
+  }
+}
+
 template <class T, int R, bool kStreaming>
 void fold_slices(const T* table, WeightedRows outer, Index first, Index gap, WeightedRows inner,
                  Index length, double* by_outer, double* by_inner) {
-  constexpr Index kElementsPerChunk = kStreaming ? 384 : 768;
+  constexpr Index kElementsPerChunk = kStreaming ? 1024 / sizeof(T) : 768;
   const Index width = padded(length);
   const T* slices[R];
   double* sums[R];
@@ -84,20 +109,24 @@ void fold_slices(const T* table, WeightedRows outer, Index first, Index gap, Wei
     sums[r] = by_outer + (first + r * gap) * width;
     weights[r] = broadcast(outer.weights[first + r * gap]);
   }
+  // Narrower payoffs are bound by arithmetic, and not by memory.
+  if (kStreaming && sizeof(T) == 8 && width >= 32) {
+    return fold_along_rows<T, R>(slices, weights, inner, width, sums, by_inner);
+  }
   const Index chunk = width > kElementsPerChunk / 6 ? 6 : kElementsPerChunk / width;
   for (Index i = 0; i < inner.count; i += chunk) {
     const WeightedRows rows{inner.starts + i, inner.weights + i,
                             inner.count - i < chunk ? inner.count - i : chunk};
-    const Index next_chunk = rows.starts[0] + chunk * length;
+    const Index upcoming = rows.starts[0] + 2 * chunk * length;
     Index column = 0;
     for (; column + 2 * kLanes <= width; column += 2 * kLanes) {
       fold_columns<T, R, 2, kStreaming>(slices, weights, rows, column, width,
-                                        next_chunk + column * (rows.count - 1), sums,
+                                        upcoming + column * (rows.count - 1), sums,
                                         by_inner + i * width);
     }
     if (column < width) {
       fold_columns<T, R, 1, kStreaming>(slices, weights, rows, column, width,
-                                        next_chunk + column * (rows.count - 1), sums,
+                                        upcoming + column * (rows.count - 1), sums,
                                         by_inner + i * width);
     }
   }
@@ -113,13 +142,13 @@ void fold(const void* data, WeightedRows outer, WeightedRows inner, Index length
     four(table, outer, o, quarter, inner, length, by_outer, by_inner);
   }
   Index o = 4 * quarter;
+  const auto two = streaming ? fold_slices<T, 2, true> : fold_slices<T, 2, false>;
+  const auto one = streaming ? fold_slices<T, 1, true> : fold_slices<T, 1, false>;
   if (o + 2 <= outer.count) {
-    fold_slices<T, 2, false>(table, outer, o, 1, inner, length, by_outer, by_inner);
+    two(table, outer, o, 1, inner, length, by_outer, by_inner);
     o += 2;
   }
-  if (o < outer.count) {
-    fold_slices<T, 1, false>(table, outer, o, 0, inner, length, by_outer, by_inner);
-  }
+  if (o < outer.count) one(table, outer, o, 0, inner, length, by_outer, by_inner);
 }
 
 template <class T>

@@ -136,7 +136,7 @@ class DefaultSolver final : public Solver {
     // Pivots alone are quicker on a small game.
     const bool interior =
         pivots && std::min(shape.actions(0), shape.actions(1)) >= 40 && is_constant_sum(game_);
-    const double warm_lead = interior ? 150 : game_.linear() ? 1000 : 300;
+    const double warm_lead = game_.linear() ? 150 : 300;
     entries_[kLogit] = {nullptr, 1, 0};
     entries_[kBonuses] = {nullptr, 0.1, (start_.empty() ? 200 : -warm_lead) * jacobian};
     if (pivots) entries_[kPivots] = {nullptr, 0.1, -100 * jacobian};
