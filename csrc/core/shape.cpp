@@ -40,6 +40,12 @@ Shape::Shape(const std::vector<Index>& actions, const std::vector<Index>& counts
   }
 }
 
+std::vector<Index> Shape::player_starts() const {
+  std::vector<Index> starts;
+  for (const int role : role_of_) starts.push_back(start(role));
+  return starts;
+}
+
 std::vector<double> Shape::uniform() const {
   std::vector<double> x(size_);
   for (const Role& role : roles_) {

@@ -100,7 +100,6 @@ bool Collection::are_joined(const std::vector<double>& x, const std::vector<doub
 void Collection::classify(Equilibrium& equilibrium) {
   const Shape& shape = game_.shape();
   const double* x = equilibrium.x.data();
-  model_.active.assign_support(shape, x);
   model_.evaluate(x);
   std::vector<double> row_scale(shape.roles()), magnitudes(shape.size());
   for (int role = 0; role < shape.roles(); ++role) row_scale[role] = 1 / model_.scale(role);

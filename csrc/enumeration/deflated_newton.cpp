@@ -130,7 +130,6 @@ bool deflated_newton(LocalModel& model, const std::vector<double>& gaps, const C
   int orientation = 1;
   for (int steps = 0; steps < kMostSteps; ++steps) {
     poll_interrupt();
-    model.active.assign_support(shape, x);
     model.evaluate(x);
     const double* g = model.g();
     double error = 0;

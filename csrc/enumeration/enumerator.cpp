@@ -289,7 +289,6 @@ bool Enumerator::polish(std::vector<double> x) {
   std::vector<double> root = x;
   const bool discovered = newton_on_support(model_, root.data()) && add(root);
   // A start that is near an equilibrium with a smaller support has traces of the other actions.
-  model_.active.assign_support(shape_, x.data());
   model_.evaluate(x.data());
   for (int role = 0; role < shape_.roles(); ++role) {
     const double level = model_.g()[model_.reference(role)];

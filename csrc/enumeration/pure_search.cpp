@@ -44,7 +44,6 @@ void PureSearch::place() {
 
 bool PureSearch::is_equilibrium() {
   place();
-  model_.active.assign_support(shape_, x_.data());
   model_.evaluate(x_.data());
   return model_.relative_gain(x_.data()) <= kToRoundingError.of_range;
 }

@@ -60,12 +60,12 @@ PayoffRange DenseGame::measure(int player) const {
   for_each_piece(table_, player, [&](Index task, Index first, Index count, const double* values) {
     double low = lows[task], high = highs[task];
     for (Index i = 0; i < count; ++i) {
-      if (!(std::abs(values[i]) <= kLargestPayoff)) {
+      if (!is_payoff(values[i])) {
         const std::vector<Action> joint = table_.joint_action_of(player, first + i);
-        throw std::invalid_argument(
-            "payoffs: the payoff of player " + std::to_string(player) + " at joint action " +
-            describe_joint_action(joint.data(), shape_.players()) + " is " +
-            describe_number(values[i]) + "; payoffs must be finite, and at most 1e300 in size");
+        refuse_payoff("payoffs: the payoff of player " + std::to_string(player) +
+                          " at joint action " +
+                          describe_joint_action(joint.data(), shape_.players()),
+                      values[i]);
       }
       low = std::min(low, values[i]);
       high = std::max(high, values[i]);

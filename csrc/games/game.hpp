@@ -4,6 +4,9 @@
 // Every payoff that passes through here has its role's offset() removed.
 #pragma once
 
+#include <cmath>
+#include <stdexcept>
+#include <string>
 #include <vector>
 
 #include "core/random.hpp"
@@ -60,6 +63,13 @@ struct PayoffRange {
 
 // Beyond this, the difference of two payoffs could overflow.
 constexpr double kLargestPayoff = 1e300;
+
+inline bool is_payoff(double value) { return std::abs(value) <= kLargestPayoff; }
+
+[[noreturn]] inline void refuse_payoff(const std::string& place, double value) {
+  throw std::invalid_argument(place + " is " + describe_number(value) +
+                              "; payoffs must be finite, and at most 1e300 in size");
+}
 
 class Game {
  public:

@@ -2,20 +2,10 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
-#include <stdexcept>
-#include <string>
 
 #include "games/game.hpp"
 
 namespace nashfast {
-
-inline bool is_payoff(double value) { return std::abs(value) <= kLargestPayoff; }
-
-[[noreturn]] inline void refuse_payoff(const std::string& place, double value) {
-  throw std::invalid_argument(place + " is " + describe_number(value) +
-                              "; payoffs must be finite, and at most 1e300 in size");
-}
 
 // Batches whose sampled rows fit the cache or, in a large game, are enough to pay for a pass over
 // it.

@@ -204,11 +204,13 @@ void SymmetricGame::sampled_pullback(const Action* joints, Index batch, Stream,
   const auto dot_rows = loops().dot_rows;
   Scratch scratch;
   Index* with = scratch.take<Index>(shape_.size());
-  Index* ranks = scratch.take<Index>(roles);
+  Index* ranks = scratch.zeros<Index>(roles);
   Action* sorted = scratch.take<Action>(shape_.players());
   double* weights = scratch.take(padded(shape_.size()));
   for (Index i = 0; i < batch; ++i, joints += shape_.players()) {
-    for (int role = 0; role < roles; ++role) ranks[role] = rank(joints, role, 0, with, sorted);
+    for (int role = 0; role < roles && roles > 1; ++role) {
+      ranks[role] = rank(joints, role, 0, with, sorted);
+    }
     for (int k = 0; k < roles; ++k) {
       const Index m = shape_.actions(k), own = rank(joints, k, 1, with, sorted);
       const Index row = row_of(k, ranks, own);

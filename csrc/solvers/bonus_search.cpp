@@ -33,7 +33,6 @@ class BonusSearch final : public Search {
   void step(Findings& findings) override {
     const bool begins = steps_left_ <= 0;
     if (begins && !warm_) begin_cold();
-    model_.active.assign_support(shape_, x_.data());
     model_.evaluate(x_.data());
     if (begins && warm_) begin_warm();
     if (steps_left_ % 8 == 0) findings.consider(model_, x_.data());

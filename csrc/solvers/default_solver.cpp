@@ -64,7 +64,6 @@ class DefaultSolver final : public Solver {
     if (!start_.empty()) {
       std::vector<double> x = start_;
       if (findings_.polish(model_, x.data(), 2)) return;
-      model_.active.assign_support(model_.shape(), start_.data());
       model_.evaluate(start_.data());
       findings_.consider(model_, start_.data());
     }

@@ -95,7 +95,6 @@ class InteriorSearch final : public Search {
 
     std::vector<double> x = profile(false);
     if (!renormalise(shape_, x.data())) return;
-    model_.active.assign_support(shape_, x.data());
     model_.evaluate(x.data());
     findings.consider(model_, x.data());
     if (gap < 1e-6) findings.polish(model_, profile(true).data(), 1);

@@ -30,6 +30,16 @@ LocalModel::LocalModel(const Game& game, std::shared_ptr<SparseLu> sparse_lu)
 }
 
 void LocalModel::evaluate(const double* x) {
+  active.assign_support(shape_, x);
+  linearise(x);
+}
+
+void LocalModel::evaluate_everywhere(const double* x) {
+  active = ActiveSet::everything(shape_);
+  linearise(x);
+}
+
+void LocalModel::linearise(const double* x) {
   if (full_queries_ > max_queries - queries) throw OutOfQueries();
   const double read = game_.contract(x, active, g_.data(), h_);
   queries += std::min(full_queries_, static_cast<Index>(read));

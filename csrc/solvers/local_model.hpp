@@ -6,7 +6,6 @@
 #pragma once
 
 #include <exception>
-#include <functional>
 #include <memory>
 #include <vector>
 
@@ -38,9 +37,11 @@ class LocalModel {
   const Shape& shape() const { return shape_; }
   // A role's payoff range, or 1 if its payoffs are constant.
   double scale(int role) const { return scales_[role]; }
+  const std::vector<double>& scales() const { return scales_; }
 
-  // Linearises at x, which is zero outside `active`. Throws OutOfQueries.
+  // Linearises at x, with its support as the active actions or with all. Throws OutOfQueries.
   void evaluate(const double* x);
+  void evaluate_everywhere(const double* x);
   ActiveSet active;
 
   const double* g() const { return g_.data(); }
@@ -87,6 +88,7 @@ class LocalModel {
   double nanoseconds = 0;
 
  private:
+  void linearise(const double* x);
   template <class Add>
   void assemble(const Matrix& matrix, const Add& add);
   bool is_sparse();

@@ -38,7 +38,7 @@ LogitPath::LogitPath(LocalModel& model, Style style, std::vector<double> units, 
       couplings_(shape_.roles()),
       weights_(shape_.size()) {
   for (int role = 0; role < shape_.roles(); ++role) {
-    const double reach = model.scale(role) / units_[role] * std::max<Index>(shape_.count(role), 1);
+    const double reach = model.scale(role) / units_[role] * shape_.count(role);
     negligible_ = std::min(negligible_, limits_of(style).negligible / reach);
   }
   for (Vector* v : {&point_, &anchor_, &tangent_, &heading_, &new_tangent_, &correction_}) {
@@ -86,7 +86,6 @@ void LogitPath::evaluate() {
     const double shift = top + std::log(total), inverse = 1 / total;
     for (Index a = 0; a < m; ++a) z[a] -= shift, x[a] *= inverse;
   }
-  model_.active.assign_support(shape_, x_.data());
   model_.evaluate(x_.data());
   model_.nanoseconds += 40.0 * shape_.size();
 }

@@ -27,7 +27,6 @@ class LogitPath {
 
   // Of the latest point on the path.
   double tau() const { return anchor_.tau; }
-  const std::vector<double>& log_x() const { return anchor_.z; }
   std::vector<double> profile() const;
   // The profile at which the model was last evaluated, without its negligible actions.
   const std::vector<double>& evaluated() const { return x_; }

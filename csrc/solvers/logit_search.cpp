@@ -7,18 +7,12 @@
 namespace nashfast {
 namespace {
 
-std::vector<double> scales_of(const LocalModel& model) {
-  std::vector<double> scales(model.shape().roles());
-  for (size_t role = 0; role < scales.size(); ++role) scales[role] = model.scale(role);
-  return scales;
-}
-
 class LogitSearch final : public Search {
  public:
   LogitSearch(LocalModel& model, Stream stream)
       : model_(model),
         stream_(stream),
-        path_(model, LogitPath::kHasty, scales_of(model)),
+        path_(model, LogitPath::kHasty, model.scales()),
         guess_(model.shape().size()) {
     restart();
   }

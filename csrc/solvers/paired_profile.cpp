@@ -9,8 +9,7 @@ namespace nashfast {
 
 PairedProfile::PairedProfile(LocalModel& model)
     : model_(model), shape_(model.shape()), players_(shape_.roles()), saved_g_(shape_.size()) {
-  model.active = ActiveSet::everything(shape_);
-  model.evaluate(flat().data());
+  model.evaluate_everywhere(flat().data());
   h_ = model.blocks();
   for (const Blocks::Block& block : h_.list) {
     const auto theirs = h_.list.begin() + h_.first[block.other];

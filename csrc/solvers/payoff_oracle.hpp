@@ -26,8 +26,6 @@ class PayoffOracle {
   void pullback(const double* x, const double* w, Stream stream, double* pulled) const;
 
  private:
-  void average_groups(const double* sums, double draws, double* out) const;
-
   const Game& game_;
   SamplePlan plan_;
   const bool keeps_blocks_;

@@ -88,11 +88,9 @@ class PooledJacobian final : public SampledJacobian {
       const double* x = play.x + shape_.start(role);
       implied[std::max_element(x, x + shape_.actions(role)) - play.x] = true;
     }
-    std::vector<Index> starts(players), played(players), columns(players), place(size_, -1);
+    const std::vector<Index> starts = shape_.player_starts();
+    std::vector<Index> played(players), columns(players), place(size_, -1);
     std::vector<double> residuals(players), counts(players);
-    for (int player = 0; player < players; ++player) {
-      starts[player] = shape_.start(shape_.role_of(player));
-    }
     for (Index draw = 0; draw < play.draws; ++draw) {
       if (draw % 256 == 0) poll_interrupt();
       Index distinct = 0, wanted = 0;
@@ -159,11 +157,7 @@ class PooledJacobian final : public SampledJacobian {
 
 class BatchJacobian final : public SampledJacobian {
  public:
-  explicit BatchJacobian(const Shape& shape) : shape_(shape), starts_(shape.players()) {
-    for (int player = 0; player < shape.players(); ++player) {
-      starts_[player] = shape.start(shape.role_of(player));
-    }
-  }
+  explicit BatchJacobian(const Shape& shape) : shape_(shape), starts_(shape.player_starts()) {}
 
   // Two halves of the batch agree on a product only as far as it is signal.
   double observe(const CentredPlay& play, double, const double*) override {

@@ -40,9 +40,6 @@ class SampledNewton final : public Solver {
         evidence_(advantages_),
         units_(shape_.roles(), 1.0),
         round_{Vector(x_.size(), 0.0), Vector(x_.size(), 0.0)} {
-    for (int player = 0; player < shape_.players(); ++player) {
-      starts_.push_back(shape_.start(shape_.role_of(player)));
-    }
     begin_round();
   }
 
@@ -313,7 +310,7 @@ class SampledNewton final : public Solver {
   const Stream stream_;
   Play play_;
   const std::unique_ptr<SampledJacobian> jacobian_;
-  std::vector<Index> starts_;     // per player
+  const std::vector<Index> starts_ = shape_.player_starts();
   Vector x_;                      // the profile that is being played
   Vector average_;                // of the latest answers
   Vector advantages_, evidence_;  // their forecast at x_, and how many sightings it is worth

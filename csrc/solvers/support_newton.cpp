@@ -125,15 +125,11 @@ bool newton_on_support(LocalModel& model, double* x, int patience) {
   Scratch scratch;
   double* trial = scratch.take(size);
   double* best_g = scratch.take(size);
-  const auto evaluate = [&] {
-    model.active.assign_support(shape, trial);
-    model.evaluate(trial);
-  };
   std::copy_n(x, size, trial);
   double best = Tolerance::kNone;
   for (int step = 0; step < kMostSteps; ++step) {
     if (size > 200) poll_interrupt();
-    evaluate();
+    model.evaluate(trial);
     const double reached = model.relative_gain(trial);
     const bool halved = reached < 0.5 * best;
     if (reached < best || step == 0) {
@@ -145,14 +141,14 @@ bool newton_on_support(LocalModel& model, double* x, int patience) {
     if (!halved &&
         (--patience < 0 || (best < 1e-13 && meets(model.game(), x, best_g, kToRoundingError))))
       break;
-    if (admit_best_replies(model, trial)) evaluate();
+    if (admit_best_replies(model, trial)) model.evaluate(trial);
     if (!take_step(model, trial)) break;
   }
   if (!(best <= kToRoundingError.of_range)) return false;
 
   std::copy_n(x, size, trial);
   if (remove_traces(shape, trial)) {
-    evaluate();
+    model.evaluate(trial);
     if (meets(model.game(), trial, model.g(), kToRoundingError)) {
       std::copy_n(trial, size, x);
       return true;
