@@ -51,6 +51,11 @@ def choice(value: object, name: str, options: Collection[str]) -> str:
     raise error(f"{name}: expected one of {', '.join(map(repr, options))}, got {value!r}")
 
 
+def max_time(value: object) -> float:
+    """Seconds, which are infinite for None."""
+    return math.inf if value is None else number(value, "max_time", finite=False)
+
+
 def threads(value: object) -> int:
     """The kernels' form of `threads=`, in which 0 is OpenMP's limit."""
     return 0 if value is None else min(count(value, "threads"), 1 << 16)

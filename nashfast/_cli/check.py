@@ -12,6 +12,7 @@ import numpy as np
 from .. import _checks, _core, _profiles
 from .._types import Profile
 from ..games.base import Game
+from ..solvers.report import aligned
 from ..solvers.run import Tolerance
 from . import game_argument, output, profile_argument
 
@@ -87,5 +88,5 @@ def _describe(report: dict[str, Any]) -> str:
         ["gain", *(f"{gain:.3g}" for gain in report["gains"])],
         ["best response", *report["best_responses"]],
     ]
-    table = output.aligned(list(zip(*columns, strict=True)))
+    table = aligned(list(zip(*columns, strict=True)))
     return f"{verdict}: exploitability {report['exploitability']:.3g}\n{table}"

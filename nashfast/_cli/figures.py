@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from .. import plot
 from ..io.atomic import replacing
 from ..io.notices import notify
 from ..solvers.logit import LogitPath
@@ -21,8 +22,6 @@ def add_argument(parser: argparse.ArgumentParser, what: str) -> None:
 def draw_profiles(solutions: Sequence[Solution], target: str) -> None:
     from matplotlib import pyplot
 
-    from .. import plot
-
     if len(solutions) == 1:
         _save(plot.profile(solutions[0]).figure, target)
         return
@@ -38,8 +37,6 @@ def draw_profiles(solutions: Sequence[Solution], target: str) -> None:
 
 
 def draw_path(path: LogitPath, target: str, lam: float | None) -> None:
-    from .. import plot
-
     ax = plot.qre_path(path)
     if lam is not None and 0 < lam < float("inf"):
         ax.axvline(lam, color="black", linestyle=":")

@@ -54,12 +54,6 @@ def gambit_numbers(game: Game, profile: ProfileLike, args: argparse.Namespace) -
     return ",".join(f"{p + 0.0:.{args.decimals}f}" for p in np.concatenate(game.expand(profile)))
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    cells = [[" ".join(cell.split()) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
-
-
 def print_json(value: object) -> None:
     print(json.dumps(_plain(value), allow_nan=False))
 

@@ -13,6 +13,7 @@ import numpy as np
 from ..games.base import Game
 from ..solvers.driver import solve
 from ..solvers.logit import LogitPath, qre, qre_path
+from ..solvers.report import aligned
 from ..solvers.solution import ConvergenceWarning
 from . import figures, game_argument, output
 
@@ -82,5 +83,5 @@ def _show_branch(args: argparse.Namespace, game: Game) -> int:
         rows = [["lambda", *(f"{who}: {action}" for who, own in roles for action in own)]]
         for lam, x in zip(path.lambdas, np.hstack(path.profiles), strict=True):
             rows.append([f"{lam:.6g}", *(f"{p:.{args.decimals}f}" for p in x)])
-        print(output.aligned(rows))
+        print(aligned(rows))
     return output.SOLVED if whole else output.MISSED

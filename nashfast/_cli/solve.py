@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from .. import _checks
 from ..games.base import Game
 from ..solvers.driver import solve
+from ..solvers.enumeration import equilibria
 from ..solvers.methods import NAMES
 from ..solvers.solution import Solution
 from . import figures, game_argument, output
@@ -52,8 +53,6 @@ def _find_one(game: Game, args: argparse.Namespace) -> Solution:
 
 
 def _find_all(game: Game, args: argparse.Namespace) -> Sequence[Solution]:
-    from ..solvers.enumeration import equilibria
-
     # Each is found to rounding error, which no tolerance could improve on.
     for name in ("tol", "atol"):
         _checks.number(getattr(args, name) or 0.0, name)

@@ -11,6 +11,7 @@ from .. import _core
 from .._types import Floats, Ints
 from ..games.base import Game
 from ..games.dense import DenseGame
+from ..games.symmetric import SymmetricGame
 
 _BATCH_PAYOFFS = 1 << 21
 
@@ -133,8 +134,6 @@ class Table:
         game, labels = self._game, self._game._labels.given()
         if max(game.counts) == 1:
             return DenseGame([own.reshape(game.shape) for own in self.means.T], **labels)
-        from ..games.symmetric import SymmetricGame
-
         return SymmetricGame.from_function(
             self._payoffs_against, counts=game.counts, shape=game.shape, **labels
         )

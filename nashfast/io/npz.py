@@ -3,7 +3,6 @@
 import json
 import zipfile
 from collections.abc import Callable
-from importlib import import_module
 from typing import IO, Any
 
 import numpy as np
@@ -12,6 +11,11 @@ from numpy.typing import NDArray
 from .. import _checks, _profiles
 from .._pickling import Picklable
 from ..games.base import Game
+from ..games.dense import DenseGame
+from ..games.polymatrix import PolymatrixGame
+from ..games.sparse import SparseGame
+from ..games.symmetric import SymmetricGame
+from ..solvers.cells import Cells
 from ..solvers.solution import Solution
 from . import archives
 from .json_text import parse_json
@@ -25,13 +29,9 @@ _ALLOWANCE = 50 * 10**6
 # Parsed JSON takes many times the memory of its text.
 _MANIFEST_ALLOWANCE = 10**6
 # A file can name nothing else to be built.
-_KINDS = {
-    "DenseGame": "..games.dense",
-    "SymmetricGame": "..games.symmetric",
-    "SparseGame": "..games.sparse",
-    "PolymatrixGame": "..games.polymatrix",
-    "Solution": "..solvers.solution",
-    "Cells": "..solvers.cells",
+_KINDS: dict[str, type[Picklable]] = {
+    cls.__name__: cls
+    for cls in (DenseGame, SymmetricGame, SparseGame, PolymatrixGame, Solution, Cells)
 }
 
 
@@ -118,7 +118,7 @@ def _decode(value: Any, load: Callable[[str], NDArray[Any]]) -> Any:
     if "items" in value:
         return {_decode(pair[0], load): _decode(pair[1], load) for pair in value["items"]}
     kind = _checks.choice(value["kind"], "kind", _KINDS)
-    cls = getattr(import_module(_KINDS[kind], __package__), kind)
+    cls = _KINDS[kind]
     _check_version(value["version"], cls._pickle_version)
     state = {key: _decode(item, load) for key, item in value["state"].items()}
     return cls._from_pickle(value["version"], state)

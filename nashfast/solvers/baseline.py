@@ -14,6 +14,14 @@ GEOMETRIES = ("mirror", "euclidean")
 _DEFAULT_SAMPLES = 10
 
 
+def minibatch(problem: Problem, samples: int | None, estimator: str | None) -> int:
+    """The samples in a step, or 0 for exact payoffs."""
+    if estimator == "exact":
+        problem.game._exact('estimator="exact"', instead='estimator="others"')
+    exact = problem.kernel.exact and not samples and estimator in (None, "exact")
+    return 0 if exact else int(samples or _DEFAULT_SAMPLES)
+
+
 class Baseline(Method):
     """A subclass is a dataclass with at least these three fields."""
 
@@ -41,14 +49,12 @@ class Baseline(Method):
 
     def _shared(self, problem: Problem) -> tuple[_core.Game, int, bool, int, Floats | None, int]:
         """The leading arguments of every baseline's kernel."""
-        if self.estimator == "exact":
-            problem.game._exact('estimator="exact"', instead='estimator="others"')
-        exact = problem.kernel.exact and not self.samples and self.estimator in (None, "exact")
+        samples = minibatch(problem, self.samples, self.estimator)
         return (
             problem.kernel,
-            0 if exact else int(self.samples or _DEFAULT_SAMPLES),
+            samples,
             self.estimator == "all",
             int(self.steps),
             problem.start,
-            0 if exact else problem.key,
+            problem.key if samples else 0,
         )

@@ -60,7 +60,7 @@ def solve(
             math.inf if tol is None else _checks.number(tol, "tol"),
             math.inf if atol is None else _checks.number(atol, "atol"),
         )
-    seconds = math.inf if max_time is None else _checks.number(max_time, "max_time", finite=False)
+    seconds = _checks.max_time(max_time)
     queries = _checks.LARGEST_COUNT
     if max_queries is not None:
         queries = _checks.count(max_queries, "max_queries", least=0)

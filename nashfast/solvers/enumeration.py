@@ -11,6 +11,8 @@ from .._pickling import Picklable
 from .._types import Floats, Rng
 from ..games.labels import Labels
 from . import methods
+from .blin import BLiN
+from .blin_clusters import survivor_starts
 from .logit import Logit
 from .run import Method, Problem
 from .search import Effort, Search, to_solution
@@ -133,9 +135,6 @@ def _counted(count: int) -> str:
 
 
 def _search_by(method: Method, search: Search) -> None:
-    from .blin import BLiN
-    from .blin_clusters import survivor_starts
-
     if isinstance(method, BLiN):
         seconds = max(search.seconds_left(_METHOD_SHARE), 0.0)
         for start in survivor_starts(

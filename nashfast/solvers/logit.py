@@ -107,7 +107,7 @@ def _widest_range(game: Game) -> float:
 def _follow(
     game: Game, tau: float, record: bool, began: float, max_time: float | None, threads: int | None
 ) -> tuple[_core.PrincipalBranch, Solution]:
-    seconds = math.inf if max_time is None else _checks.number(max_time, "max_time", finite=False)
+    seconds = _checks.max_time(max_time)
     branch = _core.PrincipalBranch(game._kernel, tau, record)
     budget, workers = _checks.LARGEST_COUNT, _checks.threads(threads)
     run = CompiledRun(

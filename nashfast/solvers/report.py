@@ -1,11 +1,19 @@
 """A solution as a short table."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .solution import Solution
 
 _MOST_ROLES = 24
 _MOST_ACTIONS = 12
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    cells = [[" ".join(cell.split()) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
 def describe(solution: Solution, *, decimals: int = 6, whole: bool = False) -> str:
@@ -32,9 +40,7 @@ def describe(solution: Solution, *, decimals: int = 6, whole: bool = False) -> s
             rows.append((*lead, label, f"{probability:.{decimals}f}"))
             lead = ("", "")
 
-    cells = [[" ".join(cell.split()) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    lines = [aligned(rows)]
     if roles < len(players):
         lines.append(f"({len(players) - roles} more players)")
     return "\n".join([headline, *lines])

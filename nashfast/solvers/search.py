@@ -1,6 +1,5 @@
 """What `equilibria` and `select` share: one timed search for many equilibria."""
 
-import math
 from dataclasses import dataclass
 from enum import Enum
 from time import perf_counter
@@ -59,9 +58,7 @@ class Search:
         self._began = perf_counter()
         self.game = _as_game(game)
         kernel = self.game._exact(name, instead="tabulate() first, or solve")
-        self._seconds = math.inf
-        if max_time is not None:
-            self._seconds = _checks.number(max_time, "max_time", finite=False)
+        self._seconds = _checks.max_time(max_time)
         self.threads = _checks.threads(threads)
         key = _checks.stream_key(rng)
         self.kernel = _core.Enumerator(kernel, key, self._seconds)

@@ -7,9 +7,8 @@ import numpy as np
 from .. import _checks, _core
 from .._estimators import ESTIMATORS
 from .._types import Eta
+from .baseline import GEOMETRIES, minibatch
 from .run import CompiledRun, Method, Problem, Run
-
-_DEFAULT_SAMPLES = 10
 
 
 @dataclass(frozen=True)
@@ -46,25 +45,23 @@ class SGD(Method):
         weights = _checks.eta(self.eta)
         if np.ndim(self.eta):
             object.__setattr__(self, "eta", tuple(weights))
-        _checks.choice(self.geometry, "geometry", ("mirror", "euclidean"))
+        _checks.choice(self.geometry, "geometry", GEOMETRIES)
         _checks.count(self.steps, "steps", least=0)
 
     def _begin(self, problem: Problem) -> Run:
-        if self.estimator == "exact":
-            problem.game._exact('estimator="exact"', instead='estimator="others"')
-        exact = problem.kernel.exact and not self.samples and self.estimator in (None, "exact")
+        samples = minibatch(problem, self.samples, self.estimator)
         solver = _core.sgd(
             problem.kernel,
             self.learning_rate,
             self.tau,
             _checks.eta(self.eta),
-            0 if exact else int(self.samples or _DEFAULT_SAMPLES),
+            samples,
             self.estimator == "all",
             self.geometry == "mirror",
             int(self.steps),
             problem.start,
             problem.tolerance,
             # An exact run draws only its restarts, and is repeatable unless asked otherwise.
-            0 if exact and problem.rng is None else problem.key,
+            0 if not samples and problem.rng is None else problem.key,
         )
         return CompiledRun(solver, problem)
