@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 import nashfast as nf
-from nashfast.solvers.blin import BLiN
+from nashfast import BLiN, StoSOO
 from nashfast.solvers.run import Problem
-from nashfast.solvers.stosoo import StoSOO, default_tau
+from nashfast.solvers.stosoo import default_tau
 
 from .measure import Row, installed, main, seconds
 

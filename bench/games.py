@@ -24,13 +24,17 @@ def rung_name(players, actions, rho):
     return f"{players}×{actions}" + (f", ρ = {rho}" if rho else "")
 
 
+def has_pure_equilibrium(payoffs):
+    best = [own == own.max(axis=k, keepdims=True) for k, own in enumerate(payoffs)]
+    return np.logical_and.reduce(best).any()
+
+
 def ladder_game(players, actions, rho, seed):
     """The first covariant game of this seed that no scan for a pure equilibrium could solve."""
     for attempt in itertools.count():
         rng = np.random.default_rng((seed, attempt))
         payoffs = nf.games.covariant(players, actions, rho=rho, rng=rng).to_array()
-        best = [own == own.max(axis=k, keepdims=True) for k, own in enumerate(payoffs)]
-        if not np.logical_and.reduce(best).any():
+        if not has_pure_equilibrium(payoffs):
             return payoffs
 
 

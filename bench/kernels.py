@@ -23,12 +23,13 @@ def after_a_rest(call, per):
     return seconds(call, repeats=15, per=per)
 
 
-def compared(workload, call, peer, their_call, target="", per=1):
-    if peer.startswith("limit"):
-        ours, theirs = in_turns(call, their_call, per=per)
-    else:
-        ours, theirs = (after_a_rest(own, per) for own in (call, their_call))
-    return Row(workload, ours, peer, theirs, target)
+def beside_peer(workload, call, peer, their_call, target, per=1):
+    return Row(workload, after_a_rest(call, per), peer, after_a_rest(their_call, per), target)
+
+
+def beside_limit(workload, call, what, limit, target="", per=1):
+    ours, theirs = in_turns(call, limit, per=per)
+    return Row(workload, ours, f"limit: {what}", theirs, target)
 
 
 def estimate_rows(name, payoffs, game, profile, quick) -> Iterator[Row]:
@@ -43,12 +44,12 @@ def estimate_rows(name, payoffs, game, profile, quick) -> Iterator[Row]:
         if peer := installed(package):
             theirs = make(payoffs, profile, TAU, samples)
             assert abs(theirs() - exact) < 5 * game.shape[0] / samples**0.5
-            yield compared(workload, estimate, peer, theirs, "10×", per=samples)
+            yield beside_peer(workload, estimate, peer, theirs, "10×", per=samples)
 
     # A sample is two rows for each player, and a row begins anywhere in a cache line.
     memory, lines = _core.Memory(payoffs.nbytes), 1 + round((game.shape[0] - 1) / 8)
     limit = partial(memory.read_at_random, 2 * len(payoffs) * samples, lines, THREADS)
-    yield compared(workload, estimate, "limit: random reads of its cache lines", limit, per=samples)
+    yield beside_limit(workload, estimate, "random reads of its cache lines", limit, per=samples)
 
 
 def gradient_rows(name, payoffs, game, profile, large) -> Iterator[Row]:
@@ -57,10 +58,10 @@ def gradient_rows(name, payoffs, game, profile, large) -> Iterator[Row]:
     if peer := installed("jax"):
         theirs = kernel_peers.jax_loss_and_gradient(payoffs, profile, TAU)
         assert np.isclose(theirs()[0], call()[0])
-        yield compared(workload, call, peer, theirs, "" if large else "20×")
+        yield beside_peer(workload, call, peer, theirs, "" if large else "20×")
     if large:
         limit = partial(_core.Memory(payoffs.nbytes).read, THREADS)
-        yield compared(workload, call, "limit: a plain read of the table", limit, "0.77×")
+        yield beside_limit(workload, call, "a plain read of the table", limit, "0.77×")
     else:
         limit = partial(_core.multiply_and_add, 2000 * payoffs.size, THREADS)
         yield Row(

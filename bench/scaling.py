@@ -73,7 +73,7 @@ def thread_rows(quick: bool) -> Iterator[Row]:
         "6×5: the loss of a batch of profiles": partial(nf.loss, small, batch, tau=0.1),
         "3×5: solve_many": partial(nf.solve_many, stack),
     }
-    large["limit: multiply-adds"] = lambda threads: _core.multiply_and_add(50_000 * size, threads)
+    limit = {"limit: multiply-adds": lambda threads: _core.multiply_and_add(50_000 * size, threads)}
     brief = {
         "Chicken: estimate_loss on 1,000 samples": partial(estimate, tiny, y, samples=1000),
         "6×5: loss_and_gradient": partial(nf.loss_and_gradient, small, x, tau=0.1),
@@ -81,12 +81,10 @@ def thread_rows(quick: bool) -> Iterator[Row]:
     for rung in LADDER[2:3] if quick else (LADDER[1], LADDER[4], LADDER[6]):
         games = [ladder_game(*rung, seed) for seed in range(5)]
         brief[f"{rung_name(*rung)}: solve, five games"] = partial(solve_each, games)
-    for calls, target in [(large, "1.7×"), (brief, "1×")]:
+    for calls, target in [(large, "1.7×"), (limit, ""), (brief, "1×")]:
         for name, call in calls.items():
             two, one = in_turns(partial(call, threads=2), partial(call, threads=1))
-            yield Row(
-                f"{name}, on two threads", two, "one thread", one, "" if "limit" in name else target
-            )
+            yield Row(f"{name}, on two threads", two, "one thread", one, target)
 
 
 def rows(quick: bool) -> Iterator[Row]:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 import nashfast as nf
 
+from ..games import has_pure_equilibrium
 from . import hessian_check
 from .common import markdown, one_legend, panels
 from .watched import Watched
@@ -62,8 +63,7 @@ def without_pure_equilibria(players: int, actions: int) -> nf.DenseGame:
     """The first such covariant game by seed. The loss at τ = 0 cannot see a pure equilibrium."""
     for seed in itertools.count():
         game = nf.games.covariant(players, actions, rng=seed)
-        best = [own == own.max(axis=k, keepdims=True) for k, own in enumerate(game.to_array())]
-        if not np.all(best, axis=0).any():
+        if not has_pure_equilibrium(game.to_array()):
             return game.normalized()
 
 
