@@ -3,17 +3,11 @@ import itertools
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.optimize import brentq
 
 import nashfast as nf
 
 from support import reference
 from support.games import REFERENCE_PROFILE, random_payoffs, random_profile, reference_payoffs
-
-
-def projected(v):
-    shift = brentq(lambda t: np.maximum(v - t, 0).sum() - 1, v.min() - 1, v.max(), xtol=1e-15)
-    return np.maximum(v - shift, 0)
 
 
 def squared_gains(pairs):
@@ -24,7 +18,9 @@ FORMULAS = {
     "exploitability": lambda pairs: max(g.max() - g @ x for g, x in pairs),
     "nash_conv": lambda pairs: sum(g.max() - g @ x for g, x in pairs),
     "squared_gains": squared_gains,
-    "gradient_nash_conv": lambda pairs: sum(g @ (projected(x + g) - x) for g, x in pairs),
+    "gradient_nash_conv": lambda pairs: sum(
+        g @ (reference.simplex_projection(x + g) - x) for g, x in pairs
+    ),
     "unconstrained": squared_gains,
 }
 every_loss = pytest.mark.parametrize("name", FORMULAS)

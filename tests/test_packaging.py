@@ -12,7 +12,8 @@ import pytest
 import nashfast as nf
 from nashfast._checkout import with_extension
 
-ROOT = Path(__file__).resolve().parents[1]
+from support.shared import ROOT
+
 SOURCE = b"int main() {}\n"
 
 

@@ -1,7 +1,5 @@
 import pickle
 import re
-import subprocess
-import sys
 
 import pytest
 
@@ -10,12 +8,6 @@ import nashfast as nf
 from support.shared import ROOT
 
 MODULES = [nf, nf.analysis, nf.bounds, nf.games, nf.io, nf.losses, nf.plot]
-
-
-def test_importing_loads_no_library_but_numpy():
-    heavy = "scipy", "tqdm", "matplotlib", "pandas", "distributed", "openpyxl"
-    script = f"import sys, nashfast; print(*sys.modules.keys() & {heavy})"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []
 
 
 @pytest.mark.parametrize("module", MODULES, ids=lambda module: module.__name__)

@@ -1,15 +1,16 @@
 import importlib.util
-from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from support.shared import ROOT
+
 pyspiel = pytest.importorskip("pyspiel", reason="OpenSpiel is not installed")
 
 
 def test_a_meta_game_has_open_spiels_expected_returns():
-    path = Path(__file__).resolve().parents[2] / "bench/paper/meta_games.py"
+    path = ROOT / "bench/paper/meta_games.py"
     spec = importlib.util.spec_from_file_location("meta_games", path)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)

@@ -7,15 +7,8 @@ import pytest
 import nashfast as nf
 
 from support import reference, twins
-from support.games import random_payoffs, random_profile
+from support.games import random_payoffs, random_profile, random_symmetric
 from support.shared import yardstick
-
-
-def random_game(counts, shape):
-    rng = np.random.default_rng(0)
-    return nf.SymmetricGame.from_function(
-        lambda role, others: rng.random((len(others), shape[role])), counts=counts, shape=shape
-    )
 
 
 def test_the_function_sees_each_configuration_of_the_others_once():
@@ -74,7 +67,7 @@ def test_a_common_offset_costs_no_digits():
 
 @pytest.mark.parametrize(("counts", "shape"), [([60], [4]), ([4], [30]), ([6, 3], [4, 7])])
 def test_threads_change_no_bit(counts, shape):
-    game, x = random_game(counts, shape), random_profile(shape)
+    game, x = random_symmetric(counts, shape), random_profile(shape)
 
     def results(threads):
         return [
@@ -195,7 +188,7 @@ def test_bad_arguments(arguments, error, message):
 
 def test_what_would_not_fit_is_refused():
     with pytest.raises(ValueError, match=r"too large: it needs \S+ GB"):
-        random_game([100], [2]).to_dense()
+        random_symmetric([100], [2]).to_dense()
     for size in [(10, 10, 10), (999_999, 999_999, 999_999), (2, 10**9, 2)]:
         with pytest.raises(ValueError, match="too large"):
             nf.games.blotto(*size)

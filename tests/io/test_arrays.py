@@ -9,6 +9,8 @@ import pytest
 
 import nashfast as nf
 
+from support.files import written
+
 PAYOFFS = np.arange(12).reshape(2, 2, 3)
 LABELS = {"player_labels": ["é", ""], "action_labels": [["a", "a"], ["\0", "\n", "x "]]}
 
@@ -24,7 +26,7 @@ def read(data, format, **options):
 
 
 def npz(obj):
-    return saved(lambda stream: nf.write(obj, stream, "npz"))
+    return written(obj, "npz")
 
 
 def with_manifest(data, change):

@@ -3,6 +3,7 @@ import pytest
 
 import nashfast as nf
 
+from support import reference
 from support.shared import expected_cases
 
 pytestmark = pytest.mark.filterwarnings("ignore::nashfast.io.Notice")
@@ -58,11 +59,7 @@ def test_every_file_survives_a_round_trip_through_each_format(path, entry, tmp_p
 def test_the_egta_games_are_solved(path, entry):
     solution, payoffs = nf.solve(path), np.array(entry["payoffs"])
     profile = nf.read(path).expand(solution.profile)
-    for player, own in enumerate(payoffs):
-        rows = np.moveaxis(own, player, 0)
-        for x in reversed(profile[:player] + profile[player + 1 :]):
-            rows = rows @ x
-        assert rows.max() - rows @ profile[player] <= 1e-9
+    assert reference.exploitability(payoffs, profile) <= 1e-9
 
 
 @pytest.mark.parametrize(("path", "entry"), READABLE)

@@ -12,6 +12,8 @@ import pytest
 
 import nashfast as nf
 
+from support.files import written
+
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 # Raise NASHFAST_FUZZ for a longer run.
@@ -29,12 +31,6 @@ GAME = nf.DenseGame(
 ACCIDENTS = re.compile(
     "unpack|zip\\(\\)|empty sequence|reshape|broadcast|invalid literal|not in list"
 )
-
-
-def written(obj, format, **options):
-    stream = io.BytesIO()
-    nf.write(obj, stream, format, **options)
-    return stream.getvalue()
 
 
 def mutated(data, rng):

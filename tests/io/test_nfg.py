@@ -9,6 +9,8 @@ import nashfast as nf
 from nashfast import _core
 from nashfast.io import Notice
 
+from support.files import written
+
 HEADER = 'NFG 1 R "title" { "Row" "Column" } { 3 2 }\n'
 PAYOFFS = "1 7 2 8 3 9\n4 10 5 11 6 12\n"
 EXPECTED = [[[1, 4], [2, 5], [3, 6]], [[7, 10], [8, 11], [9, 12]]]
@@ -21,12 +23,6 @@ of two lines" { "Row" "Col\\"umn" } { { "a" "" "a" } { "x" "y" } } "comment"
 
 def read(text, format="nfg"):
     return nf.read(io.BytesIO(text if isinstance(text, bytes) else text.encode()), format)
-
-
-def written(game, format="nfg", **options):
-    stream = io.BytesIO()
-    nf.write(game, stream, format, **options)
-    return stream.getvalue()
 
 
 def test_the_first_players_action_changes_fastest():

@@ -10,7 +10,7 @@ import nashfast as nf
 from nashfast.solvers.search import Search
 
 from support import reference, shared
-from support.games import random_payoffs
+from support.games import random_payoffs, random_symmetric
 
 SEVEN_PLAYER = [0, 0.0524452909, 0.2808050814, 0.7498577326, 0.9413462584]
 # A cap that a loaded machine does not reach: these searches end by themselves.
@@ -108,13 +108,6 @@ def disguises(payoffs):
     yield from (payoffs, 0.1 * payoffs + 0.7, 1e-12 * payoffs, payoffs + 1e9, scales * payoffs)
 
 
-def symmetric_game(counts, shape, seed):
-    rng = np.random.default_rng(seed)
-    return nf.SymmetricGame.from_function(
-        lambda role, others: rng.random((len(others), shape[role])), counts=counts, shape=shape
-    )
-
-
 @pytest.mark.parametrize(
     ("path", "entry"), shared.expected_cases(lambda name, entry: name.endswith(".nfg"))
 )
@@ -180,10 +173,11 @@ def test_generic_games_are_complete_and_their_indices_sum_to_one(shape, games):
 @pytest.mark.parametrize("seed", range(10))
 def test_units_do_not_matter_with_three_players(seed):
     payoffs = np.random.default_rng(seed).integers(0, 1000, (3, 3, 3, 2))
+    expected = flat(listed(payoffs))
     for disguised in disguises(payoffs):
         found = listed(disguised)
         assert found.complete
-        assert_same(found, flat(listed(payoffs)))
+        assert_same(found, expected)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -348,7 +342,7 @@ def test_the_seven_player_game_has_five(method, seed):
 )
 @pytest.mark.parametrize("seed", range(5))
 def test_symmetric_games_list_the_dense_equilibria_that_are_symmetric(counts, shape, seed):
-    game = symmetric_game(counts, shape, seed)
+    game = random_symmetric(counts, shape, seed)
     found, dense = listed(game), listed(game.to_dense())
     firsts = np.cumsum([0, *counts[:-1]])
     by_role = [[s.profile[k] for k in firsts] for s in dense]
@@ -362,7 +356,7 @@ def test_symmetric_games_list_the_dense_equilibria_that_are_symmetric(counts, sh
 
 
 def test_two_hundred_players_match_the_sign_changes():
-    game = symmetric_game((200,), (2,), 0)
+    game = random_symmetric((200,), (2,), 0)
     grid = np.sin(np.linspace(0, np.pi / 2, 3000)) ** 2
     lead = np.array([np.diff(game.deviation_payoffs([[1 - p, p]])[0])[0] for p in grid])
     found = listed(game)

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.optimize import brentq
 from scipy.special import softmax
 
 import nashfast as nf
@@ -35,16 +34,11 @@ def test_finds_a_partly_mixed_equilibrium_at_any_scale(scales):
     assert_allclose(np.concatenate(solution.profile), [3 / 4, 1 / 4, 0, 1 / 3, 2 / 3], atol=1e-3)
 
 
-def project(v):
-    shift = brentq(lambda t: np.maximum(v - t, 0).sum() - 1, v.min() - 1, v.max(), xtol=1e-15)
-    return np.maximum(v - shift, 0)
-
-
 @pytest.mark.parametrize(
     ("geometry", "move"),
     [
         ("mirror", lambda x, step: softmax(np.log(x) - step)),
-        ("euclidean", lambda x, step: project(x - step)),
+        ("euclidean", lambda x, step: reference.simplex_projection(x - step)),
     ],
 )
 def test_given_settings_take_the_papers_steps(geometry, move):

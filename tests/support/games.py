@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import nashfast as nf
+
 REFERENCE_PROFILE = ([0.3, 0.7], [0.2, 0.5, 0.3], [0.6, 0.4])
 REFERENCE_ETA = (1, 2, 0.5)
 
@@ -15,6 +17,13 @@ def reference_payoffs():
 
 def random_payoffs(shape, seed=0):
     return np.random.default_rng(seed).random((len(shape), *shape))
+
+
+def random_symmetric(counts, shape, seed=0):
+    rng = np.random.default_rng(seed)
+    return nf.SymmetricGame.from_function(
+        lambda role, others: rng.random((len(others), shape[role])), counts=counts, shape=shape
+    )
 
 
 def random_profile(shape, seed=0, batch=None):

@@ -1,6 +1,7 @@
 """The formulas in plain NumPy, on arrays of shape (players, m_1, ..., m_n)."""
 
 import numpy as np
+from scipy.optimize import brentq
 
 
 def average(tensor, profile, keep):
@@ -62,6 +63,11 @@ def finite_differences(function, profile, step=1e-6):
             for move in step * np.eye(len(flat))
         ]
     )
+
+
+def simplex_projection(v):
+    shift = brentq(lambda t: np.maximum(v - t, 0).sum() - 1, v.min() - 1, v.max(), xtol=1e-15)
+    return np.maximum(v - shift, 0)
 
 
 def tangent_projection(shape):
