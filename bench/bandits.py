@@ -9,8 +9,8 @@ import numpy as np
 
 import nashfast as nf
 from nashfast import BLiN, StoSOO
-from nashfast.solvers.run import Problem
-from nashfast.solvers.stosoo import default_tau
+from nashfast._methods.stosoo import default_tau
+from nashfast._run.run import Problem
 
 from .measure import Row, installed, main, seconds
 

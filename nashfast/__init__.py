@@ -5,9 +5,10 @@ from . import _checkout
 __path__ = _checkout.with_extension(__path__)
 
 from . import analysis, bounds, games, losses, plot
-from . import io as io  # not in __all__, where it would shadow the standard library's
-from ._certificate import Certificate, certify
-from ._estimators import (
+from . import io as io
+from ._enumeration.enumeration import Equilibria, equilibria
+from ._enumeration.selection import select
+from ._loss.estimators import (
     Estimate,
     estimate_gradient,
     estimate_loss,
@@ -15,7 +16,19 @@ from ._estimators import (
     loss_from_samples,
     sample_actions,
 )
-from ._loss import exploitability, loss, loss_and_gradient, loss_gradient, loss_hessian
+from ._loss.exact import exploitability, loss, loss_and_gradient, loss_gradient, loss_hessian
+from ._methods.adidas import ADIDAS
+from ._methods.blin import BLiN
+from ._methods.driver import solve
+from ._methods.ftrl import FTRL
+from ._methods.logit import Logit, LogitPath, qre, qre_path
+from ._methods.many import Solutions, solve_many
+from ._methods.regret_matching import RegretMatching
+from ._methods.sgd import SGD
+from ._methods.stosoo import StoSOO
+from ._results.cells import Cells
+from ._results.solution import ConvergenceWarning, Solution, Status
+from ._simulation.certificate import Certificate, certify
 from .games.base import Game
 from .games.dense import DenseGame
 from .games.polymatrix import PolymatrixGame
@@ -23,19 +36,6 @@ from .games.simulator import SimulatorGame, get_include
 from .games.sparse import SparseGame
 from .games.symmetric import SymmetricGame
 from .io import as_game, read, write
-from .solvers.adidas import ADIDAS
-from .solvers.blin import BLiN
-from .solvers.cells import Cells
-from .solvers.driver import solve
-from .solvers.enumeration import Equilibria, equilibria
-from .solvers.ftrl import FTRL
-from .solvers.logit import Logit, LogitPath, qre, qre_path
-from .solvers.many import Solutions, solve_many
-from .solvers.regret_matching import RegretMatching
-from .solvers.selection import select
-from .solvers.sgd import SGD
-from .solvers.solution import ConvergenceWarning, Solution, Status
-from .solvers.stosoo import StoSOO
 
 __version__ = "0.1.0"
 

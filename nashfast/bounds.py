@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._estimators import ESTIMATORS
-from ._types import Eta, Floats
+from ._base import checks
+from ._base.types import Eta, Floats
+from ._loss.estimators import ESTIMATORS
 
 __all__ = [
     "blin_rate",
@@ -78,12 +78,12 @@ def estimate_range(
     eta: Eta = 1.0,
 ) -> tuple[float, float]:
     """As `loss_range`, for an estimate of the loss from any number of samples."""
-    m, tau = _shape(shape), _checks.number(tau, "tau")
+    m, tau = _shape(shape), checks.number(tau, "tau")
     if floor is None:
         entropy = 1 + tau * math.log(m.max()) if tau else 0.0
     else:
         entropy = -tau * math.log(_fraction(floor, "floor"))
-    payoffs = m if _checks.choice(estimator, "estimator", ESTIMATORS) == "all" else 1.0
+    payoffs = m if checks.choice(estimator, "estimator", ESTIMATORS) == "all" else 1.0
     with np.errstate(over="ignore"):
         high = float(np.sum(_weights(eta, m) * m * np.square(payoffs + entropy)) / 4)
     return -high, high
@@ -92,7 +92,7 @@ def estimate_range(
 def exploitability(shape: Iterable[int], loss: ArrayLike, *, tau: float, eta: Eta = 1.0) -> Any:
     """The paper's bound from the loss: τ ln Πm + √(2nL / min η). `loss` may be an array."""
     m = _shape(shape)
-    from_entropy = _checks.number(tau, "tau") * np.log(m).sum()
+    from_entropy = checks.number(tau, "tau") * np.log(m).sum()
     return from_entropy + np.sqrt(2 * len(m) * _losses(loss) / _weights(eta, m).min())
 
 
@@ -104,7 +104,7 @@ def tight_exploitability(
 
     m = _shape(shape)
     w = np.array([lambertw((actions - 1) / math.e).real for actions in m.tolist()])
-    from_entropy = _checks.number(tau, "tau") * w
+    from_entropy = checks.number(tau, "tau") * w
     return np.max(from_entropy + np.sqrt(2 * _losses(loss)[..., None] / _weights(eta, m)), axis=-1)
 
 
@@ -126,7 +126,7 @@ def hoeffding_exploitability(
     actions = _shape(shape).tolist()
     low, high = estimate_range(actions, tau=tau, estimator=estimator, floor=floor, eta=eta)
     surprise = -math.log1p(-_fraction(confidence, "confidence"))
-    radius = (high - low) * math.sqrt(surprise / (2 * _checks.count(samples, "samples")))
+    radius = (high - low) * math.sqrt(surprise / (2 * checks.count(samples, "samples")))
     loss = np.maximum(_losses(estimate, "estimate", signed=True) + radius, 0)
     return exploitability(actions, loss, tau=tau, eta=eta)
 
@@ -147,7 +147,7 @@ def near_optimality(
     shape: Iterable[int], *, radius: float, curvature: float, equilibria: int = 1, children: int = 3
 ) -> Packing:
     """StoSOO's near-optimality dimension and constant: as `zooming`, in the Euclidean norm."""
-    d, b = _dimension(shape), _checks.count(children, "children", least=2)
+    d, b = _dimension(shape), checks.count(children, "children", least=2)
     constant = _packing_constant(b**4 * d**2 / 5, d / 2, radius, curvature, equilibria)
     return Packing(0.0, math.sqrt(2 * math.pi * d) * constant)
 
@@ -166,7 +166,7 @@ def blin_rate(
 
     It exceeds 1, and so says nothing, at any practical number of pulls.
     """
-    m, tau, t = _shape(shape), temperature(p), _checks.count(pulls, "pulls", least=2)
+    m, tau, t = _shape(shape), temperature(p), checks.count(pulls, "pulls", least=2)
     l_hat = lipschitz(m, p)
     d_z, c_z = zooming(m, radius=radius, curvature=curvature, equilibria=equilibria)
     c = 4 * loss_range(m, tau=tau)[1] / l_hat
@@ -188,7 +188,7 @@ def stosoo_rate(
     w: float = 2.0,
 ) -> Rate:
     """As `blin_rate`, for StoSOO. `delta`, its own chance of failure, defaults to 1/√pulls."""
-    m, tau, t = _shape(shape), temperature(p), _checks.count(pulls, "pulls", least=2)
+    m, tau, t = _shape(shape), temperature(p), checks.count(pulls, "pulls", least=2)
     delta = t**-0.5 if delta is None else _fraction(delta, "delta")
     _, c = near_optimality(
         m, radius=radius, curvature=curvature, equilibria=equilibria, children=children
@@ -202,7 +202,7 @@ def stosoo_rate(
 
 
 def _markov(m: Floats, tau: float, from_loss: float, w: float, failure: float) -> Rate:
-    w = _checks.number(w, "w")
+    w = checks.number(w, "w")
     if w <= 1:
         raise ValueError(f"w: expected a number above 1, got {w}")
     return Rate(w * (tau * float(np.log(m).sum()) + from_loss), (1 - 1 / w) * (1 - failure))
@@ -212,10 +212,10 @@ def _packing_constant(
     factor: float, power: float, radius: float, curvature: float, equilibria: int
 ) -> float:
     """(factor / (radius² curvature))^power / equilibria, which may be too large for a float."""
-    log = math.log(factor) - 2 * math.log(_checks.number(radius, "radius", positive=True))
-    log -= math.log(_checks.number(curvature, "curvature", positive=True))
+    log = math.log(factor) - 2 * math.log(checks.number(radius, "radius", positive=True))
+    log -= math.log(checks.number(curvature, "curvature", positive=True))
     with np.errstate(over="ignore"):
-        return float(np.exp(power * log)) / _checks.count(equilibria, "equilibria")
+        return float(np.exp(power * log)) / checks.count(equilibria, "equilibria")
 
 
 def _shape(shape: Iterable[int]) -> Floats:
@@ -223,7 +223,7 @@ def _shape(shape: Iterable[int]) -> Floats:
         raise TypeError(
             f"shape: expected the number of actions of each player, got {type(shape).__name__}"
         )
-    actions = [_checks.count(m, f"shape[{k}]") for k, m in enumerate(shape)]
+    actions = [checks.count(m, f"shape[{k}]") for k, m in enumerate(shape)]
     if not actions:
         raise ValueError("shape: expected at least one player")
     return np.array(actions, dtype=np.float64)
@@ -237,21 +237,21 @@ def _dimension(shape: Iterable[int]) -> float:
 
 
 def _weights(eta: Eta, m: Floats) -> Floats:
-    weights = _checks.eta(eta)
+    weights = checks.eta(eta)
     if len(weights) not in (1, len(m)):
         raise ValueError(f"eta: expected a number or {len(m)} of them, got {len(weights)}")
     return np.broadcast_to(weights, m.shape)
 
 
 def _fraction(value: object, name: str) -> float:
-    fraction = _checks.number(value, name, positive=True)
+    fraction = checks.number(value, name, positive=True)
     if fraction >= 1:
         raise ValueError(f"{name}: expected a number below 1, got {fraction}")
     return fraction
 
 
 def _losses(values: ArrayLike, name: str = "loss", *, signed: bool = False) -> Floats:
-    losses = _checks.real_array(values, name).astype(np.float64)
+    losses = checks.real_array(values, name).astype(np.float64)
     wrong = np.isnan(losses) if signed else ~(losses >= 0)
     if wrong.any():
         wanted = "a number" if signed else "a non-negative number"

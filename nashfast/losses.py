@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks, _core, _profiles
-from ._estimators import Estimate
-from ._types import Floats, ProfileLike, Rng
+from . import _core
+from ._base import checks, profiles
+from ._base.types import Floats, ProfileLike, Rng
+from ._loss.estimators import Estimate
 from .games.base import Game, checked
 
 __all__ = ["exploitability", "gradient_nash_conv", "nash_conv", "squared_gains", "unconstrained"]
@@ -32,7 +33,7 @@ def exploitability(
     executor: object = None,
 ) -> Any:
     """max_k ε_k, the largest gain from a best response. With `tau`, in the entropy game."""
-    tau = _checks.number(tau, "tau")
+    tau = checks.number(tau, "tau")
     return _evaluate(_EXPLOITABILITY, tau, game, profile, samples, rng, threads, executor)
 
 
@@ -47,7 +48,7 @@ def nash_conv(
     executor: object = None,
 ) -> Any:
     """Σ_k ε_k, also known as the Nikaido-Isoda function. With `tau`, in the entropy game."""
-    tau = _checks.number(tau, "tau")
+    tau = checks.number(tau, "tau")
     return _evaluate(_NASH_CONV, tau, game, profile, samples, rng, threads, executor)
 
 
@@ -78,7 +79,7 @@ def gradient_nash_conv(
 
     This is the gradient-based Nikaido-Isoda function.
     """
-    step = _checks.number(step, "step", positive=True)
+    step = checks.number(step, "step", positive=True)
     return _evaluate(_GRADIENT_NASH_CONV, step, game, profile, samples, rng, threads, executor)
 
 
@@ -99,7 +100,7 @@ def unconstrained(
     if samples is not None:
         return _evaluate(_SQUARED_GAINS, 0.0, game, profile, samples, rng, threads, executor)
     kernel = checked(game)._exact("an exact loss", instead="samples=")
-    x, workers = _profiles._join(game.shape, profile, "profile", True), _checks.threads(threads)
+    x, workers = profiles._join(game.shape, profile, "profile", True), checks.threads(threads)
     if not np.isfinite(x).all():
         raise ValueError("profile: every entry must be finite")
     values = np.array([_penalised(kernel, point, workers) for point in np.atleast_2d(x)])
@@ -107,7 +108,7 @@ def unconstrained(
 
 
 def _penalised(kernel: _core.Game, x: Floats, threads: int) -> float:
-    parts = _profiles.split(kernel.shape, x)
+    parts = profiles.split(kernel.shape, x)
     sums = np.array([part.sum() for part in parts])
     if not sums.all():
         raise ValueError(f"profile[{np.argmin(sums != 0)}]: sums to zero, so it has no payoffs")
@@ -115,7 +116,7 @@ def _penalised(kernel: _core.Game, x: Floats, threads: int) -> float:
     payoffs = kernel.deviation_payoffs(x / np.repeat(sums, kernel.shape), threads)
     mass, total = np.prod(sums**kernel.counts), 0.0
     for own, g, own_sum, players in zip(
-        parts, _profiles.split(kernel.shape, payoffs), sums, kernel.counts, strict=True
+        parts, profiles.split(kernel.shape, payoffs), sums, kernel.counts, strict=True
     ):
         gains = np.maximum(mass / own_sum * (g - g @ own), 0)
         total += players * (gains @ gains + (1 - own_sum) ** 2 + np.sum(np.minimum(own, 0) ** 2))
@@ -132,13 +133,13 @@ def _evaluate(
     threads: int | None,
     executor: object,
 ) -> Any:
-    x = _profiles.flatten(checked(game).shape, profile, batch=True)
-    workers = _checks.threads(threads)
+    x = profiles.flatten(checked(game).shape, profile, batch=True)
+    workers = checks.threads(threads)
     if samples is None:
         kernel = game._exact("an exact loss", instead="samples=")
         values = _core.earlier_losses(kernel, x, kind, parameter, 0, 0, workers)
         return values if x.ndim == 2 else float(values[0])
-    samples, key = _checks.count(samples, "samples"), _checks.stream_key(rng)
+    samples, key = checks.count(samples, "samples"), checks.stream_key(rng)
     with game._sampled(executor) as kernel:
         values, errors = _core.earlier_losses(kernel, x, kind, parameter, samples, key, workers).T
     if x.ndim == 2:

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nashfast as nf
-from nashfast.solvers.cells import Cells
+from nashfast._results.cells import Cells
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::nashfast.ConvergenceWarning")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 import nashfast as nf
-from nashfast._types import Profile
+from nashfast._base.types import Profile
 
 HEADER = [
     "loss",

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from nashfast._profiles import split
-from nashfast._types import Profile
-from nashfast.solvers.run import Chunk, Method, Problem
+from nashfast._base.profiles import split
+from nashfast._base.types import Profile
+from nashfast._run.run import Chunk, Method, Problem
 
 
 class Watched(Method):

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings/common.hpp"
-#include "games/dense_table.hpp"
+#include "games/dense/dense_table.hpp"
 
 namespace nashfast::bindings {
 

@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "bindings/common.hpp"
-#include "solvers/bandit_pulls.hpp"
+#include "sampling/bandit_pulls.hpp"
 
 namespace nashfast::bindings {
 namespace {

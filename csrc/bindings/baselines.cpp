@@ -1,8 +1,8 @@
 // What the paper compares itself with: three solvers, and the earlier losses.
-#include "analysis/earlier_losses.hpp"
 #include "bindings/solver.hpp"
-#include "solvers/adidas.hpp"
-#include "solvers/no_regret.hpp"
+#include "sampling/earlier_losses.hpp"
+#include "solvers/descent/adidas.hpp"
+#include "solvers/descent/no_regret.hpp"
 
 namespace nashfast::bindings {
 namespace {

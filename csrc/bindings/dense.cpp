@@ -1,5 +1,5 @@
 // Dense games, to and from NumPy arrays of any real type and memory order.
-#include "games/dense.hpp"
+#include "games/dense/dense.hpp"
 
 #include "bindings/arrays.hpp"
 

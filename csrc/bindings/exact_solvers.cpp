@@ -2,8 +2,8 @@
 #include "bindings/arrays.hpp"
 #include "bindings/solver.hpp"
 #include "bindings/super_lu.hpp"
-#include "solvers/default_solver.hpp"
-#include "solvers/many.hpp"
+#include "solvers/portfolio/many.hpp"
+#include "solvers/portfolio/portfolio.hpp"
 #include "solvers/principal_branch.hpp"
 
 namespace nashfast::bindings {

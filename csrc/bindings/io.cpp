@@ -2,7 +2,7 @@
 #include <cstring>
 
 #include "bindings/common.hpp"
-#include "games/dense.hpp"
+#include "games/dense/dense.hpp"
 #include "io/gam.hpp"
 #include "io/listing.hpp"
 #include "io/nfg.hpp"

@@ -1,7 +1,7 @@
 // Games that list their entries or their edges, to and from flat arrays.
 #include "bindings/common.hpp"
-#include "games/polymatrix.hpp"
-#include "games/sparse.hpp"
+#include "games/polymatrix/polymatrix.hpp"
+#include "games/sparse/sparse.hpp"
 
 namespace nashfast::bindings {
 namespace {

@@ -1,8 +1,8 @@
 // The loss, its derivatives and its estimators, on flat profiles.
 #include "bindings/common.hpp"
 #include "core/memory.hpp"
-#include "loss/estimators.hpp"
 #include "loss/verdict.hpp"
+#include "sampling/estimators.hpp"
 
 namespace nashfast::bindings {
 namespace {

@@ -1,7 +1,7 @@
 // What solves and certifies a game from samples alone.
 #include "bindings/common.hpp"
-#include "solvers/certifier.hpp"
-#include "solvers/sampled_newton.hpp"
+#include "solvers/sampled/certifier.hpp"
+#include "solvers/sampled/sampled_newton.hpp"
 
 namespace nashfast::bindings {
 namespace {

@@ -1,4 +1,4 @@
-#include "solvers/sgd.hpp"
+#include "solvers/descent/sgd.hpp"
 
 #include "bindings/solver.hpp"
 

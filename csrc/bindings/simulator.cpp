@@ -1,5 +1,5 @@
 // Simulators: compiled ones, and those whose calls Python makes.
-#include "games/simulator.hpp"
+#include "games/simulator/simulator.hpp"
 
 #include "bindings/common.hpp"
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "bindings/common.hpp"
-#include "solvers/local_model.hpp"
+#include "continuation/local_model.hpp"
 
 namespace nashfast::bindings {
 

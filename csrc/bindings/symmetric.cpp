@@ -1,8 +1,8 @@
 // Symmetric games, filled from a Python function or by a compiled one.
-#include "games/symmetric.hpp"
+#include "games/symmetric/symmetric.hpp"
 
 #include "bindings/common.hpp"
-#include "games/blotto.hpp"
+#include "games/symmetric/blotto.hpp"
 
 namespace nashfast::bindings {
 namespace {

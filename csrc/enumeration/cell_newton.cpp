@@ -4,8 +4,8 @@
 #include <cfloat>
 #include <cmath>
 
-#include "core/lu.hpp"
 #include "core/simplex.hpp"
+#include "linalg/lu.hpp"
 
 namespace nashfast::enumeration {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "solvers/support_newton.hpp"
+#include "continuation/support_newton.hpp"
 
 namespace nashfast::enumeration {
 namespace {

@@ -5,8 +5,8 @@
 #include <unordered_map>
 #include <vector>
 
+#include "continuation/local_model.hpp"
 #include "loss/verdict.hpp"
-#include "solvers/local_model.hpp"
 
 namespace nashfast::enumeration {
 

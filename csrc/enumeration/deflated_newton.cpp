@@ -7,10 +7,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "continuation/support_newton.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "core/simplex.hpp"
-#include "solvers/support_newton.hpp"
 
 namespace nashfast::enumeration {
 namespace {

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "continuation/support_newton.hpp"
 #include "enumeration/deflated_newton.hpp"
-#include "solvers/bonus_search.hpp"
-#include "solvers/default_solver.hpp"
-#include "solvers/pivot_search.hpp"
-#include "solvers/support_newton.hpp"
+#include "solvers/portfolio/govindan_wilson.hpp"
+#include "solvers/portfolio/lemke_howson.hpp"
+#include "solvers/portfolio/portfolio.hpp"
 
 namespace nashfast::enumeration {
 namespace {

@@ -9,7 +9,7 @@
 #include "enumeration/proof.hpp"
 #include "enumeration/pure_search.hpp"
 #include "enumeration/steering.hpp"
-#include "solvers/search.hpp"
+#include "solvers/portfolio/search.hpp"
 #include "solvers/solver.hpp"
 
 namespace nashfast::enumeration {

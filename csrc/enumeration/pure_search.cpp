@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "continuation/support_newton.hpp"
 #include "core/parallel.hpp"
-#include "solvers/support_newton.hpp"
 
 namespace nashfast::enumeration {
 namespace {

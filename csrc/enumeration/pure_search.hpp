@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "solvers/local_model.hpp"
-#include "solvers/pure_scan.hpp"
+#include "continuation/local_model.hpp"
+#include "solvers/portfolio/pure_scan.hpp"
 
 namespace nashfast::enumeration {
 

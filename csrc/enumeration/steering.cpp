@@ -7,10 +7,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/lu.hpp"
+#include "continuation/support_newton.hpp"
 #include "core/parallel.hpp"
 #include "core/simplex.hpp"
-#include "solvers/support_newton.hpp"
+#include "linalg/lu.hpp"
 
 namespace nashfast::enumeration {
 namespace {

@@ -1,7 +1,7 @@
 // GameTracer's .gam.
 #pragma once
 
-#include "games/dense_table.hpp"
+#include "games/dense/dense_table.hpp"
 #include "io/tokens.hpp"
 
 namespace nashfast::io {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "games/dense_table.hpp"
+#include "games/dense/dense_table.hpp"
 #include "io/tokens.hpp"
 
 namespace nashfast::io {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "games/dense_table.hpp"
+#include "games/dense/dense_table.hpp"
 #include "io/tokens.hpp"
 
 namespace nashfast::io {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solvers/support_newton.hpp"
+#include "continuation/support_newton.hpp"
 
 namespace nashfast {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "solvers/logit_path.hpp"
+#include "continuation/logit_path.hpp"
 #include "solvers/solver.hpp"
 
 namespace nashfast {

@@ -7,11 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks, _core
-from .._estimators import estimate_loss
-from .._loss import loss_and_gradient
+from .. import _core
+from .._base import checks
+from .._loss.estimators import estimate_loss
+from .._loss.exact import loss_and_gradient
+from .._methods.driver import solve
 from ..games.dense import DenseGame
-from ..solvers.driver import solve
 from . import info
 
 _SIZES = ((2, 10), (3, 20), (6, 5), (4, 40))
@@ -29,8 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    seconds = _checks.number(args.seconds, "--seconds")
-    teams = sorted({1, _checks.threads(args.threads) or _core.default_threads()})
+    seconds = checks.number(args.seconds, "--seconds")
+    teams = sorted({1, checks.threads(args.threads) or _core.default_threads()})
     info.run(args)
 
     def show(game: str, what: str, amount: float, call: Callable[..., object]) -> None:

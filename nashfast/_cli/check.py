@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, _core, _profiles
-from .._types import Profile
+from .. import _core
+from .._base import checks, profiles
+from .._base.types import Profile
+from .._results.report import aligned
+from .._run.run import Tolerance
 from ..games.base import Game
-from ..solvers.report import aligned
-from ..solvers.run import Tolerance
 from . import game_argument, output, profile_argument
 
 # Loose enough for an equilibrium that was printed with six decimals.
@@ -46,8 +47,8 @@ def run(args: argparse.Namespace) -> int:
     tolerance = Tolerance(_DEFAULT_TOL)
     if args.tol is not None or args.atol is not None:
         tolerance = Tolerance(
-            math.inf if args.tol is None else _checks.number(args.tol, "--tol"),
-            math.inf if args.atol is None else _checks.number(args.atol, "--atol"),
+            math.inf if args.tol is None else checks.number(args.tol, "--tol"),
+            math.inf if args.atol is None else checks.number(args.atol, "--atol"),
         )
     game = game_argument.load(args)
     cases = profile_argument.load(args.profile, game)
@@ -62,10 +63,10 @@ def run(args: argparse.Namespace) -> int:
 def _report(
     game: Game, profile: Profile, tolerance: Tolerance, threads: int | None
 ) -> dict[str, Any]:
-    x = _profiles.flatten(game.shape, profile)
-    exploitability, met, payoffs = _core.judge(game._kernel, x, tolerance, _checks.threads(threads))
+    x = profiles.flatten(game.shape, profile)
+    exploitability, met, payoffs = _core.judge(game._kernel, x, tolerance, checks.threads(threads))
     deviations = game.deviation_payoffs(profile, threads=threads)
-    strategies = _profiles.split(game.shape, x)
+    strategies = profiles.split(game.shape, x)
     return {
         "converged": met,
         "exploitability": exploitability,

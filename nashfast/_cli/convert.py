@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from ..io.files import write
-from ..io.formats import FORMATS
+from .._files.files import write
+from .._files.formats import FORMATS
 from . import game_argument
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import plot
-from ..io.atomic import replacing
-from ..io.notices import notify
-from ..solvers.logit import LogitPath
-from ..solvers.solution import Solution
+from .._base.atomic import replacing
+from .._files.notices import notify
+from .._methods.logit import LogitPath
+from .._results.solution import Solution
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")
 _MOST_PANELS = 12

@@ -5,10 +5,10 @@ import csv
 import os
 import sys
 
+from .._files.files import read_game
+from .._files.formats import FORMATS
 from ..games import catalogue
 from ..games.base import Game
-from ..io.files import read_game
-from ..io.formats import FORMATS
 
 
 def add_to(parser: argparse.ArgumentParser, *, metavar: str = "GAME", piped: bool = False) -> None:

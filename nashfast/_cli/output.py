@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._types import ProfileLike
+from .._base.types import ProfileLike
+from .._results.report import describe
+from .._results.solution import Solution
 from ..games.base import Game
-from ..solvers.report import describe
-from ..solvers.solution import Solution
 
 SOLVED, MISSED = 0, 1
 _MOST_DECIMALS = 100

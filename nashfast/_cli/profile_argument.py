@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core, _profiles
-from .._types import Floats, Profile
+from .. import _core
+from .._base import profiles
+from .._base.types import Floats, Profile
+from .._files.encodings import decode
+from .._files.files import read
+from .._files.notices import quote
+from .._results.solution import Solution
 from ..games.base import Game
-from ..io.encodings import decode
-from ..io.files import read
-from ..io.notices import quote
-from ..solvers.solution import Solution
 
 _INLINE = re.compile(r"\s*([\[{]|NE,|[-+.\d][-+.\d\s,;|/eE]*$|[-+./\d]+[,; ])")
 
@@ -73,7 +74,7 @@ def _numbers(text: str) -> Floats:
 
 
 def _fitted(parts: list[Any], game: Game) -> tuple[Game, Profile]:
-    vectors = _profiles.vectors(parts, "profile")
+    vectors = profiles.vectors(parts, "profile")
     by_player = np.repeat(game.shape, game.counts).tolist()
     if len(vectors) == 1 and vectors[0].ndim == 1:
         size = vectors[0].size
@@ -83,7 +84,7 @@ def _fitted(parts: list[Any], game: Game) -> tuple[Game, Profile]:
                 f"got {size}"
             )
         shape = game.shape if size == sum(game.shape) else by_player
-        vectors = list(_profiles.split(shape, vectors[0]))
+        vectors = list(profiles.split(shape, vectors[0]))
     vectors = [_unrounded(x) for x in vectors]
     if len(vectors) == len(by_player) > len(game.shape):
         shared = [vectors[first] for first in np.cumsum(game.counts) - game.counts]
@@ -95,7 +96,7 @@ def _fitted(parts: list[Any], game: Game) -> tuple[Game, Profile]:
 
 
 def _checked(shape: Sequence[int], vectors: list[Floats]) -> Profile:
-    return _profiles.split(shape, _profiles.flatten(shape, vectors))
+    return profiles.split(shape, profiles.flatten(shape, vectors))
 
 
 def _unrounded(x: Floats) -> Floats:

@@ -10,11 +10,11 @@ import warnings
 
 import numpy as np
 
+from .._methods.driver import solve
+from .._methods.logit import LogitPath, qre, qre_path
+from .._results.report import aligned
+from .._results.solution import ConvergenceWarning
 from ..games.base import Game
-from ..solvers.driver import solve
-from ..solvers.logit import LogitPath, qre, qre_path
-from ..solvers.report import aligned
-from ..solvers.solution import ConvergenceWarning
 from . import figures, game_argument, output
 
 

@@ -3,12 +3,12 @@
 import argparse
 from collections.abc import Sequence
 
-from .. import _checks
+from .._base import checks
+from .._enumeration.enumeration import equilibria
+from .._methods.driver import solve
+from .._methods.methods import NAMES
+from .._results.solution import Solution
 from ..games.base import Game
-from ..solvers.driver import solve
-from ..solvers.enumeration import equilibria
-from ..solvers.methods import NAMES
-from ..solvers.solution import Solution
 from . import figures, game_argument, output
 
 
@@ -55,6 +55,6 @@ def _find_one(game: Game, args: argparse.Namespace) -> Solution:
 def _find_all(game: Game, args: argparse.Namespace) -> Sequence[Solution]:
     # Each is found to rounding error, which no tolerance could improve on.
     for name in ("tol", "atol"):
-        _checks.number(getattr(args, name) or 0.0, name)
+        checks.number(getattr(args, name) or 0.0, name)
     given = {"max_time": args.max_time, "rng": args.seed, "threads": args.threads}
     return equilibria(game, args.method, **{k: v for k, v in given.items() if v is not None})

@@ -1,1 +1,1 @@
-"""How a simulator's function is called: here, compiled, or through an executor."""
+"""Certificates, and models of a simulator's payoffs."""

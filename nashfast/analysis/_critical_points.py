@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, _core, _profiles
-from .._loss import coordinates, exploitability, loss
+from .. import _core
+from .._base import checks, profiles
+from .._base.types import Eta, Floats, Ints, Profile, Rng
+from .._loss.exact import coordinates, exploitability, loss
+from .._methods.sgd import SGD
 from .._pickling import Picklable
-from .._types import Eta, Floats, Ints, Profile, Rng
+from .._run.run import Problem, Tolerance
 from ..games.base import Game, checked
-from ..solvers.run import Problem, Tolerance
-from ..solvers.sgd import SGD
 from . import _scales
 from ._curvature import curvature
 
@@ -75,14 +76,14 @@ def critical_points(
     where the norm has a minimum above zero, and a survey can miss a point with a narrow basin.
     """
     checked(game)._exact("critical_points", instead="tabulate()")
-    tau, points = _checks.number(tau, "tau"), _checks.count(points, "points")
-    paths, steps = _checks.count(paths, "paths", least=0), _checks.count(steps, "steps")
-    generator, size = np.random.default_rng(_checks.rng(rng)), sum(game.shape)
+    tau, points = checks.number(tau, "tau"), checks.count(points, "points")
+    paths, steps = checks.count(paths, "paths", least=0), checks.count(steps, "steps")
+    generator, size = np.random.default_rng(checks.rng(rng)), sum(game.shape)
     _core.require_memory(8.0 * size * (8 * points + 8 * size), "the searches")
 
     # Fourth powers of the payoffs must fit in a float. A power of two changes none of their digits.
     scale = 2.0 ** round(math.log2(_scales.payoff_units(game, tau).max()))
-    search = _Search(game._rescaled(0.0, scale), tau / scale, eta, _checks.threads(threads))
+    search = _Search(game._rescaled(0.0, scale), tau / scale, eta, checks.threads(threads))
     starts = [_random_profiles(game.shape, points, generator)]
     with search.game._sampled(executor) as kernel:
         starts += search.places_on_paths(kernel, points, paths, steps, generator)
@@ -93,18 +94,18 @@ def critical_points(
     others, misses = _distinct(others if keep_stalled else others[:0])
     x, hits = np.vstack([critical, others]), np.concatenate([hits, misses])
 
-    found = _profiles.split(game.shape, x)
+    found = profiles.split(game.shape, x)
     losses = loss(game, found, tau=tau, eta=eta, threads=threads)
     order = np.argsort(losses, kind="stable")
-    profiles = _profiles.split(game.shape, x[order])
+    ordered = profiles.split(game.shape, x[order])
     index = [
         curvature(search.game, profile, tau=search.tau, eta=eta, threads=threads).index
-        for profile in zip(*profiles, strict=True)
+        for profile in zip(*ordered, strict=True)
     ]
-    gains = exploitability(game, profiles, threads=threads)
+    gains = exploitability(game, ordered, threads=threads)
     stalled = order >= len(critical)
     return CriticalPoints(
-        profiles, losses[order], gains, np.array(index), hits[order], stalled, len(logits)
+        ordered, losses[order], gains, np.array(index), hits[order], stalled, len(logits)
     )
 
 
@@ -129,7 +130,7 @@ class _Search:
     def __init__(self, game: Game, tau: float, eta: Eta, threads: int) -> None:
         self.game, self.tau, self._threads = game, tau, threads
         largest = _scales.weights(game, eta).max()
-        self._eta = [weight / largest for weight in _checks.eta(eta)]
+        self._eta = [weight / largest for weight in checks.eta(eta)]
         self._weights = _scales.weights(game, self._eta)
         self._projection = _scales.tangent_projection(game)
         self._same_role = _scales.membership(game).T @ _scales.membership(game)
@@ -144,7 +145,7 @@ class _Search:
     ) -> list[Floats]:
         """`points` profiles from SGD's paths, each at a uniformly random share of its queries."""
         method, never = SGD(samples=1, tau=self.tau, eta=self._eta, steps=steps), Tolerance(0.0)
-        unlimited = _checks.LARGEST_COUNT
+        unlimited = checks.LARGEST_COUNT
 
         def follow(start: Floats, budgets: list[int]) -> list[tuple[Floats, int]]:
             problem = Problem(self.game, kernel, never, start, generator, self._threads, unlimited)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import _checks, _profiles
-from .._loss import loss_hessian
+from .._base import checks, profiles
+from .._base.types import Eta, Floats, Ints, Profile, ProfileLike
+from .._loss.exact import loss_hessian
 from .._pickling import Picklable
-from .._types import Eta, Floats, Ints, Profile, ProfileLike
 from ..games.base import Game, checked
 from . import _scales
 
@@ -37,10 +37,10 @@ def curvature(
 ) -> Curvature:
     """The eigenvalues of the loss's Hessian on the tangent space, and the saddle index."""
     checked(game)._exact("curvature", instead="tabulate()")
-    tau = _checks.number(tau, "tau")
+    tau = checks.number(tau, "tau")
     with np.errstate(over="ignore", invalid="ignore"):
         hessian = loss_hessian(game, profile, tau=tau, eta=eta, tangent=False, threads=threads)
-    x = _profiles.flatten(game.shape, profile)
+    x = profiles.flatten(game.shape, profile)
     if not np.isfinite(hessian).all():
         raise ValueError(
             "profile: the Hessian overflows, as it grows like the square of the payoffs and of "
@@ -55,7 +55,7 @@ def curvature(
     signs = np.linalg.eigvalsh(tangent * steps[newest] * steps[newest, None])
     rounding = 16 * len(x) * np.finfo(float).eps * np.abs(hessian * steps * steps[:, None]).max()
     index = np.sum(signs < -rounding) / max(len(signs), 1)
-    return Curvature(eigenvalues, float(index), _profiles.split(game.shape, (basis @ vectors).T))
+    return Curvature(eigenvalues, float(index), profiles.split(game.shape, (basis @ vectors).T))
 
 
 def _graded_basis(shape: tuple[int, ...], x: Floats) -> tuple[Floats, Ints]:
@@ -67,7 +67,7 @@ def _graded_basis(shape: tuple[int, ...], x: Floats) -> tuple[Floats, Ints]:
     """
     basis = np.zeros((len(x), len(x) - len(shape)))
     newest: list[int] = []
-    for start, own in zip(np.cumsum(shape) - shape, _profiles.split(shape, x), strict=True):
+    for start, own in zip(np.cumsum(shape) - shape, profiles.split(shape, x), strict=True):
         order = start + np.argsort(-own, kind="stable")
         for j in range(1, len(own)):
             column = basis[:, len(newest)]

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, _core, _loss, _profiles, bounds, losses
-from .._estimators import estimate_loss
+from .. import _core, bounds, losses
+from .._base import checks, profiles
+from .._base.types import Eta, Floats, Profile, ProfileLike, Rng
+from .._loss import exact
+from .._loss.estimators import estimate_loss
 from .._pickling import Picklable
-from .._types import Eta, Floats, Profile, ProfileLike, Rng
 from ..games.base import Game, checked
 from . import _scales
 
@@ -70,18 +72,18 @@ def landscape(
     samples: if given, each point is estimated from this much sampled play.
     """
     shape = checked(game).shape
-    _checks.choice(loss, "loss", (*_OURS, *losses.__all__))
-    tau = _checks.number(tau, "tau")
+    checks.choice(loss, "loss", (*_OURS, *losses.__all__))
+    tau = checks.number(tau, "tau")
     if tau and loss not in _WITH_ENTROPY:
         raise ValueError(f"tau: {loss} has no temperature, so expected 0, got {tau}")
     if samples is None:
         game._exact("an exact landscape", instead="samples=")
     _scales.weights(game, eta)
     chosen = _checked_axes(shape, axes)
-    resolution = _checks.count(resolution, "resolution", least=2)
+    resolution = checks.count(resolution, "resolution", least=2)
     _core.require_memory(32.0 * sum(shape) * resolution ** len(chosen), "the grid")
-    if _checks.choice(space, "space", ("probability", "logit")) == "logit":
-        limit = _checks.number(limit, "limit", positive=True)
+    if checks.choice(space, "space", ("probability", "logit")) == "logit":
+        limit = checks.number(limit, "limit", positive=True)
         if limit > 700:
             raise ValueError(f"limit: expected at most 700, or probabilities vanish; got {limit}")
         coordinates = np.linspace(-limit, limit, resolution)
@@ -99,7 +101,7 @@ def landscape(
         options.update(samples=samples, rng=rng, executor=executor)
     values: Any
     if loss in _OURS:
-        values = (_loss.loss if samples is None else estimate_loss)(game, grid, eta=eta, **options)
+        values = (exact.loss if samples is None else estimate_loss)(game, grid, eta=eta, **options)
     else:
         values = getattr(losses, loss)(game, grid, **options)
     if samples is not None:
@@ -117,10 +119,10 @@ def _checked_axes(shape: tuple[int, ...], axes: Any) -> tuple[tuple[int, int], .
         axes = [(role, 0) for role, actions in enumerate(shape) if actions > 1][:2]
         if not axes:
             raise ValueError("game: no player has a choice, so there is no landscape")
-    if _checks.real_array(axes, "axes").shape not in ((1, 2), (2, 2)):
+    if checks.real_array(axes, "axes").shape not in ((1, 2), (2, 2)):
         raise ValueError(f"axes: expected one or two pairs (role, action), got {axes!r}")
     pairs = tuple(
-        (_checks.count(role, "axes", least=0), _checks.count(action, "axes", least=0))
+        (checks.count(role, "axes", least=0), checks.count(action, "axes", least=0))
         for role, action in axes
     )
     for role, action in pairs:
@@ -138,9 +140,9 @@ def _grid(
     p: Floats,
     rest: Floats,
 ) -> Profile:
-    base = _profiles.flatten(shape, [np.ones(m) / m for m in shape] if profile is None else profile)
+    base = profiles.flatten(shape, [np.ones(m) / m for m in shape] if profile is None else profile)
     places = np.indices((len(p),) * len(axes)).reshape(len(axes), -1)
-    grid = _profiles.split(shape, np.tile(base, (places.shape[1], 1)))
+    grid = profiles.split(shape, np.tile(base, (places.shape[1], 1)))
     for (role, action), place in zip(axes, places, strict=True):
         is_other = np.arange(shape[role]) != action
         others = grid[role][0] * is_other

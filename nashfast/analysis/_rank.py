@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import _checks, _profiles
+from .._base import checks, profiles
+from .._base.types import Eta, Floats, ProfileLike
 from .._pickling import Picklable
-from .._types import Eta, Floats, ProfileLike
 from ..games.base import Game, checked
 from . import _scales
 
@@ -45,9 +45,9 @@ def rank_test(
     That it is an equilibrium is not checked. With roles, the test is among role-symmetric profiles.
     """
     kernel = checked(game)._exact("rank_test", instead="tabulate()")
-    tau, weights = _checks.number(tau, "tau"), _scales.weights(game, eta)
-    x = _profiles.flatten(game.shape, profile)
-    h = kernel.jacobian(x, _checks.threads(threads))
+    tau, weights = checks.number(tau, "tau"), _scales.weights(game, eta)
+    x = profiles.flatten(game.shape, profile)
+    h = kernel.jacobian(x, checks.threads(threads))
     ones, projection = _scales.membership(game), _scales.tangent_projection(game)
 
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):

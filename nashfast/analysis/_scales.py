@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .. import _checks
-from .._types import Eta, Floats
+from .._base import checks
+from .._base.types import Eta, Floats
 from ..games.base import Game
 
 
@@ -25,7 +25,7 @@ def step_units(game: Game, x: Floats, tau: float) -> Floats:
 
 def weights(game: Game, eta: Eta) -> Floats:
     """For each action, η times the players in its role."""
-    given, roles = _checks.eta(eta), len(game.shape)
+    given, roles = checks.eta(eta), len(game.shape)
     if len(given) not in (1, roles):
         raise ValueError(
             f"eta: expected a number, or one for each of the {roles} roles, got {len(given)}"

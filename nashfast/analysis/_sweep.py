@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
+from .._base import checks
+from .._base.types import Rng
+from .._methods import methods
+from .._methods.baseline import GEOMETRIES
+from .._methods.driver import solve
 from .._pickling import Picklable
-from .._types import Rng
+from .._results.solution import ConvergenceWarning, Solution
+from .._run.run import Method
 from ..games.base import Game, checked
-from ..solvers import methods
-from ..solvers.baseline import GEOMETRIES
-from ..solvers.driver import solve
-from ..solvers.run import Method
-from ..solvers.solution import ConvergenceWarning, Solution
 
 _PAPERS_GRID = {"learning_rate": (1e-3, 1e-2, 1e-1, 1.0, 10.0, 100.0), "geometry": GEOMETRIES}
 
@@ -97,8 +97,8 @@ def sweep(
         replace(base, **dict(zip(grid, values, strict=True)))
         for values in itertools.product(*grid.values())
     ]
-    generator = np.random.default_rng(_checks.rng(rng))
-    keys = generator.integers(2**63, size=_checks.count(seeds, "seeds")).tolist()
+    generator = np.random.default_rng(checks.rng(rng))
+    keys = generator.integers(2**63, size=checks.count(seeds, "seeds")).tolist()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         runs = [tuple(solve(game, each, rng=key, **options) for key in keys) for each in tried]

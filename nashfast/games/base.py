@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core, _profiles
+from .. import _core
+from .._base import checks, profiles
+from .._base.types import Floats, Profile, ProfileLike, Rng
 from .._pickling import Picklable
-from .._types import Floats, Profile, ProfileLike, Rng
 from .labels import Labels
 
 if TYPE_CHECKING:
@@ -67,29 +68,29 @@ class Game(Picklable, ABC):
 
         `rng` matters only to a noisy simulator.
         """
-        joints = _checks.real_array(actions, "actions")
+        joints = checks.real_array(actions, "actions")
         players = sum(self.counts)
         if joints.ndim != 2 or joints.shape[1] != players:
             raise ValueError(f"actions: expected shape (batch, {players}), got {joints.shape}")
         if joints.dtype.kind == "f" and joints.size:
             raise TypeError(f"actions: expected integers, got an array of {joints.dtype}")
-        key = 0 if self._kernel.exact else _checks.stream_key(rng)
-        return self._kernel.payoffs(joints, key, _checks.threads(threads))
+        key = 0 if self._kernel.exact else checks.stream_key(rng)
+        return self._kernel.payoffs(joints, key, checks.threads(threads))
 
     def deviation_payoffs(self, profile: ProfileLike, *, threads: int | None = None) -> Profile:
         """For each role, the expected payoff of each action while the others follow the profile."""
         kernel = self._exact("deviation_payoffs", instead="certify or estimate_loss")
-        x = _profiles.flatten(self.shape, profile)
-        return _profiles.split(self.shape, kernel.deviation_payoffs(x, _checks.threads(threads)))
+        x = profiles.flatten(self.shape, profile)
+        return profiles.split(self.shape, kernel.deviation_payoffs(x, checks.threads(threads)))
 
     def jacobian(self, profile: ProfileLike, *, threads: int | None = None) -> Floats:
         """The polymatrix approximation: block (k, l) is ∂g_k/∂x_l, for deviation payoffs g."""
         kernel = self._exact("jacobian", instead="estimate_gradient")
-        return kernel.jacobian(_profiles.flatten(self.shape, profile), _checks.threads(threads))
+        return kernel.jacobian(profiles.flatten(self.shape, profile), checks.threads(threads))
 
     def expand(self, profile: ProfileLike) -> Profile:
         """One probability vector for each player, from one for each role."""
-        roles = _profiles.split(self.shape, _profiles.flatten(self.shape, profile))
+        roles = profiles.split(self.shape, profiles.flatten(self.shape, profile))
         return tuple(x.copy() for x, n in zip(roles, self.counts, strict=True) for _ in range(n))
 
     def normalized(self: G) -> G:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _core
-from .._types import Floats
+from .. import _core
+from .._base import checks
+from .._base.types import Floats
 from .base import Game
 
 # In the order of the kernels' Storage.
@@ -33,11 +34,11 @@ class DenseGame(Game):
         tensors: NDArray[Any] | list[NDArray[Any]]
         if isinstance(payoffs, list | tuple):
             # Stacking them would be a second copy.
-            tensors = [_checks.real_array(own, f"payoffs[{k}]") for k, own in enumerate(payoffs)]
+            tensors = [checks.real_array(own, f"payoffs[{k}]") for k, own in enumerate(payoffs)]
             _check_shape(_common_shape(tensors))
             storage = _storage(tensors)
         else:
-            tensors = _checks.real_array(payoffs, "payoffs")
+            tensors = checks.real_array(payoffs, "payoffs")
             _check_shape(tensors.shape)
             storage = _storage([tensors])
         super().__init__(_core.DenseGame(tensors, storage), player_labels, action_labels)
@@ -51,7 +52,7 @@ class DenseGame(Game):
         action_labels: Iterable[Iterable[object]] | None = None,
     ) -> "DenseGame":
         """The two-player game in which the column player pays the row player `A`."""
-        gains = _checks.real_array(A, "A")
+        gains = checks.real_array(A, "A")
         if gains.ndim != 2 or not gains.size:
             raise ValueError(f"A: expected shape (rows, columns), got {gains.shape}")
         kernel = _core.DenseGame.zero_sum(gains, _storage([gains], negated=True))

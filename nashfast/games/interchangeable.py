@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Floats
+from .._base.types import Floats
 from .base import Game
 
 _ROUNDING = 8 * np.finfo(float).eps

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .. import _checks, _core
+from .. import _core
+from .._base import checks
 from .symmetric import SymmetricGame
 
 _LARGEST = 999_999
@@ -23,18 +24,18 @@ def blotto(players: int, coins: int, fields: int, *, threads: int | None = None)
     A field goes to its sole highest bidder. Those with the most fields share +1, the others share
     -1, and if all tie, all get 0.
     """
-    players = _checks.count(players, "players")
-    coins, fields = _checks.count(coins, "coins", least=0), _checks.count(fields, "fields")
+    players = checks.count(players, "players")
+    coins, fields = checks.count(coins, "coins", least=0), checks.count(fields, "fields")
     for name, value in {"players": players, "coins": coins, "fields": fields}.items():
         if value > _LARGEST:
             raise ValueError(f"{name} is too large: expected at most {_LARGEST}, got {value}")
     actions = _core.count_multisets(fields, coins)
-    rows = _core.count_multisets(int(min(actions, _checks.LARGEST_COUNT)), players - 1)
+    rows = _core.count_multisets(int(min(actions, checks.LARGEST_COUNT)), players - 1)
     _core.require_memory(
         actions * (rows + 16 * fields + _BYTES_PER_LABEL),
         f"Blotto with {players} players, {coins} coins and {fields} fields",
     )
     # Coins spread over fields just as opponents do over actions.
     bids = SymmetricGame._configurations([coins + 1], [fields], 0)[:, ::-1]
-    kernel = _core.SymmetricGame.blotto(players, bids.T, _checks.threads(threads))
+    kernel = _core.SymmetricGame.blotto(players, bids.T, checks.threads(threads))
     return SymmetricGame._of(kernel, None, [["-".join(map(str, bid.tolist())) for bid in bids]])

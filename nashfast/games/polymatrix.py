@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _core, _profiles
-from .._types import Floats, ProfileLike
+from .. import _core
+from .._base import checks, profiles
+from .._base.types import Floats, ProfileLike
 from .base import Game
 from .sizes import sizes
 
@@ -44,8 +45,8 @@ class PolymatrixGame(Game):
     def jacobian(self, profile: ProfileLike, *, threads: int | None = None) -> Floats:
         """The matrices as the blocks of one, with zeros where there is no edge, at any profile."""
         # The kernel's blocks are these plus constants, as it keeps offsets by player, not by edge.
-        size = len(_profiles.flatten(self.shape, profile))
-        _checks.threads(threads)
+        size = len(profiles.flatten(self.shape, profile))
+        checks.threads(threads)
         _core.require_memory(8 * size * size, "the Jacobian as one matrix")
         starts = np.cumsum((0, *self.shape)).tolist()
         edges, values, _ = self._kernel.to_arrays(False)
@@ -69,7 +70,7 @@ class PolymatrixGame(Game):
 
     @classmethod
     def _from_pickle(cls, version: int, state: dict[str, Any]) -> "PolymatrixGame":
-        arrays = (_checks.real_array(state[key], key) for key in ("edges", "values", "constants"))
+        arrays = (checks.real_array(state[key], key) for key in ("edges", "values", "constants"))
         kernel = _core.PolymatrixGame(sizes(state["shape"], "shape"), *arrays)
         return cls._of(kernel, state.get("player_labels"), state.get("action_labels"))
 
@@ -85,10 +86,10 @@ def _checked(matrices: Mapping[tuple[int, int], ArrayLike]) -> _Matrices:
         if not isinstance(key, tuple) or len(key) != 2:
             raise TypeError(f"matrices: expected each key to be a pair of players, got {key!r}")
         name = f"matrices[{key[0]}, {key[1]}]"
-        k, other = (_checks.count(player, f"a player of {name}", least=0) for player in key)
+        k, other = (checks.count(player, f"a player of {name}", least=0) for player in key)
         if k == other:
             raise ValueError(f"{name}: a player cannot play against themselves")
-        array = arrays[k, other] = _checks.real_array(matrix, name)
+        array = arrays[k, other] = checks.real_array(matrix, name)
         if array.ndim != 2 or not array.size:
             raise ValueError(f"{name}: expected shape (m_{k}, m_{other}), got {array.shape}")
     return arrays

@@ -5,8 +5,9 @@ from numbers import Real
 
 import numpy as np
 
-from .. import _checks, _core
-from .._types import Rng
+from .. import _core
+from .._base import checks
+from .._base.types import Rng
 from .dense import DenseGame
 
 # An array of NumPy 1 has at most 32 axes, and one of them is the player.
@@ -18,7 +19,7 @@ def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) 
 
     `rho` runs from -1/(players - 1), a constant-sum game, to 1, a common-interest game.
     """
-    players, actions = _checks.count(players, "players"), _checks.count(actions, "actions")
+    players, actions = checks.count(players, "players"), checks.count(actions, "actions")
     if not isinstance(rho, Real):
         raise TypeError(f"rho: expected a number, got {type(rho).__name__}")
     lowest = -1 / max(players - 1, 1)
@@ -36,7 +37,7 @@ def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) 
 
     # The covariance matrix has one eigenvalue along the players' mean, and another across it.
     along, across = math.sqrt(max(1 + (players - 1) * rho, 0)), math.sqrt(1 - rho)
-    generator = np.random.default_rng(_checks.rng(rng))
+    generator = np.random.default_rng(checks.rng(rng))
     payoffs = generator.standard_normal((players, *[actions] * players))
     mean = payoffs.mean(axis=0)
     payoffs -= mean

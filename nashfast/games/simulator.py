@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core
-from .._simulation.compiled import CompiledFunction, as_compiled
-from .._simulation.function import PythonFunction, call_in_turn
-from .._simulation.table import Table
-from .._types import Rng
+from .. import _core
+from .._base import checks
+from .._base.types import Rng
+from .._calls.compiled import CompiledFunction, as_compiled
+from .._calls.function import PythonFunction, call_in_turn
 from .base import Game
 from .sizes import sizes
+from .tabulation import Table
 
 # A compiled call's arrays then stay in the cache.
 _COMPILED_PAYOFFS = 1 << 13
@@ -62,7 +63,7 @@ class SimulatorGame(Game):
         self._shape = sizes(shape, "shape")
         self._counts = (1,) * len(self._shape) if counts is None else sizes(counts, "counts")
         self._bounds = _checked_bounds(bounds, len(self._shape))
-        self._batch_size = _checks.count(batch_size, "batch_size")
+        self._batch_size = checks.count(batch_size, "batch_size")
         self._shift, self._scale = 0.0, 1.0
         super().__init__(self._new_kernel(), player_labels, action_labels)
 
@@ -90,10 +91,10 @@ class SimulatorGame(Game):
 
         A deterministic simulator is asked once, whatever `repeats` is.
         """
-        repeats = _checks.count(repeats, "repeats") ** self._noisy
+        repeats = checks.count(repeats, "repeats") ** self._noisy
         with self._sampled(executor) as kernel:
-            table = Table(self, kernel, _checks.stream_key(rng), _checks.threads(threads))
-            total = _checks.count(table.rows * repeats, "repeats × joint actions")
+            table = Table(self, kernel, checks.stream_key(rng), checks.threads(threads))
+            total = checks.count(table.rows * repeats, "repeats × joint actions")
             for first in range(0, total, table.batch):
                 table.simulate(np.arange(first, min(first + table.batch, total)) // repeats)
         return table.to_game()
@@ -114,7 +115,7 @@ class SimulatorGame(Game):
 
     @contextmanager
     def _through(self, executor: object) -> Iterator[_core.Game]:
-        from .._simulation.dispatch import through
+        from .._calls.dispatch import through
 
         with through(executor, self._function) as make_calls:
             yield self._new_kernel(make_calls)
@@ -166,7 +167,7 @@ def _python_function(fn: Any, noisy: bool) -> PythonFunction:
 def _checked_bounds(bounds: ArrayLike | None, roles: int) -> list[tuple[float, float]]:
     if bounds is None:
         return []
-    pairs = _checks.real_array(bounds, "bounds").astype(np.float64)
+    pairs = checks.real_array(bounds, "bounds").astype(np.float64)
     if pairs.shape not in ((2,), (roles, 2)):
         raise ValueError(
             f"bounds: expected (low, high), or one such pair for each of the {roles} players or "

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .. import _checks
+from .._base import checks
 
 
 def sizes(values: object, name: str) -> tuple[int, ...]:
@@ -12,12 +12,12 @@ def sizes(values: object, name: str) -> tuple[int, ...]:
     if isinstance(values, np.ndarray):
         values = values.tolist()
     if isinstance(values, int | np.integer):
-        return (_checks.count(values, name),)
+        return (checks.count(values, name),)
     if isinstance(values, str | bytes | set | dict) or not isinstance(values, Iterable):
         raise TypeError(
             f"{name}: expected a sequence of whole numbers, got {type(values).__name__}"
         )
-    checked = tuple(_checks.count(value, f"{name}[{k}]") for k, value in enumerate(values))
+    checked = tuple(checks.count(value, f"{name}[{k}]") for k, value in enumerate(values))
     if not checked:
         raise ValueError(f"{name} is empty: a game needs at least one player")
     return checked

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _core
+from .. import _core
+from .._base import checks
 from .base import Game
 from .sizes import sizes
 
@@ -41,7 +42,7 @@ class SparseGame(Game):
                 f"payoffs: expected a row for each of the {len(joints)} joint actions, "
                 f"got shape {values.shape}"
             )
-        defaults = _checks.real_array(default, "default")
+        defaults = checks.real_array(default, "default")
         if defaults.shape not in ((), (players,)):
             raise ValueError(
                 f"default: expected a number, or one for each of the {players} players, "
@@ -71,7 +72,7 @@ class SparseGame(Game):
 
 
 def _entries(value: ArrayLike, name: str, players: int) -> NDArray[Any]:
-    array = _checks.real_array(value, name)
+    array = checks.real_array(value, name)
     if array.shape == (0,):
         return array.reshape(0, players)
     if array.ndim != 2 or array.shape[1] != players:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _core
-from .._types import Floats, Ints
+from .. import _core
+from .._base import checks
+from .._base.types import Floats, Ints
 from . import interchangeable
 from .base import Game, checked
 from .dense import _STORAGE, _storage
@@ -51,7 +52,7 @@ class SymmetricGame(Game):
 
         def rows(role: int, first: int, count: int) -> NDArray[Any]:
             name = f"payoff({role}, others)"
-            values = _checks.real_array(
+            values = checks.real_array(
                 payoff(role, configurations.counts(role, first, count)), name
             )
             if values.shape != (count, actions[role]):
@@ -121,7 +122,7 @@ class SymmetricGame(Game):
         action_labels: Iterable[Iterable[object]] | None = None,
     ) -> "SymmetricGame":
         """From one (rows, shape[role]) array per role, of payoffs times `denominator`."""
-        arrays = [_checks.real_array(table, f"tables[{k}]") for k, table in enumerate(tables)]
+        arrays = [checks.real_array(table, f"tables[{k}]") for k, table in enumerate(tables)]
         if any(table.ndim != 2 for table in arrays):
             raise ValueError("tables: expected one matrix for each role")
         players, shape = sizes(counts, "counts"), [table.shape[1] for table in arrays]
@@ -136,7 +137,7 @@ class SymmetricGame(Game):
             players,
             lambda role, first, count: arrays[role][first : first + count],
             _storage(arrays),
-            _checks.number(denominator, "denominator"),
+            checks.number(denominator, "denominator"),
         )
         return cls._of(kernel, player_labels, action_labels)
 

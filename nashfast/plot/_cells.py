@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._types import Floats
-from ..solvers.cells import Cells
-from ..solvers.solution import Solution
+from .._base import checks
+from .._base.types import Floats
+from .._results.cells import Cells
+from .._results.solution import Solution
 from . import _style
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def cells(
         raise ValueError("solution: no player has a choice, so there is no cube to draw")
     if dimensions == 1:
         return _bars(found, _style.axes(ax))
-    pair = [_checks.count(axis, "axes", least=0) for axis in np.ravel(axes)]
+    pair = [checks.count(axis, "axes", least=0) for axis in np.ravel(axes)]
     if len(pair) != 2 or pair[0] == pair[1] or max(pair) >= dimensions:
         raise ValueError(f"axes: expected two different ones below {dimensions}, got {axes!r}")
     return _map(found, pair, _style.axes(ax, (5.4, 4.4)))

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks
-from .._types import Floats
-from ..solvers.solution import Solution
+from .._base import checks
+from .._base.types import Floats
+from .._results.solution import Solution
 from . import _style
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def convergence(
     floor: lower values are drawn at this one. By default only zero is moved, to just below the
         rest, as the axis is logarithmic.
     """
-    _checks.choice(x, "x", ("iterations", "queries", "seconds"))
+    checks.choice(x, "x", ("iterations", "queries", "seconds"))
     groups = solutions if isinstance(solutions, Mapping) else {"": solutions}
     if not groups:
         raise ValueError("solutions: expected at least one")
@@ -38,7 +38,7 @@ def convergence(
     if floor is None:
         seen = np.concatenate([values.ravel() for _, values in curves.values()])
         floor = seen[seen > 0].min() / 10 if (seen > 0).any() else 1e-16
-    floor = _checks.number(floor, "floor", positive=True)
+    floor = checks.number(floor, "floor", positive=True)
 
     ax = _style.axes(ax)
     for number, (label, (spent, values)) in enumerate(curves.items()):

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _profiles, analysis
-from .._types import Floats, ProfileLike
+from .. import analysis
+from .._base import profiles
+from .._base.types import Floats, ProfileLike
+from .._results.solution import Solution
 from ..games.base import Game
-from ..solvers.solution import Solution
 from . import _style
 
 if TYPE_CHECKING:
@@ -109,8 +110,8 @@ def _marks(grid: analysis.Landscape, equilibria: Iterable[Solution | ProfileLike
     if not isinstance(equilibria, Iterable):
         raise TypeError(f"equilibria: expected a sequence, got {type(equilibria).__name__}")
     columns = [sum(game.shape[:role]) + action for role, action in grid.axes]
-    profiles = [one.profile if isinstance(one, Solution) else one for one in equilibria]
-    flat = [_profiles.flatten(game.shape, x, name="equilibria")[columns] for x in profiles]
+    marked = [one.profile if isinstance(one, Solution) else one for one in equilibria]
+    flat = [profiles.flatten(game.shape, x, name="equilibria")[columns] for x in marked]
     p = np.reshape(flat, (-1, len(columns)))
     if grid.space == "logit":
         with np.errstate(divide="ignore"):

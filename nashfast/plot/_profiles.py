@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _profiles
-from .._types import ProfileLike
+from .._base import profiles
+from .._base.types import ProfileLike
+from .._methods.logit import LogitPath
+from .._results.solution import Solution
 from ..games.base import Game, checked
 from ..games.labels import Labels
-from ..solvers.logit import LogitPath
-from ..solvers.solution import Solution
 from . import _style
 
 if TYPE_CHECKING:
@@ -27,11 +27,11 @@ def profile(
     Of more than 40 actions, only the 40 likeliest are shown, and the axis says so.
     """
     vectors = solution.profile if isinstance(solution, Solution) else solution
-    shape = [part.size for part in _profiles.vectors(vectors, "solution")]
+    shape = [part.size for part in profiles.vectors(vectors, "solution")]
     if not shape:
         raise ValueError("solution: expected one vector for each player or role, got none")
     labels = _labels(solution, game, shape)
-    x = _profiles.flatten(shape if game is None else game.shape, vectors, name="solution")
+    x = profiles.flatten(shape if game is None else game.shape, vectors, name="solution")
     played = np.flatnonzero(x > 1e-6) if len(x) > _MOST_LINES else np.arange(len(x))
     shown = np.sort(played[np.argsort(-x[played], kind="stable")[:_MOST_BARS]])
     roles = np.repeat(np.arange(len(shape)), shape)[shown]

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import nashfast as nf
-from nashfast.io import nfg
-from nashfast.io.formats import FORMATS
+from nashfast._files import nfg
+from nashfast._files.formats import FORMATS
 
 PAYOFFS = np.arange(12.0).reshape(2, 2, 3)
 

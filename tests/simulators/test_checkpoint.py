@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import nashfast as nf
-from nashfast.solvers.methods import NAMES
+from nashfast._methods.methods import NAMES
 
 from support import reference
 from support.games import random_payoffs

@@ -7,8 +7,8 @@ import pytest
 
 import nashfast as nf
 from nashfast import _core
-from nashfast.solvers.blin_clusters import survivor_starts
-from nashfast.solvers.run import Problem
+from nashfast._enumeration.blin_clusters import survivor_starts
+from nashfast._run.run import Problem
 
 from support import reference
 from support.games import random_payoffs
@@ -281,7 +281,7 @@ def test_a_budget_short_of_one_round_is_refused(kind):
 def test_blin_stops_cutting_when_its_table_is_full(monkeypatch):
     with pytest.raises(ValueError, match=r"method: .*20 dimensions"):
         nf.solve(random_payoffs((11, 11)), nf.BLiN(1e9))
-    monkeypatch.setattr("nashfast.solvers.arms._MOST_BYTES", 4000)
+    monkeypatch.setattr("nashfast._methods.arms._MOST_BYTES", 4000)
     for rule in ("pooled", "paper"):
         sol = nf.solve(PENNIES, nf.BLiN(rule=rule), rng=0)
         assert len(sol.cells.alive) < 40 and sol.iterations > 99_000

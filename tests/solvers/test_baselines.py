@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from scipy.special import logsumexp, softmax, xlogy
 
 import nashfast as nf
-from nashfast.solvers.run import Problem, Tolerance
+from nashfast._run.run import Problem, Tolerance
 
 from support import reference
 from support.games import random_payoffs, random_profile

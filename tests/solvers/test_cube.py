@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from nashfast.solvers.cube import Cube
+from nashfast._results.cube import Cube
 
 KINDS = ["softmax", "spherical", None]
 

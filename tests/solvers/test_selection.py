@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import nashfast as nf
-from nashfast.solvers.search import Search
+from nashfast._enumeration.search import Search
 
 from support import reference
 from support.games import random_payoffs, random_profile

@@ -1,0 +1,112 @@
+// A game linearised at a profile: the step that Newton's method and every path follower share.
+//
+// Each role's likeliest active action is its reference, and takes up whatever probability the
+// others gain or lose. Those others are the unknowns. Each has one equation, for its payoff
+// against the reference's. So a role that plays one action adds nothing to the linear system.
+#pragma once
+
+#include <exception>
+#include <memory>
+#include <vector>
+
+#include "games/game.hpp"
+#include "linalg/lu.hpp"
+
+namespace nashfast {
+
+// A library's sparse LU, for games whose players each face only a few others.
+class SparseLu {
+ public:
+  struct Entries {
+    std::vector<Index> rows, columns;
+    std::vector<double> values;  // repeated places add up
+  };
+  virtual ~SparseLu() = default;
+  // Returns the sign of the determinant, or 0 if the matrix is singular.
+  virtual int factor(Index size, const Entries& entries, double& smallest_pivot) = 0;
+  virtual void solve(Index size, double* b) = 0;
+};
+
+struct OutOfQueries : std::exception {};
+
+class LocalModel {
+ public:
+  explicit LocalModel(const Game& game, std::shared_ptr<SparseLu> sparse_lu = nullptr);
+
+  const Game& game() const { return game_; }
+  const Shape& shape() const { return shape_; }
+  // A role's payoff range, or 1 if its payoffs are constant.
+  double scale(int role) const { return scales_[role]; }
+  const std::vector<double>& scales() const { return scales_; }
+
+  // Linearises at x, with its support as the active actions or with all. Throws OutOfQueries.
+  void evaluate(const double* x);
+  void evaluate_everywhere(const double* x);
+  ActiveSet active;
+
+  const double* g() const { return g_.data(); }
+  const Blocks& blocks() const { return h_; }
+  Index unknowns() const { return unknowns_.size(); }
+  // A role's unknowns are those from first_unknown(role) to first_unknown(role + 1).
+  Index first_unknown(int role) const { return active.starts[role] - role; }
+  // Places in a flat profile.
+  Index unknown(Index j) const { return unknowns_[j]; }
+  Index reference(int role) const { return references_[role]; }
+
+  // The matrix is M_ij = row_scale[role of i] · (E_ij - ∂(g_i - g_ref)/∂x_j · column_scale[j]).
+  // Within a role E_ij = own[role] δ_ij + shared[role] · column_scale[j], and elsewhere it is 0.
+  // Null stands for scales of 1, and for E = 0.
+  struct Matrix {
+    const double* row_scale;
+    const double* column_scale = nullptr;
+    const double* own = nullptr;
+    const double* shared = nullptr;
+    // One more unknown and one more equation: their column and their row, which meet in a 1.
+    const double* border_column = nullptr;
+    const double* border_row = nullptr;
+  };
+  // Returns the sign of the determinant, or 0 if M is singular.
+  int factor(const Matrix& matrix);
+  double smallest_pivot() const { return smallest_pivot_; }
+  void solve(double* b);
+  // b <- argmin ‖M u - b‖² + damping ‖u‖². Returns false if that fails.
+  bool solve_damped(const Matrix& matrix, double damping, double* b);
+
+  // The typical size of a role's entries of ∂(g_i - g_ref)/∂x_j, as of the last factor(), or 0.
+  double coupling(int role) const { return couplings_[role]; }
+
+  // A change of the unknowns as a flat change of the profile, written on the active actions only.
+  void spread(const double* change, double* dx) const;
+  // dg = H dx, for every action.
+  void respond(const double* dx, double* dg) const;
+
+  // The largest gain at x, as a fraction of that role's scale.
+  double relative_gain(const double* x) const;
+
+  Index queries = 0, max_queries = Index{1} << 62;
+  // The modelled time so far, by which solvers share out their effort the same way on any machine.
+  double nanoseconds = 0;
+
+ private:
+  void linearise(const double* x);
+  template <class Add>
+  void assemble(const Matrix& matrix, const Add& add);
+  bool is_sparse();
+  void assemble_dense(const Matrix& matrix);
+  SparseLu::Entries assemble_sparse(const Matrix& matrix);
+
+  const Game& game_;
+  const Shape& shape_;
+  const Index full_queries_;
+  std::vector<double> scales_, g_, couplings_;
+  std::vector<Index> unknowns_, references_, reference_slots_;
+  Blocks h_;
+  DenseLu dense_lu_;
+  std::shared_ptr<SparseLu> sparse_lu_;
+  Index order_ = 0;
+  bool factored_sparse_ = false;
+  double smallest_pivot_ = 0;
+  double dense_share_ = -1;  // until it is needed
+};
+
+}  // namespace nashfast

@@ -1,0 +1,298 @@
+#include "games/dense/contraction.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "core/memory.hpp"
+#include "core/parallel.hpp"
+#include "core/simplex.hpp"
+
+namespace nashfast {
+namespace {
+
+constexpr double kNanosecondsPerElement = 0.2;
+constexpr Index kElementsBeyondCache = 1 << 18;
+
+Index entries_of(const WeightedRows* axes, int rank) {
+  Index count = 1;
+  for (int axis = 0; axis < rank; ++axis) count *= axes[axis].count;
+  return count;
+}
+
+// Every combination of the axes' entries, the last axis changing fastest.
+WeightedRows combine(const WeightedRows* axes, int rank, Scratch& scratch) {
+  if (rank == 1) return axes[0];
+  const Index total = entries_of(axes, rank);
+  Index* starts = scratch.take<Index>(total);
+  double* weights = scratch.take(total);
+  starts[0] = 0;
+  weights[0] = 1;
+  Index count = 1;
+  for (int axis = rank - 1; axis >= 0; count *= axes[axis--].count) {
+    for (Index j = axes[axis].count - 1; j >= 0; --j) {
+      const Index start = axes[axis].starts[j];
+      const double weight = axes[axis].weights[j];
+      for (Index i = 0; i < count; ++i) {
+        starts[j * count + i] = starts[i] + start;
+        weights[j * count + i] = weights[i] * weight;
+      }
+    }
+  }
+  return {starts, weights, total};
+}
+
+// The same axes, for a tensor that holds only their visited entries, in rows `width` apart.
+const WeightedRows* packed_axes(const WeightedRows* axes, int rank, Index width, Scratch& scratch) {
+  WeightedRows* packed = scratch.take<WeightedRows>(rank);
+  Index stride = width;
+  for (int axis = rank - 1; axis >= 0; stride *= axes[axis--].count) {
+    Index* starts = scratch.take<Index>(axes[axis].count);
+    for (Index j = 0; j < axes[axis].count; ++j) starts[j] = j * stride;
+    packed[axis] = {starts, axes[axis].weights, axes[axis].count};
+  }
+  return packed;
+}
+
+// Sums `size` values over the slices, of `elements` each. add(some, first, partial) adds a run of
+// the slices into a zeroed partial sum. The runs depend on the sizes alone, and are added in order.
+template <class Add>
+void sum_over_slices(WeightedRows slices, Index elements, Index size, double* out, const Add& add) {
+  const Index work = slices.count * elements;
+  // More parts balance better, but each costs a partial sum.
+  const Index most = std::min<Index>({slices.count / 24, work >> 15, 64});
+  Index parts = 1;
+  while (2 * parts <= most) parts *= 2;
+  Scratch scratch;
+  double* partials = scratch.take((parts - 1) * size);
+  parallel_for(parts, kNanosecondsPerElement * work, [&](Index part) {
+    const Index first = part_start(slices.count, parts, part);
+    const Index count = part_start(slices.count, parts, part + 1) - first;
+    double* partial = part == 0 ? out : partials + (part - 1) * size;
+    std::fill_n(partial, size, 0.0);
+    add(WeightedRows{slices.starts + first, slices.weights + first, count}, first, partial);
+  });
+  if (parts == 1) return;
+  const Index pieces = ceil_div(size, 1 << 13);
+  parallel_for(pieces, 0.4 * size * parts, [&](Index piece) {
+    const Index first = part_start(size, pieces, piece), last = part_start(size, pieces, piece + 1);
+    for (Index part = 0; part < parts - 1; ++part) {
+      for (Index i = first; i < last; ++i) out[i] += partials[part * size + i];
+    }
+  });
+}
+
+// Averages the leading axis away, in place, leaving `rest` values.
+void average_first_axis(double* values, const ScalarAxis& axis, Index rest) {
+  for (Index i = 0; i < rest; ++i) values[i] *= axis.x[0];
+  for (Index j = 1; j < axis.size; ++j) {
+    for (Index i = 0; i < rest; ++i) values[i] += axis.x[j] * values[j * rest + i];
+  }
+}
+
+Index size_of(const ScalarAxis* axes, int rank) {
+  Index size = 1;
+  for (int axis = 0; axis < rank; ++axis) size *= axes[axis].size;
+  return size;
+}
+
+// Short rows would waste lanes, so the last axes join the row, to be averaged afterwards. Returns
+// how many axes stay outside, and the length of what is then a row.
+std::pair<int, Index> slicing_of(const Tensor& tensor, const Index* sizes) {
+  constexpr Index kShortest = 48, kInFirstCache = 1 << 12, kInSecondCache = 1 << 16;
+  const Index visited = entries_of(tensor.axes, tensor.rank) * tensor.length;
+  int rank = tensor.rank;
+  Index slice = tensor.length;
+  for (; rank > 1 && (slice < kShortest || slice * slice < visited / 8); slice *= sizes[--rank]) {
+    const bool needed = slice < kShortest && 4 * tensor.axes[rank - 1].count > sizes[rank - 1];
+    if (slice * sizes[rank - 1] > (needed ? kInSecondCache : kInFirstCache)) break;
+  }
+  return {rank, slice};
+}
+
+// The elements from the start of the first row that is visited on an axis to the end of the last.
+Index span_of(const WeightedRows& axis, Index length) {
+  return axis.starts[axis.count - 1] - axis.starts[0] + length;
+}
+
+// The cost of folding a row, in vectors. The kernel takes them two at a time if it can.
+double folding_cost(Index length) { return padded(length) / kLanes + 0.5 * (length <= kLanes); }
+
+// conditional_rows(), with the last axis as part of the row, which then fills its vectors better.
+void conditional_long_rows(const Tensor& tensor, double* const* blocks) {
+  const int rank = tensor.rank - 1;
+  const WeightedRows last = tensor.axes[rank];
+  const Index span = span_of(last, tensor.length), width = padded(tensor.length);
+  Scratch scratch;
+  WeightedRows* axes = scratch.take<WeightedRows>(rank);
+  double** long_blocks = scratch.take<double*>(rank);
+  for (int axis = 0; axis < rank; ++axis) {
+    axes[axis] = tensor.axes[axis];
+    long_blocks[axis] = scratch.take(axes[axis].count * padded(span));
+  }
+  const auto shifted = [&](const WeightedRows& axis, Index shift) {
+    Index* starts = scratch.take<Index>(axis.count);
+    for (Index j = 0; j < axis.count; ++j) starts[j] = axis.starts[j] + shift;
+    return WeightedRows{starts, axis.weights, axis.count};
+  };
+  axes[0] = shifted(axes[0], last.starts[0]);
+  const WeightedRows within = shifted(last, -last.starts[0]);
+  conditional_rows({tensor.data, tensor.storage, axes, rank, span}, long_blocks);
+
+  const auto add_rows = kernels().table[kFloat64].add_rows;
+  for (int axis = 0; axis < rank; ++axis) {
+    std::fill_n(blocks[axis], axes[axis].count * width, 0.0);
+    for (Index j = 0; j < axes[axis].count; ++j) {
+      add_rows(long_blocks[axis] + j * padded(span), within, tensor.length,
+               blocks[axis] + j * width);
+    }
+  }
+  const WeightedRows first = *packed_axes(axes, 1, padded(span), scratch);
+  std::fill_n(blocks[rank], last.count * width, 0.0);
+  for (Index j = 0; j < last.count; ++j) {
+    add_rows(long_blocks[0] + within.starts[j], first, tensor.length, blocks[rank] + j * width);
+  }
+}
+
+}  // namespace
+
+void expected_row(const Tensor& tensor, const Index* sizes, bool absolute, double* out) {
+  int outer_rank;
+  Index slice;
+  std::tie(outer_rank, slice) = slicing_of(tensor, sizes);
+  Scratch scratch;
+  double* sum = outer_rank == tensor.rank ? out : scratch.take(padded(slice));
+  const TableKernels& loops = kernels().table[tensor.storage];
+  const auto add_rows = absolute ? loops.add_absolute_rows : loops.add_rows;
+  sum_over_slices(combine(tensor.axes, outer_rank, scratch), slice, padded(slice), sum,
+                  [&](WeightedRows some, Index, double* partial) {
+                    add_rows(tensor.data, some, slice, partial);
+                  });
+  if (outer_rank < tensor.rank) {
+    expected_row({sum, kFloat64, tensor.axes + outer_rank, tensor.rank - outer_rank, tensor.length},
+                 sizes + outer_rank, false, out);
+  }
+}
+
+// Splits the axes in two. One pass averages each half away, leaving two far smaller tensors.
+void conditional_rows(const Tensor& tensor, double* const* blocks) {
+  const Index width = padded(tensor.length);
+  const TableKernels& loops = kernels().table[tensor.storage];
+  if (tensor.rank == 1) {
+    for (Index j = 0; j < tensor.axes[0].count; ++j) {
+      loops.widen(tensor.data, tensor.axes[0].starts[j], tensor.length, blocks[0] + j * width);
+    }
+    return;
+  }
+  const Index rows = entries_of(tensor.axes, tensor.rank);
+  const WeightedRows& last = tensor.axes[tensor.rank - 1];
+  const Index span = span_of(last, tensor.length);
+  if (tensor.rank > 2 && rows >= 200 && span <= 128 &&
+      folding_cost(span) < 0.8 * last.count * folding_cost(tensor.length)) {
+    return conditional_long_rows(tensor, blocks);
+  }
+  int split = tensor.rank - 1;
+  for (Index inner = tensor.axes[split].count; split > 1; inner *= tensor.axes[--split].count) {
+    const Index grown = inner * tensor.axes[split - 1].count;
+    if (inner * grown > rows || (inner >= 32 && grown * width > 4096)) break;
+  }
+  const int inner_rank = tensor.rank - split;
+
+  Scratch scratch;
+  const WeightedRows outer = combine(tensor.axes, split, scratch);
+  const WeightedRows inner = combine(tensor.axes + split, inner_rank, scratch);
+  double* by_outer = split == 1 ? blocks[0] : scratch.take(outer.count * width);
+  double* by_inner = inner_rank == 1 ? blocks[split] : scratch.take(inner.count * width);
+  const bool streaming = rows * tensor.length > kElementsBeyondCache &&
+                         inner.starts[inner.count - 1] <= (inner.count - 1) * width;
+  sum_over_slices(outer, inner.count * width, inner.count * width, by_inner,
+                  [&](WeightedRows some, Index first, double* partial) {
+                    std::fill_n(by_outer + first * width, some.count * width, 0.0);
+                    loops.fold(tensor.data, some, inner, tensor.length, streaming,
+                               by_outer + first * width, partial);
+                  });
+  if (split > 1) {
+    const WeightedRows* axes = packed_axes(tensor.axes, split, width, scratch);
+    conditional_rows({by_outer, kFloat64, axes, split, tensor.length}, blocks);
+  }
+  if (inner_rank > 1) {
+    const WeightedRows* axes = packed_axes(tensor.axes + split, inner_rank, width, scratch);
+    conditional_rows({by_inner, kFloat64, axes, inner_rank, tensor.length}, blocks + split);
+  }
+}
+
+void add_conditional_products(const Tensor& tensor, const ScalarAxis* axes, const double* w,
+                              double* out) {
+  Scratch scratch;
+  Index* sizes = scratch.take<Index>(tensor.rank);
+  for (int axis = 0; axis < tensor.rank; ++axis) sizes[axis] = axes[axis].size;
+  int outer_rank;
+  Index slice;
+  std::tie(outer_rank, slice) = slicing_of(tensor, sizes);
+  const int inner_rank = tensor.rank - outer_rank;
+  const Index m = tensor.length;
+  const WeightedRows outer = combine(tensor.axes, outer_rank, scratch);
+  const WeightedRows inner = combine(tensor.axes + outer_rank, inner_rank, scratch);
+  double* along = scratch.zeros(padded(slice));
+  for (Index i = 0; i < inner.count; ++i) {
+    for (Index a = 0; a < m; ++a) along[i * m + a] = inner.weights[i] * w[a];
+  }
+  double* mean_slice = scratch.take(padded(slice));
+  double* by_outer = scratch.take(outer.count);
+  const auto add_and_dot_rows = kernels().table[tensor.storage].add_and_dot_rows;
+  sum_over_slices(outer, slice, padded(slice), mean_slice,
+                  [&](WeightedRows some, Index first, double* partial) {
+                    add_and_dot_rows(tensor.data, some, slice, along, partial, by_outer + first);
+                  });
+  add_conditional_values(by_outer, axes, outer_rank, out);
+  double* by_inner = scratch.take(inner.count);
+  for (Index i = 0; i < inner.count; ++i) by_inner[i] = dot(mean_slice + i * m, w, m);
+  add_conditional_values(by_inner, axes + outer_rank, inner_rank, out);
+}
+
+void add_conditional_values(double* values, const ScalarAxis* axes, int rank, double* out) {
+  if (rank == 0) return;
+  // The joint probabilities of each suffix of the axes, shortest first.
+  Scratch scratch;
+  const double** suffix = scratch.take<const double*>(rank);
+  const double one = 1;
+  suffix[rank - 1] = &one;
+  Index rest = 1;
+  for (int axis = rank - 1; axis > 0; rest *= axes[axis--].size) {
+    double* weights = scratch.take(rest * axes[axis].size);
+    for (Index j = 0; j < axes[axis].size; ++j) {
+      for (Index i = 0; i < rest; ++i) weights[j * rest + i] = axes[axis].x[j] * suffix[axis][i];
+    }
+    suffix[axis - 1] = weights;
+  }
+  for (int axis = 0; axis < rank; ++axis) {
+    for (Index j = 0; j < axes[axis].size; ++j) {
+      out[axes[axis].start + j] += dot(values + j * rest, suffix[axis], rest);
+    }
+    if (axis + 1 == rank) break;
+    average_first_axis(values, axes[axis], rest);
+    rest /= axes[axis + 1].size;
+  }
+}
+
+void add_pairwise_values(double* values, const ScalarAxis* axes, int rank, Index size,
+                         double* out) {
+  for (; rank > 1; ++axes, --rank) {
+    const Index rest = size_of(axes + 1, rank - 1);
+    Scratch scratch;
+    double* slice = scratch.take(rest);
+    double* given = scratch.take(size);
+    for (Index j = 0; j < axes[0].size; ++j) {
+      std::copy_n(values + j * rest, rest, slice);
+      std::fill_n(given, size, 0.0);
+      add_conditional_values(slice, axes + 1, rank - 1, given);
+      const Index row = axes[0].start + j;
+      for (Index column = axes[1].start; column < size; ++column) {
+        out[row * size + column] += given[column];
+        out[column * size + row] += given[column];
+      }
+    }
+    average_first_axis(values, axes[0], rest);
+  }
+}
+
+}  // namespace nashfast

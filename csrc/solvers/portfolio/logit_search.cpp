@@ -1,0 +1,60 @@
+#include "solvers/portfolio/logit_search.hpp"
+
+#include <cmath>
+
+#include "continuation/logit_path.hpp"
+
+namespace nashfast {
+namespace {
+
+class LogitSearch final : public Search {
+ public:
+  LogitSearch(LocalModel& model, Stream stream)
+      : model_(model),
+        stream_(stream),
+        path_(model, LogitPath::kHasty, model.scales()),
+        guess_(model.shape().size()) {
+    restart();
+  }
+
+  void step(Findings& findings) override {
+    const LogitPath::Event event = path_.advance();
+    if (event == LogitPath::kNewPoint) {
+      findings.consider(model_, path_.evaluated().data());
+      if (path_.extrapolate(guess_.data()) < 0.3 && path_.tau() < next_try_) {
+        if (findings.polish(model_, guess_.data(), 1)) return;
+        next_try_ = 0.5 * path_.tau();
+      }
+      // The budget is for wandering. A steady fall in τ, past huge payoffs say, is free.
+      if (path_.tau() < 0.25 * lowest_) lowest_ = path_.tau(), steps_left_ += 8;
+    }
+    if (--steps_left_ < 0 || event == LogitPath::kLost || path_.tau() < 1e-30) restart();
+  }
+
+ private:
+  void restart() {
+    std::vector<double> log_prior(guess_.size());
+    const Stream stream = stream_.child(attempt_);
+    for (size_t i = 0; i < log_prior.size() && attempt_ > 0; ++i) {
+      log_prior[i] = std::log(stream.uniform(i));
+    }
+    path_.begin(log_prior);
+    steps_left_ = static_cast<Index>(100 + 2 * guess_.size()) * luby(attempt_++);
+    next_try_ = lowest_ = path_.tau();
+  }
+
+  LocalModel& model_;
+  const Stream stream_;
+  LogitPath path_;
+  std::vector<double> guess_;
+  Index attempt_ = 0, steps_left_ = 0;
+  double next_try_ = 0, lowest_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Search> make_logit_search(LocalModel& model, Stream stream) {
+  return std::make_unique<LogitSearch>(model, stream);
+}
+
+}  // namespace nashfast

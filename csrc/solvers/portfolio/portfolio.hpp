@@ -1,0 +1,17 @@
+// An equilibrium of any exact game, to rounding error, as fast as possible.
+#pragma once
+
+#include <memory>
+
+#include "continuation/local_model.hpp"
+#include "loss/verdict.hpp"
+#include "solvers/solver.hpp"
+
+namespace nashfast {
+
+// `start` may be empty. The answer depends on the arguments alone, and is judged by the caller.
+std::unique_ptr<Solver> make_default_solver(const Game& game, const std::vector<double>& start,
+                                            const Tolerance& tolerance,
+                                            std::shared_ptr<SparseLu> sparse_lu = nullptr);
+
+}  // namespace nashfast

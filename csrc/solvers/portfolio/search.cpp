@@ -1,0 +1,30 @@
+#include "solvers/portfolio/search.hpp"
+
+#include <algorithm>
+
+namespace nashfast {
+
+void Findings::consider(const LocalModel& model, const double* x) {
+  const double reached = model.relative_gain(x);
+  if (!(reached < gain)) return;
+  gain = reached;
+  std::copy_n(x, profile.size(), profile.begin());
+}
+
+bool Findings::polish(LocalModel& model, double* x, int patience) {
+  if (!renormalise(model.shape(), x) || !newton_on_support(model, x, patience)) return false;
+  std::copy_n(x, profile.size(), profile.begin());
+  gain = 0;
+  return exact = true;
+}
+
+Index luby(Index attempt) {
+  for (++attempt;;) {
+    Index power = 1;
+    while (2 * power <= attempt) power *= 2;
+    if (attempt == 2 * power - 1) return power;
+    attempt -= power - 1;
+  }
+}
+
+}  // namespace nashfast

@@ -1,0 +1,402 @@
+#include "solvers/sampled/certifier.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "core/sampler.hpp"
+#include "sampling/payoff_scales.hpp"
+
+namespace nashfast {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr Index kSmallestRound = 256, kShortRound = 4096;
+// An action that is drawn fewer times than this in a round learns nothing from shared play.
+constexpr double kFewestSightings = 8;
+
+}  // namespace
+
+// What a round saw. It joins the state only once all of it has been answered.
+struct Certifier::Round {
+  std::vector<Moments> gains[kKinds];
+  std::vector<double> payoff_sums, lows, highs, units;
+  double plain_draws = 0;
+  Index queries = 0;
+
+  double unit(int role) const { return units[role] > 0 ? units[role] : 1; }
+};
+
+Certifier::Certifier(const Game& game, std::vector<double> profile, double risk, Stream stream)
+    : Solver(game, std::move(profile)),
+      shape_(game.shape()),
+      risk_(risk),
+      stream_(stream),
+      rigorous_(payoff_scale_queries(game) == 0),
+      play_(game),
+      intervals_(shape_.size(), rigorous_),
+      moments_(3 * kKinds * shape_.size(), 0.0),
+      uppers_(shape_.size(), rigorous_ ? 1 : kInfinity),
+      payoff_sums_(shape_.roles(), 0.0),
+      lows_(shape_.roles(), kInfinity),
+      highs_(shape_.roles(), -kInfinity),
+      units_(shape_.roles(), 0.0) {
+  for (int role = 0; role < shape_.roles() && rigorous_; ++role) {
+    lows_[role] = game.range(role).low - game.offset(role);
+    highs_[role] = game.range(role).high - game.offset(role);
+    units_[role] = highs_[role] - lows_[role];
+  }
+}
+
+std::vector<Field> Certifier::state() {
+  std::vector<Field> fields = Solver::state();
+  fields.insert(fields.end(), {{"bets", intervals_.state()},
+                               {"moments", &moments_},
+                               {"uppers", &uppers_},
+                               {"payoff_sums", &payoff_sums_},
+                               {"lows", &lows_},
+                               {"highs", &highs_},
+                               {"units", &units_},
+                               {"plain_draws", &plain_draws_}});
+  return fields;
+}
+
+double Certifier::unit(int role) const { return units_[role] > 0 ? units_[role] : 1; }
+
+double Certifier::width(int role) const {
+  return std::max(highs_[role] - lows_[role], 0.0) / unit(role);
+}
+
+double Certifier::baseline(int role) const {
+  if (plain_draws_ == 0) return rigorous_ ? lows_[role] / 2 + highs_[role] / 2 : 0;
+  return std::clamp(payoff_sums_[role] / plain_draws_, lows_[role], highs_[role]);
+}
+
+// Whether the action's gain is zero whatever the samples say.
+bool Certifier::settled(int role, Index action) const {
+  if (rigorous_ && width(role) == 0) return true;
+  const double* x = &profile_[shape_.start(role)];
+  return profile_[action] == 1 &&
+         std::count(x, x + shape_.actions(role), 0.0) + 1 == shape_.actions(role);
+}
+
+bool Certifier::shares(int role, Index action, double draws) const {
+  return profile_[action] * shape_.count(role) * draws >= kFewestSightings;
+}
+
+Moments Certifier::moments(Kind kind, Index action) const {
+  const double* own = &moments_[3 * (kKinds * action + kind)];
+  return {own[0], own[1], own[2]};
+}
+
+GainIntervals::Forecast Certifier::forecast(Kind kind, int role, Index action,
+                                            double baseline) const {
+  const Moments seen = moments(kind, action);
+  const double w = width(role) > 0 ? width(role) : 1, p = profile_[action];
+  const double centre = std::clamp(seen.sum / (seen.count + 1), -w, w);
+  double reach = w, prior = w * w / 4;
+  if (kind == kShared) {
+    const double furthest = std::max(highs_[role] - baseline, baseline - lows_[role]) / unit(role);
+    reach = std::max(1 / p - 1, 1.0) * (furthest > 0 ? furthest : w);
+    prior /= p;
+  }
+  const double variance = (prior + seen.squares_about(centre)) / (seen.count + 1);
+  return {centre, variance, reach + std::abs(centre), w};
+}
+
+Certifier::Belief Certifier::belief(int role, Index action) const {
+  double weighted = 0, precision = 0;
+  for (const Kind kind : {kShared, kPaired}) {
+    const Moments seen = moments(kind, action);
+    if (seen.count == 0) continue;
+    const double variance = forecast(kind, role, action, baseline(role)).variance;
+    weighted += seen.sum / variance;
+    precision += seen.count / variance;
+  }
+  return {precision > 0 ? weighted / precision : 0, precision};
+}
+
+Outcome Certifier::step(Index queries_left) {
+  if (queries_left < 1) return Outcome::kMaxQueries;
+  const Index least = std::max(kSmallestRound, 2 * (shape_.size() + 1));
+  const Index most = std::max({least, play_.capacity(), Index{1} << 16});
+  // Short rounds double, because each costs a cluster a fixed delay.
+  Index queries = std::clamp(std::max(queries_ / 2, std::min(queries_, kShortRound)), least, most);
+  if (queries_left < queries + queries / 2) queries = queries_left;
+  const Plan chosen = iterations_ == 0 ? first_plan(queries) : plan(queries);
+
+  const std::vector<Moments> nothing(shape_.size());
+  Round round{{nothing, nothing}, payoff_sums_, lows_, highs_, units_, plain_draws_};
+  const Stream stream = stream_.child(iterations_);
+  play_shared(chosen.shared, stream.child(kShared), round);
+  play_paired(chosen.paired, stream.child(kPaired), round);
+  commit(round);
+  return Outcome::kRunning;
+}
+
+Certifier::Plan Certifier::first_plan(Index queries) const {
+  const Index draws = queries / (shape_.size() + 1);
+  return {draws > 0 ? 0 : queries, std::vector<Index>(shape_.size(), draws)};
+}
+
+// A radius shrinks as one over the root of the precision. For each split of the queries between
+// the two kinds, bisection finds the lowest level to which they can bring every upper bound.
+Certifier::Plan Certifier::plan(Index queries) const {
+  struct Candidate {
+    Index action;
+    int role;
+    double centre, radius, precision, costs[kKinds];  // the draws that a unit of precision takes
+  };
+  std::vector<Candidate> candidates;
+  double floor = -kInfinity, ceiling = -kInfinity;
+  for (int role = 0; role < shape_.roles(); ++role) {
+    for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+      if (settled(role, i)) continue;
+      const Belief now = belief(role, i);
+      if (now.precision == 0) return first_plan(queries);
+      // A lower centre stops one lucky action from taking the whole round.
+      const double radius = 1.25 * std::max(uppers_[i] - now.mean, 1 / std::sqrt(now.precision));
+      Candidate own{i,
+                    role,
+                    (uppers_[i] - radius) * unit(role),
+                    radius * unit(role),
+                    0,
+                    {kInfinity, kInfinity}};
+      for (const Kind kind : {kShared, kPaired}) {
+        if (kind == kShared && !shares(role, i, queries)) continue;
+        const GainIntervals::Forecast ahead = forecast(kind, role, i, baseline(role));
+        own.costs[kind] = ahead.variance + ahead.reach * radius / 4;
+        own.precision += moments(kind, i).count / own.costs[kind];
+      }
+      if (own.precision == 0) own.precision = now.precision;
+      floor = std::max(floor, own.centre);
+      ceiling = std::max(ceiling, own.centre + own.radius);
+      candidates.push_back(own);
+    }
+  }
+
+  const auto paired_draws = [](const Candidate& own, double level, Index shared, bool helped) {
+    const double ratio = own.radius / (level - own.centre);
+    const double lacking =
+        own.precision * (ratio * ratio - 1) - (helped ? shared / own.costs[kShared] : 0);
+    return lacking > 0 ? std::ceil(lacking * own.costs[kPaired]) : 0.0;
+  };
+  const auto allot = [&](double level, Index shared, Index* draws) {
+    double total = 0, longest = 0;
+    for (const Candidate& own : candidates) {
+      const double wanted = paired_draws(own, level, shared, shares(own.role, own.action, shared));
+      if (draws) draws[own.action] = static_cast<Index>(wanted);
+      total += wanted;
+      longest = std::max(longest, wanted);
+    }
+    return total + longest;
+  };
+  constexpr Index kSplits = 4;
+  double best_level = kInfinity;
+  Index best_shared = queries;
+  for (Index split = 0; split <= kSplits; ++split) {
+    const Index shared = queries * split / kSplits;
+    double low = floor, high = ceiling + 1e-9 * (ceiling - floor);
+    for (int halving = 0; halving < 16; ++halving) {
+      const double level = low / 2 + high / 2;
+      (level > floor && allot(level, shared, nullptr) <= queries - shared ? high : low) = level;
+    }
+    if (high < best_level) best_level = high, best_shared = shared;
+    poll_interrupt();
+  }
+  Plan chosen{queries, std::vector<Index>(shape_.size(), 0)};
+  if (allot(best_level, best_shared, nullptr) <= queries - best_shared) {
+    chosen.shared -= static_cast<Index>(allot(best_level, best_shared, chosen.paired.data()));
+  }
+  return chosen;
+}
+
+void Certifier::ask(Index queries, Stream noise, Round& round) {
+  play_.ask(queries, noise);
+  if (rigorous_) return;
+  for (Index query = 0; query < queries; ++query) {
+    for (int player = 0; player < shape_.players(); ++player) {
+      const int role = shape_.role_of(player);
+      round.lows[role] = std::min(round.lows[role], play_.payoffs(query)[player]);
+      round.highs[role] = std::max(round.highs[role], play_.payoffs(query)[player]);
+    }
+  }
+  for (int role = 0; role < shape_.roles(); ++role) {
+    if (round.units[role] == 0) round.units[role] = round.highs[role] - round.lows[role];
+  }
+}
+
+// With u less its baseline, a draw's estimate for action a is the mean over the role's players of
+// (1[plays a]/x_a - 1) u. It is -ū for every action that nobody drew, so those are summed at once.
+void Certifier::play_shared(Index draws, Stream stream, Round& round) {
+  if (draws == 0) return;
+  Scratch scratch;
+  Sampler sampler(shape_, scratch);
+  sampler.set_profile(profile_.data());
+  std::vector<Moments> undrawn(shape_.roles());
+  std::vector<Moments>& gains = round.gains[kShared];
+  double* totals = scratch.zeros(shape_.size());
+  double* inverse = scratch.take(shape_.size());
+  for (Index i = 0; i < shape_.size(); ++i) inverse[i] = profile_[i] > 0 ? 1 / profile_[i] : 0;
+
+  const Index batches = ceil_div(draws, play_.capacity()), tile = ceil_div(4096, shape_.players());
+  for (Index batch = 0; batch < batches; ++batch) {
+    const Index first = part_start(draws, batches, batch);
+    const Index count = part_start(draws, batches, batch + 1) - first;
+    play_.draw(sampler, stream.child(0), first, count);
+    ask(count, stream.child(1).child(batch), round);
+    for (Index begin = 0; begin < count; begin += tile) {
+      for (int role = 0; role < shape_.roles(); ++role) {
+        const Index players = shape_.count(role), start = shape_.start(role);
+        const double base = baseline(role), scale = 1 / round.unit(role) / players;
+        Moments common;
+        for (Index draw = begin; draw < std::min(count, begin + tile); ++draw) {
+          const Action* actions = play_.joint(draw) + shape_.first_player(role);
+          const double* payoffs = play_.payoffs(draw) + shape_.first_player(role);
+          double mean = 0;
+          for (Index j = 0; j < players; ++j) {
+            const double share = (payoffs[j] - base) * scale;
+            totals[start + actions[j]] += share;
+            mean += share;
+          }
+          common.add(-mean);
+          for (Index j = 0; j < players; ++j) {
+            const Index i = start + actions[j];
+            const double extra = totals[i] * inverse[i];
+            totals[i] = 0;
+            gains[i].sum += extra;
+            gains[i].squares += extra * (extra - 2 * mean);
+          }
+        }
+        undrawn[role] += common;
+      }
+    }
+  }
+  for (int role = 0; role < shape_.roles(); ++role) {
+    round.payoff_sums[role] += draws * baseline(role) - undrawn[role].sum * round.unit(role);
+    for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+      gains[i] = shares(role, i, draws) ? gains[i] += undrawn[role] : Moments();
+    }
+  }
+  round.plain_draws += draws;
+  round.queries += draws;
+}
+
+// Draw d is played once as it is, and once more for each action that was given more than d draws.
+void Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Round& round) {
+  struct Switch {
+    Index draws, index;
+    int role;
+  };
+  std::vector<Switch> switches;
+  Index queries = 0;
+  for (int role = 0; role < shape_.roles(); ++role) {
+    for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+      if (draws[i] > 0) switches.push_back({draws[i], i, role});
+      queries += draws[i];
+    }
+  }
+  if (switches.empty()) return;
+  std::stable_sort(switches.begin(), switches.end(),
+                   [](const Switch& a, const Switch& b) { return a.draws > b.draws; });
+  queries += switches[0].draws;
+
+  // Steps through the queries. A null switch is a draw as it is.
+  struct Cursor {
+    Index draw = -1;
+    size_t next = 0;
+  } asked, answered;
+  const auto advance = [&](Cursor& at) -> const Switch* {
+    if (at.draw >= 0 && at.next < switches.size() && switches[at.next].draws > at.draw) {
+      return &switches[at.next++];
+    }
+    at = {at.draw + 1, 0};
+    return nullptr;
+  };
+
+  const Index players = shape_.players(), batches = ceil_div(queries, play_.capacity());
+  Scratch scratch;
+  Sampler sampler(shape_, scratch);
+  sampler.set_profile(profile_.data());
+  Action* drawn = scratch.take<Action>(players);
+  double* plain = scratch.take(players);
+  for (Index batch = 0; batch < batches; ++batch) {
+    const Index count =
+        part_start(queries, batches, batch + 1) - part_start(queries, batches, batch);
+    play_.reserve(count);
+    for (Index query = 0; query < count; ++query) {
+      const Switch* own = advance(asked);
+      if (!own) sampler.draw(stream.child(0), asked.draw, 1, drawn);
+      std::copy_n(drawn, players, play_.joint(query));
+      if (!own) continue;
+      play_.joint(query)[shape_.first_player(own->role)] =
+          static_cast<Action>(own->index - shape_.start(own->role));
+    }
+    ask(count, stream.child(1).child(batch), round);
+    for (Index query = 0; query < count; ++query) {
+      const double* payoffs = play_.payoffs(query);
+      if (const Switch* own = advance(answered)) {
+        const int player = shape_.first_player(own->role);
+        round.gains[kPaired][own->index].add((payoffs[player] - plain[player]) /
+                                             round.unit(own->role));
+        continue;
+      }
+      std::copy_n(payoffs, players, plain);
+      for (int player = 0; player < players; ++player) {
+        const int role = shape_.role_of(player);
+        round.payoff_sums[role] += plain[player] / shape_.count(role);
+      }
+    }
+  }
+  round.plain_draws += switches[0].draws;
+  round.queries += queries;
+}
+
+void Certifier::commit(const Round& round) {
+  for (int role = 0; role < shape_.roles(); ++role) {
+    const double base = baseline(role), width_before = width(role);
+    lows_[role] = round.lows[role], highs_[role] = round.highs[role],
+    units_[role] = round.units[role];
+    for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+      // Without bounds, the range that has been seen stands in for them, and it can grow.
+      if (width(role) > width_before) uppers_[i] = intervals_.upper(i, risk_);
+      for (const Kind kind : {kShared, kPaired}) {
+        const Moments& samples = round.gains[kind][i];
+        if (samples.count == 0) continue;
+        if (width(role) > 0) intervals_.add(i, samples, forecast(kind, role, i, base));
+        double* own = &moments_[3 * (kKinds * i + kind)];
+        own[0] += samples.count, own[1] += samples.sum, own[2] += samples.squares;
+        // The exploitability is one action's gain, so only that action's bound has to hold, and
+        // the risk need not be divided among them.
+        uppers_[i] = width(role) > 0 ? std::min(uppers_[i], intervals_.upper(i, risk_)) : 0;
+      }
+    }
+  }
+  payoff_sums_ = round.payoff_sums;
+  plain_draws_ = round.plain_draws;
+  queries_ += round.queries;
+}
+
+Certifier::Summary Certifier::summary() const {
+  constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+  Summary all;
+  for (int role = 0; role < shape_.roles(); ++role) {
+    double estimate = 0, lower = 0, upper = 0;
+    for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+      if (settled(role, i)) continue;
+      estimate = std::max(estimate, belief(role, i).mean);
+      upper = std::max(upper, uppers_[i]);
+      if (uppers_[i] > lower) lower = std::max(lower, intervals_.lower(i, risk_ / shape_.size()));
+    }
+    lower = std::min(lower, upper);
+    all.estimates.push_back(queries_ ? std::clamp(estimate, lower, upper) * unit(role) : kUnknown);
+    all.lowers.push_back(lower * unit(role));
+    all.uppers.push_back(upper * unit(role));
+    all.payoffs.push_back(queries_ ? baseline(role) + game_.offset(role) : kUnknown);
+    all.widths.push_back(width(role) * unit(role));
+  }
+  return all;
+}
+
+}  // namespace nashfast

@@ -1,0 +1,75 @@
+// Bounds on a profile's exploitability from fresh samples, in rounds that may stop at any time.
+//
+// Each action's gain has two unbiased estimates. A *shared* one comes from plain play, weighted by
+// the action's probability, so that one query serves every player. A *paired* one replays a draw
+// with one player switched to the action, which reaches rare actions and cancels what the others
+// cause. Each round buys the mix that lowers the highest upper bound the most.
+#pragma once
+
+#include "sampling/gain_intervals.hpp"
+#include "sampling/play.hpp"
+#include "solvers/solver.hpp"
+
+namespace nashfast {
+
+class Certifier final : public Solver {
+ public:
+  // For each role, in payoff units.
+  struct Summary {
+    std::vector<double> estimates, lowers, uppers;  // of the best gain from deviating
+    std::vector<double> payoffs, widths;            // the range is as seen, where it is not known
+  };
+
+  // Some role's gain is above the largest upper bound with probability at most `risk`, and the same
+  // goes for below the largest lower bound.
+  Certifier(const Game& game, std::vector<double> profile, double risk, Stream stream);
+
+  Summary summary() const;
+  bool rigorous() const { return rigorous_; }
+  std::vector<Field> state() override;
+
+ private:
+  enum Kind { kShared, kPaired, kKinds };
+  struct Plan {
+    Index shared = 0;
+    std::vector<Index> paired;  // per action
+  };
+  struct Round;
+  struct Belief {
+    double mean, precision;
+  };
+
+  Outcome step(Index queries_left) override;
+  double step_nanoseconds() const override { return 1e6; }
+  bool offers_start() const override { return false; }
+  Index chunk_steps() const override { return 1; }
+
+  Plan first_plan(Index queries) const;
+  Plan plan(Index queries) const;
+  void ask(Index queries, Stream noise, Round& round);
+  void play_shared(Index draws, Stream stream, Round& round);
+  void play_paired(const std::vector<Index>& draws, Stream stream, Round& round);
+  void commit(const Round& round);
+
+  // Gains are in units of the role's range, or else of the first range that it was seen to have.
+  double unit(int role) const;
+  double width(int role) const;
+  double baseline(int role) const;
+  bool settled(int role, Index action) const;
+  bool shares(int role, Index action, double draws) const;
+  Moments moments(Kind kind, Index action) const;
+  GainIntervals::Forecast forecast(Kind kind, int role, Index action, double baseline) const;
+  Belief belief(int role, Index action) const;
+
+  const Shape& shape_;
+  const double risk_;
+  const Stream stream_;
+  const bool rigorous_;
+  Play play_;
+  GainIntervals intervals_;
+  std::vector<double> moments_, uppers_;
+  std::vector<double> payoff_sums_, lows_, highs_, units_;
+  double plain_draws_ = 0;
+};
+
+}  // namespace nashfast

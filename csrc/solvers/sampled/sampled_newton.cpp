@@ -1,0 +1,332 @@
+#include "solvers/sampled/sampled_newton.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/simplex.hpp"
+#include "loss/verdict.hpp"
+#include "sampling/play.hpp"
+#include "solvers/sampled/barrier_step.hpp"
+
+namespace nashfast {
+namespace {
+
+using Vector = std::vector<double>;
+
+constexpr Index kFirstRound = 64, kSmallRound = 256;
+constexpr Index kSpentOverRound = 20;
+constexpr double kFewestSightings = 4;  // that an action should get in a round
+// The barrier follows the noise, or the residual while that is larger, which damps cycling.
+constexpr double kBarrierOverNoise = 0.6, kBarrierOverResidual = 0.5;
+constexpr double kLatestAnswerShare = 0.25;
+// An earlier answer may have been lucky, so it loses credit each round, and in the end expires.
+constexpr double kAgeing = 1.01, kOldestAnswer = 8;
+// Earlier rounds count for less with each round, and for much less after a long move.
+constexpr double kJacobianMemory = 0.95, kForgettingByMove = 10;
+constexpr double kForecastMemory = 0.8, kForecastTrust = 100;
+
+class SampledNewton final : public Solver {
+ public:
+  SampledNewton(const Game& game, const Vector& start, Stream stream)
+      : Solver(game, start.empty() ? game.shape().uniform() : start),
+        shape_(game.shape()),
+        stream_(stream),
+        play_(game),
+        jacobian_(make_sampled_jacobian(shape_)),
+        x_(profile_),
+        average_(profile_),
+        advantages_(x_.size(), 0.0),
+        evidence_(advantages_),
+        units_(shape_.roles(), 1.0),
+        round_{Vector(x_.size(), 0.0), Vector(x_.size(), 0.0)} {
+    begin_round();
+  }
+
+  std::vector<Field> state() override {
+    std::vector<Field> fields = Solver::state();
+    fields.insert(fields.end(), {{"x", &x_},
+                                 {"average", &average_},
+                                 {"recent_gain", &recent_gain_},
+                                 {"best_gain", &best_gain_},
+                                 {"best_queries", &best_queries_},
+                                 {"advantages", &advantages_},
+                                 {"evidence", &evidence_},
+                                 {"units", &units_},
+                                 {"sightings", &round_.sightings},
+                                 {"means", &round_.means},
+                                 {"memory", &memory_},
+                                 {"residual", &residual_},
+                                 {"rounds", &rounds_},
+                                 {"round_draws", &round_draws_},
+                                 {"round_end", &round_end_}});
+    for (Field& field : jacobian_->state()) fields.push_back(field);
+    return fields;
+  }
+
+ private:
+  struct Tally {
+    Vector sightings, means;
+  };
+
+  double step_nanoseconds() const override { return 1e6; }
+  Index chunk_steps() const override { return 1; }
+
+  // One batch of a round. The last one also gives the Jacobian.
+  Outcome step(Index queries_left) override {
+    const Index rest = round_end_ - queries_;
+    if (rest > queries_left) return Outcome::kMaxQueries;
+    const Index draws = rest / ceil_div(rest, play_.capacity());
+    const Stream stream = stream_.child(iterations_);
+    Scratch scratch;
+    Sampler sampler(shape_, scratch);
+    sampler.set_profile(x_.data());
+    play_.draw(sampler, stream.child(0), 0, draws);
+    play_.ask(draws, stream.child(1));
+
+    const Tally batch = tally(draws);
+    Tally round = round_;
+    for (size_t i = 0; i < x_.size(); ++i) {
+      if (batch.sightings[i] == 0) continue;
+      round.sightings[i] += batch.sightings[i];
+      round.means[i] += (batch.means[i] - round.means[i]) * batch.sightings[i] / round.sightings[i];
+    }
+    if (draws == rest) move(round, batch, draws);
+    round_ = round;
+    queries_ += draws;
+    if (draws == rest) begin_round();
+    return Outcome::kRunning;
+  }
+
+  void begin_round() {
+    double rarest = 0;
+    for (int role = 0; role < shape_.roles(); ++role) {
+      rarest = std::max(rarest, 1.0 * shape_.actions(role) / shape_.count(role));
+    }
+    const Index small = std::max(kSmallRound, static_cast<Index>(4 * kFewestSightings * rarest));
+    round_draws_ = std::max(std::clamp(queries_, kFirstRound, small), queries_ / kSpentOverRound);
+    round_end_ = queries_ + round_draws_;
+    std::fill(round_.sightings.begin(), round_.sightings.end(), 0.0);
+    std::fill(round_.means.begin(), round_.means.end(), 0.0);
+    for (int role = 0; role < shape_.roles(); ++role) {
+      double *x = &x_[shape_.start(role)], sum = 0;
+      for (Index a = 0; a < shape_.actions(role); ++a)
+        sum += x[a] = std::max(x[a], floor(role) / 2);
+      for (Index a = 0; a < shape_.actions(role); ++a) x[a] /= sum;
+    }
+  }
+
+  // The probability at which even a hopeless action is still seen.
+  double floor(int role) const {
+    return std::min(kFewestSightings / round_draws_ / shape_.count(role),
+                    0.1 / shape_.actions(role));
+  }
+
+  Tally tally(Index draws) {
+    Tally batch{Vector(x_.size(), 0.0), Vector(x_.size(), 0.0)};
+    // Differences from the first draw keep the digits that a common offset would take.
+    const double* first = play_.payoffs(0);
+    Vector origins;
+    for (int player = 0; player < shape_.players(); ++player) {
+      origins.push_back(first[shape_.first_player(shape_.role_of(player))]);
+    }
+    for (Index draw = 0; draw < draws; ++draw) {
+      const Action* joint = play_.joint(draw);
+      const double* payoffs = play_.payoffs(draw);
+      for (size_t player = 0; player < starts_.size(); ++player) {
+        const Index i = starts_[player] + joint[player];
+        batch.sightings[i] += 1;
+        batch.means[i] += payoffs[player] - origins[player];
+      }
+    }
+    for (int role = 0; role < shape_.roles(); ++role) {
+      for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+        batch.means[i] /= std::max(batch.sightings[i], 1.0);
+        batch.means[i] += origins[shape_.first_player(role)];
+      }
+    }
+    return batch;
+  }
+
+  // Each action's mean payoff over its role's: the round's, pooled with the forecast.
+  Vector advantages(const Tally& round, Vector& evidence) const {
+    Vector result = advantages_;
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index start = shape_.start(role), m = shape_.actions(role);
+      const double* seen = &round.sightings[start];
+      const double origin = round.means[start + (std::max_element(seen, seen + m) - seen)];
+      double mean = 0;
+      for (Index a = 0; a < m; ++a) mean += seen[a] * (round.means[start + a] - origin);
+      mean /= 1.0 * round_draws_ * shape_.count(role);
+      for (Index a = 0; a < m; ++a) {
+        evidence[start + a] = evidence_[start + a] + seen[a];
+        if (seen[a] == 0) continue;
+        const double fresh = round.means[start + a] - origin - mean;
+        result[start + a] += (fresh - result[start + a]) * seen[a] / evidence[start + a];
+      }
+    }
+    return result;
+  }
+
+  // Turns the batch's payoffs into residuals, and returns each role's unit: their mean size, plus
+  // the median advantage, which one ruinous action cannot inflate.
+  Vector centre(const Tally& batch, Index draws, const Vector& advantages) {
+    const size_t players = starts_.size();
+    Vector sizes(players, 0.0), units, inverse;
+    for (Index draw = 0; draw < draws; ++draw) {
+      const Action* joint = play_.joint(draw);
+      double* payoffs = play_.payoffs(draw);
+      for (size_t p = 0; p < players; ++p) {
+        sizes[p] += std::abs(payoffs[p] -= batch.means[starts_[p] + joint[p]]);
+      }
+    }
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const double *own = &advantages[shape_.start(role)],
+                   *size = &sizes[shape_.first_player(role)];
+      Vector gaps(own, own + shape_.actions(role));
+      for (double& gap : gaps) gap = std::abs(gap);
+      std::nth_element(gaps.begin(), gaps.begin() + gaps.size() / 2, gaps.end());
+      const Index count = shape_.count(role);
+      const double unit =
+          std::accumulate(size, size + count, 0.0) / draws / count + gaps[gaps.size() / 2];
+      const double largest = *std::max_element(gaps.begin(), gaps.end());
+      units.push_back(largest > 1e-290 ? std::max(unit, 1e-12 * largest) : units_[role]);
+      inverse.insert(inverse.end(), count, 1 / units.back());
+    }
+    for (Index draw = 0; draw < draws; ++draw) {
+      double* payoffs = play_.payoffs(draw);
+      for (size_t p = 0; p < players; ++p) payoffs[p] *= inverse[p];
+    }
+    return units;
+  }
+
+  // Per sighting. Players of one action share their luck, so their residuals are added first.
+  Vector variances(Index draws) {
+    draws = std::min<Index>(draws, 4096);
+    Vector result(shape_.roles(), 0.0), sums(x_.size(), 0.0);
+    for (Index draw = 0; draw < draws; ++draw) {
+      const Action* joint = play_.joint(draw);
+      const double* residuals = play_.payoffs(draw);
+      for (int p = 0; p < shape_.players(); ++p) sums[starts_[p] + joint[p]] += residuals[p];
+      for (int p = 0; p < shape_.players(); ++p) {
+        double& sum = sums[starts_[p] + joint[p]];
+        result[shape_.role_of(p)] += sum * sum;
+        sum = 0;
+      }
+    }
+    for (int role = 0; role < shape_.roles(); ++role) result[role] /= draws * shape_.count(role);
+    return result;
+  }
+
+  void move(const Tally& round, const Tally& batch, Index draws) {
+    Vector evidence(x_.size());
+    const Vector gains = advantages(round, evidence), units = centre(batch, draws, gains);
+    const Vector noise = variances(draws);
+    double steepest = 0;
+    Vector g(x_.size()), errors(x_.size()), tau(x_.size()), rescale;
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index start = shape_.start(role), m = shape_.actions(role);
+      const double sightings = 1.0 * round_draws_ * shape_.count(role);
+      const double squares = dot(&x_[start], &x_[start], m);
+      const double level =
+          std::max(kBarrierOverNoise * std::sqrt((noise[role] + 1e-12) / sightings / m),
+                   kBarrierOverResidual * residual_ * squares / m);
+      steepest += noise[role] * shape_.count(role) / squares / shape_.roles();
+      for (Index i = start; i < start + m; ++i) {
+        g[i] = gains[i] / units[role];
+        errors[i] = noise[role] / std::max(evidence[i], 1.0);
+        tau[i] = std::max(level, -g[i] * floor(role));
+      }
+      rescale.push_back(std::min(units_[role] / units[role], 1e3));
+    }
+    const CentredPlay play{play_.joint(0), play_.payoffs(0),       draws,
+                           x_.data(),      batch.sightings.data(), noise.data()};
+    // Few draws can overstate H, whose size the spread of the payoffs limits.
+    const double strength =
+        std::min(jacobian_->observe(play, memory_, rescale.data()), std::sqrt(steepest));
+    const BarrierStep next = barrier_step({shape_, x_, g, errors, *jacobian_}, tau, strength);
+
+    Vector dx(x_.size()), predicted(x_.size());
+    for (size_t i = 0; i < x_.size(); ++i) dx[i] = next.x[i] - x_[i];
+    jacobian_->multiply(dx.data(), predicted.data());
+    for (size_t i = 0; i < x_.size(); ++i) predicted[i] += g[i];
+
+    // Nothing below can be interrupted, so the state changes as a whole.
+    jacobian_->commit();
+    const double moved =
+        std::sqrt(dot(dx.data(), dx.data(), dx.size()) / dot(x_.data(), x_.data(), x_.size()));
+    memory_ = kJacobianMemory * std::exp(-kForgettingByMove * moved);
+    units_ = units, residual_ = next.residual;
+    forecast(next.x, predicted, evidence);
+    average(next.answer, gains);
+    keep_best();
+    x_ = next.x;
+  }
+
+  // Carries the model's payoffs to the next profile, as so many sightings. The model's error, which
+  // grows with the χ² distance of the move, adds to their variance.
+  void forecast(const Vector& next, const Vector& predicted, const Vector& evidence) {
+    double distance = 0;
+    for (size_t i = 0; i < x_.size(); ++i) {
+      distance += 2 * (next[i] - x_[i]) * (next[i] - x_[i]) / (next[i] + x_[i]) / shape_.roles();
+    }
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index start = shape_.start(role), m = shape_.actions(role);
+      const double mean = dot(&predicted[start], &next[start], m);
+      const double error = distance * shape_.count(role) / kForecastTrust;
+      for (Index i = start; i < start + m; ++i) {
+        advantages_[i] = (predicted[i] - mean) * units_[role];
+        evidence_[i] = kForecastMemory * evidence[i] / (1 + evidence[i] * error);
+      }
+    }
+  }
+
+  // The mean of the latest answers has less noise than the last.
+  void average(const Vector& answer, const Vector& gains) {
+    const double share = std::max(kLatestAnswerShare, 2.0 / (++rounds_ + 1));
+    double largest_gain = 0;
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index start = shape_.start(role), end = start + shape_.actions(role);
+      largest_gain = std::max(largest_gain, gain(&gains[start], &x_[start], end - start));
+      double sum = 0;
+      for (Index i = start; i < end; ++i) {
+        average_[i] += share * (answer[i] - average_[i]);
+        if (answer[i] == 0 && average_[i] < floor(role)) average_[i] = 0;
+        sum += average_[i];
+      }
+      for (Index i = start; i < end; ++i) average_[i] /= sum;
+    }
+    recent_gain_ += share * (largest_gain - recent_gain_);
+  }
+
+  // Where the path folds back as the barrier falls, the steps wander off to worse profiles.
+  void keep_best() {
+    best_gain_ *= kAgeing;
+    if (recent_gain_ > best_gain_ && round_end_ < kOldestAnswer * best_queries_) return;
+    profile_ = average_, best_gain_ = recent_gain_, best_queries_ = round_end_;
+  }
+
+  const Shape& shape_;
+  const Stream stream_;
+  Play play_;
+  const std::unique_ptr<SampledJacobian> jacobian_;
+  const std::vector<Index> starts_ = shape_.player_starts();
+  Vector x_;                      // the profile that is being played
+  Vector average_;                // of the latest answers
+  Vector advantages_, evidence_;  // their forecast at x_, and how many sightings it is worth
+  Vector units_;                  // per role
+  Tally round_;
+  double memory_ = 0, residual_ = 0;
+  double recent_gain_ = 0, best_gain_ = 0;  // the exploitability seen around average_ and profile_
+  Index best_queries_ = 0;
+  Index rounds_ = 0, round_draws_ = 0, round_end_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> make_sampled_newton(const Game& game, const std::vector<double>& start,
+                                            Stream stream) {
+  return std::make_unique<SampledNewton>(game, start, stream);
+}
+
+}  // namespace nashfast

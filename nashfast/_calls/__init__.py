@@ -1,0 +1,1 @@
+"""Calling a simulator: compiled functions and executors."""

@@ -1,0 +1,1 @@
+"""Listing equilibria, and selecting one."""

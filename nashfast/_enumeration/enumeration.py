@@ -1,0 +1,173 @@
+"""All the equilibria of a game, or as many as can be found."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, replace
+from time import perf_counter
+from typing import Any, overload
+
+from .._base import checks
+from .._base.types import Floats, Rng
+from .._methods import methods
+from .._methods.blin import BLiN
+from .._methods.logit import Logit
+from .._pickling import Picklable
+from .._results.solution import ConvergenceWarning, Solution
+from .._run.run import Method, Problem
+from ..games.labels import Labels
+from .blin_clusters import survivor_starts
+from .search import Effort, Search, to_solution
+
+# A method's own run gets this share of max_time, so that its results can still be polished.
+_METHOD_SHARE = 0.9
+_FEWEST_RUNS = 24
+_MOST_SHOWN = 10
+
+
+class Equilibria(Picklable, Sequence[Solution]):
+    """Distinct equilibria, those with smaller supports first."""
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        labels: Labels,
+        arrays: Sequence[Floats],
+        effort: Effort,
+        complete: bool,
+    ) -> None:
+        self._shape, self._labels, self._effort = shape, labels, effort
+        self._arrays = tuple(arrays)
+        self._complete = complete
+        # They are made on demand, since a hundred thousand would take a second.
+        self._solutions: dict[int, Solution] = {}
+
+    @property
+    def complete(self) -> bool:
+        """Whether it is proved that the game has no others."""
+        return self._complete
+
+    def __len__(self) -> int:
+        return len(self._arrays[0])
+
+    @overload
+    def __getitem__(self, index: int) -> Solution: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Solution]: ...
+    def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        if not -len(self) <= index < len(self):
+            raise IndexError(f"index {index} is out of range for {len(self)} equilibria")
+        place = range(len(self))[index]
+        if place not in self._solutions:
+            x, payoffs, exploitability = (array[place] for array in self._arrays)
+            self._solutions[place] = to_solution(
+                self._shape, self._labels, x, payoffs, exploitability, self._effort
+            )
+        return self._solutions[place]
+
+    def __repr__(self) -> str:
+        return f"Equilibria(count={len(self)}, complete={self.complete}, shape={self._shape})"
+
+    def __str__(self) -> str:
+        parts = [f"{_counted(len(self))}, {'complete' if self.complete else 'maybe not all'}"]
+        parts += map(str, self[:_MOST_SHOWN])
+        if len(self) > _MOST_SHOWN:
+            parts.append(f"({len(self) - _MOST_SHOWN} more)")
+        return "\n\n".join(parts)
+
+    def _pickle_state(self) -> dict[str, Any]:
+        return {
+            "shape": self._shape,
+            "labels": self._labels.given(),
+            "arrays": self._arrays,
+            "effort": astuple(self._effort),
+            "complete": self._complete,
+        }
+
+    @classmethod
+    def _from_pickle(cls, version: int, state: dict[str, Any]) -> "Equilibria":
+        labels = Labels(state["shape"], **state["labels"])
+        return cls(**{**state, "labels": labels, "effort": Effort(*state["effort"])})
+
+
+def equilibria(
+    game: Any,
+    method: Method | str | None = None,
+    *,
+    max_time: float | None = 10.0,
+    rng: Rng = 0,
+    threads: int | None = None,
+    executor: object = None,
+) -> Equilibria:
+    """Distinct equilibria of an exact game, the unstable ones too, each to rounding error.
+
+    The result is a sequence of Solutions. Its `complete` is true only if it is proved that there
+    are no others, or with roles no other role-symmetric ones. Otherwise a `ConvergenceWarning`
+    says why not.
+
+    method: None combines an exhaustive search, a scan for pure equilibria and many starts. BLiN
+        polishes its clusters of surviving cells, and any other method is run from many starts.
+    max_time: in seconds. The search returns sooner if it is done, or has stopped finding any.
+    """
+    search = Search("equilibria", game, max_time, rng, threads)
+    with search.game._sampled(executor):
+        if method is None:
+            while search.advance():
+                pass
+            reason = search.doubt.value
+        else:
+            _search_by(methods.resolve(method, exact=True), search)
+            reason = "only method=None tries to prove that there are no others"
+    *arrays, _ = search.kernel.listed()
+    found = Equilibria(search.game.shape, search.game._labels, arrays, search.effort, not reason)
+    if reason:
+        warnings.warn(
+            f"found {_counted(len(found))}, but the list may be incomplete: {reason}",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+    return found
+
+
+def _counted(count: int) -> str:
+    return "1 equilibrium" if count == 1 else f"{count} equilibria"
+
+
+def _search_by(method: Method, search: Search) -> None:
+    if isinstance(method, BLiN):
+        seconds = max(search.seconds_left(_METHOD_SHARE), 0.0)
+        for start in survivor_starts(
+            search.game, method, max_time=seconds, rng=search.generator, threads=search.threads
+        ):
+            search.polish(start)
+        return
+    last_discovery = 0
+    for runs, end in enumerate(_ends_of_runs(method, search), 1):
+        if search.polish(end):
+            last_discovery = runs
+        if runs >= _FEWEST_RUNS + 2 * last_discovery:
+            return
+
+
+def _ends_of_runs(method: Method, search: Search) -> Iterator[Floats]:
+    """Where the method gets to from its own start, and then from random ones."""
+    game = search.game
+    deadline = perf_counter() + search.seconds_left(_METHOD_SHARE)
+    problem = Problem(
+        game,
+        game._kernel,
+        method._tolerance,
+        None,
+        search.generator,
+        search.threads,
+        checks.LARGEST_COUNT,
+    )
+    while perf_counter() < deadline:
+        referee = methods.referee(method, problem, exact=True)
+        while (standing := referee.advance(deadline)) is None or standing.status is None:
+            pass
+        yield standing.x
+        if isinstance(method, Logit):  # it has one branch, and takes no start
+            return
+        problem = replace(problem, start=search.random_profile())

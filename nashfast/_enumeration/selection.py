@@ -1,0 +1,210 @@
+"""The equilibrium that suits a preference best."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base import checks, profiles
+from .._base.types import Floats, ProfileLike, Rng
+from .._results.solution import Solution, Status
+from .._run.run import TO_ROUNDING_ERROR
+from .search import Doubt, Search, to_solution
+
+# The first weight of the preference beside the loss. A strong pull crosses to other equilibria,
+# and a gentle one slides along a continuum.
+_STRONG_PULLS = (2.0, 0.3)
+_GENTLE_PULL = 0.01
+# Of max_time. What the second leaves is for sliding from the best equilibria found.
+_UNSTEERED_SHARE = 0.5
+_SEARCH_SHARE = 0.9
+_PATIENCE = 48
+_MOST_SLIDES = 48
+
+
+def select(
+    game: Any,
+    *,
+    prefer: str | ProfileLike | Callable[[Solution], float] = "welfare",
+    min_welfare: float | None = None,
+    max_time: float | None = 10.0,
+    rng: Rng = 0,
+    threads: int | None = None,
+) -> Solution:
+    """The best equilibrium found in an exact game. It is the best of all if the game is small.
+
+    prefer: "welfare", the sum of all players' payoffs; a profile to be near, in Euclidean distance;
+        or a function of a Solution, whose value is to be high. That function also gets profiles
+        on the way to an equilibrium, whose `converged` is false.
+    min_welfare: the least welfare to accept. If nothing found has it, a ValueError says so.
+    """
+    search = Search("select", game, max_time, rng, threads)
+    selection = _Selection(search, prefer, min_welfare)
+    selection.explore()
+    selection.slide()
+    return selection.answer()
+
+
+class _Selection:
+    def __init__(self, search: Search, prefer: Any, min_welfare: float | None) -> None:
+        self._search = search
+        self._target: Floats | None = None
+        self._function: Callable[[Solution], object] | None = None
+        if isinstance(prefer, str):
+            if prefer != "welfare":
+                raise ValueError(
+                    f"prefer: expected 'welfare', a profile or a function, got {prefer!r}"
+                )
+        elif callable(prefer):
+            self._function = prefer
+        else:
+            profile = prefer.profile if isinstance(prefer, Solution) else prefer
+            self._target = profiles.flatten(search.game.shape, profile, name="prefer")
+        self._min_welfare = -math.inf if min_welfare is None else _checked_welfare(min_welfare)
+
+        self._seen = 0
+        self._most_welfare = -math.inf
+        self._best: tuple[float, Floats, Floats, float] | None = None
+        # Each equilibrium that may lie on a continuum, after its rank.
+        self._degenerate: list[tuple[tuple[bool, float], Floats]] = []
+
+    def _is_settled(self) -> bool:
+        """Whether every equilibrium is known."""
+        return self._search.doubt is Doubt.NONE
+
+    def explore(self) -> None:
+        """Searches for all equilibria, with steered runs from random starts in the middle."""
+        search = self._search
+        searching = True
+        while searching and not self._seen:
+            searching = search.advance()
+            self._review()
+        if self._target is not None and not self._is_settled():
+            self._steer(self._target, _GENTLE_PULL)
+        while searching and search.seconds_left(_UNSTEERED_SHARE) > 0:
+            searching = search.advance()
+        self._review()
+        runs = last_improvement = 0
+        while runs < _PATIENCE + 2 * last_improvement and self._may_explore():
+            start = search.random_profile()
+            centre = self._best[1] if self._best and runs % 4 < 2 else self._target
+            if centre is not None:
+                start += (1 - search.generator.random() ** 2) * (centre - start)
+            runs += 1
+            if self._steer(start, _STRONG_PULLS[runs % len(_STRONG_PULLS)]):
+                last_improvement = runs
+        while searching and self._may_explore():
+            searching = search.advance()
+
+    def _may_explore(self) -> bool:
+        return self._search.seconds_left(_SEARCH_SHARE) > 0 and not self._is_settled()
+
+    def slide(self) -> None:
+        """Moves along each continuum to its best point."""
+        if self._is_settled():
+            return
+        self._review()
+        ranked = sorted(self._degenerate, key=lambda entry: entry[0], reverse=True)
+        for _, x in ranked[:_MOST_SLIDES]:
+            self._steer(x, _GENTLE_PULL)
+
+    def answer(self) -> Solution:
+        self._review()
+        search = self._search
+        if self._best is not None:
+            return self._solution(*self._best[1:])
+        if not self._seen:
+            raise ValueError("max_time: no equilibrium was found in that time")
+        rest = (
+            "has no others" if self._is_settled() else f"may have others, as {search.doubt.value}"
+        )
+        raise ValueError(
+            f"min_welfare: no equilibrium found has a welfare of {self._min_welfare:.12g}. The "
+            f"highest of the {self._seen} found is {self._most_welfare:.12g}, and the game {rest}"
+        )
+
+    def _steer(self, start: Floats, pull: float) -> bool:
+        """Whether the best equilibrium has improved since the last call."""
+        search = self._search
+        custom = None if self._function is None else self._value_on_the_way
+        search.kernel.steer(
+            start,
+            pull,
+            self._target,
+            custom,
+            self._min_welfare,
+            search.seconds_left(),
+            search.threads,
+        )
+        return self._review()
+
+    def _review(self) -> bool:
+        """Ranks the new equilibria, and returns whether one is clearly the best so far."""
+        x, payoffs, exploitabilities, regular = self._search.kernel.found_since(self._seen)
+        self._seen += len(x)
+        counts = np.array(self._search.game.counts)
+        welfare = (payoffs * counts).sum(axis=1)
+        rounding = 1e-14 * (np.abs(payoffs) * counts).sum(axis=1)
+        qualifies = welfare + rounding >= self._min_welfare
+        self._most_welfare = welfare.max(initial=self._most_welfare)
+        if self._function is not None:
+            values = self._values(x, payoffs, exploitabilities)
+        else:
+            values = welfare if self._target is None else -np.square(x - self._target).sum(axis=1)
+        order = np.lexsort((-values, ~qualifies[: len(values)]))
+        for i in order[~regular[order]][:_MOST_SLIDES]:
+            self._degenerate.append(((qualifies[i], values[i]), x[i].copy()))
+        if not len(order) or not qualifies[top := order[0]]:
+            return False
+        before = self._best
+        if before is None or values[top] > before[0]:
+            self._best = values[top], x[top], payoffs[top], exploitabilities[top]
+            return before is None or not math.isclose(values[top], before[0], rel_tol=1e-6)
+        return False
+
+    def _values(self, x: Floats, payoffs: Floats, exploitabilities: Floats) -> Floats:
+        """The function's value at each equilibrium, or at as many as there is time for."""
+        values = []
+        for row in zip(x, payoffs, exploitabilities, strict=True):
+            values.append(self._value(self._solution(*row)))
+            if math.isnan(values[-1]):
+                raise ValueError(f"prefer: the function returned nan at the equilibrium {row[0]}")
+            if self._search.seconds_left() < -0.2 and not self._is_settled():
+                break
+        return np.array(values, dtype=float)
+
+    def _value_on_the_way(self, x: Floats) -> float:
+        search = self._search
+        exploitability, converged, payoffs = _core.judge(
+            search.game._kernel, x, TO_ROUNDING_ERROR, search.threads
+        )
+        status = Status.CONVERGED if converged else Status.STOPPED
+        return self._value(self._solution(x, payoffs, exploitability, status))
+
+    def _value(self, solution: Solution) -> float:
+        assert self._function is not None
+        value = self._function(solution)
+        if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
+            value = value.item()
+        if not isinstance(value, Real):
+            raise TypeError(
+                f"prefer: the function must return a number, got {type(value).__name__}"
+            )
+        return float(value)
+
+    def _solution(
+        self, x: Floats, payoffs: Floats, exploitability: float, status: Status = Status.CONVERGED
+    ) -> Solution:
+        game, effort = self._search.game, self._search.effort
+        return to_solution(game.shape, game._labels, x, payoffs, exploitability, effort, status)
+
+
+def _checked_welfare(value: Any) -> float:
+    negative = isinstance(value, Real) and value < 0
+    if isinstance(value, Real) and math.isnan(value):
+        raise ValueError("min_welfare: expected a number, got nan")
+    size = checks.number(-value if negative else value, "min_welfare", finite=False)
+    return -size if negative else size

@@ -1,0 +1,135 @@
+"""Games from other libraries' objects, which are told by their classes' names: none is imported."""
+
+import io
+import itertools
+import math
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base import checks
+from .._files import nfg
+from .._files.files import read_game
+from .._files.matrices import from_matrix
+from .._files.notices import notify
+from ..games.base import Game
+from ..games.dense import DenseGame
+
+
+def as_game(obj: Any, **options: Any) -> Game:
+    """A game from a path, an array of payoffs, a pandas DataFrame, or another library's game.
+
+    The libraries are pygambit, OpenSpiel, Nashpy and QuantEcon. A list of two DataFrames is the
+    two players' matrices. `options` are those of `read`, for a path or a DataFrame; `zero_sum` and
+    `symmetric` also apply to a lone matrix.
+    """
+    if isinstance(obj, str | os.PathLike):
+        return read_game(obj, **options)
+    if _is_dataframe(obj):
+        from .._files.tables.frames import from_dataframe
+
+        return from_dataframe(obj, **options)
+    convert = next((_CONVERTERS[key] for key in _classes(obj) if key in _CONVERTERS), None)
+    if isinstance(obj, list | tuple) and obj and all(map(_is_dataframe, obj)):
+        from .._files.tables.frames import from_pair
+
+        convert = from_pair
+    if convert is None:
+        if _looks_like_a_grid(obj):
+            notify(
+                "these lists of pairs were read as one matrix for each player; if each pair is "
+                "the two payoffs of one cell, pass pandas.DataFrame(obj) or "
+                "numpy.moveaxis(numpy.array(obj), -1, 0)"
+            )
+        return from_matrix(checks.real_array(obj, "obj"), **options) if options else DenseGame(obj)
+    if options:
+        raise TypeError(f"{next(iter(options))}: this option does not apply to a game")
+    return convert(obj)
+
+
+def _classes(obj: object) -> list[tuple[str, str]]:
+    return [(cls.__module__.partition(".")[0], cls.__name__) for cls in type(obj).__mro__]
+
+
+def _is_dataframe(obj: object) -> bool:
+    return ("pandas", "DataFrame") in _classes(obj)
+
+
+def _looks_like_a_grid(obj: object) -> bool:
+    """A textbook's [[(3, 3), (0, 5)], [(5, 0), (1, 1)]] has the shape of two matrices too."""
+    return (
+        isinstance(obj, list)
+        and len(obj) == 2
+        and all(isinstance(row, list) and row for row in obj)
+        and all(isinstance(cell, tuple) and len(cell) == 2 for row in obj for cell in row)
+    )
+
+
+def _from_pygambit(game: Any) -> DenseGame:
+    players = list(game.players)
+    _require_table([len(player.strategies) for player in players])
+    # to_arrays would make a Python fraction of each payoff.
+    dense = nfg.read(io.BytesIO(game.to_nfg().encode()))
+    labels = [[strategy.label for strategy in player.strategies] for player in players]
+    return DenseGame._of(dense._kernel, dense._labels.given()["player_labels"], labels)
+
+
+def _from_matrix_game(game: Any) -> DenseGame:
+    rows = map(game.row_action_name, range(game.num_rows()))
+    columns = map(game.col_action_name, range(game.num_cols()))
+    return DenseGame([game.row_utilities(), game.col_utilities()], action_labels=[rows, columns])
+
+
+def _from_tensor_game(game: Any) -> DenseGame:
+    labels = [[game.action_name(k, a) for a in range(m)] for k, m in enumerate(game.shape())]
+    return DenseGame([game.player_utilities(k) for k in range(len(labels))], action_labels=labels)
+
+
+def _from_open_spiel(game: Any) -> DenseGame:
+    """Plays out each joint action of a game such as OpenSpiel's Blotto."""
+    kind = game.get_type()
+    traits = kind.dynamics.name, kind.chance_mode.name, game.max_game_length()
+    if traits != ("SIMULTANEOUS", "DETERMINISTIC", 1):
+        raise TypeError(
+            f"obj: OpenSpiel's {kind.short_name} is not one simultaneous move without chance; "
+            "pyspiel.extensive_to_tensor_game gives the normal form of a small sequential game"
+        )
+    start = game.new_initial_state()
+    actions = [start.legal_actions(player) for player in range(game.num_players())]
+    shape = [len(own) for own in actions]
+    _require_table(shape)
+    payoffs = np.empty((math.prod(shape), len(shape)))
+    for row, joint in zip(payoffs, itertools.product(*actions), strict=True):
+        state = start.clone()
+        state.apply_actions(joint)
+        row[:] = state.returns()
+    labels = [[start.action_to_string(k, a) for a in own] for k, own in enumerate(actions)]
+    return DenseGame(np.moveaxis(payoffs.reshape(*shape, -1), -1, 0), action_labels=labels)
+
+
+def _from_quantecon(game: Any) -> DenseGame:
+    # Each player's array starts with their own axis, and goes round the players from there.
+    axes = np.arange(len(game.players))
+    return DenseGame(
+        [player.payoff_array.transpose(np.roll(axes, k)) for k, player in enumerate(game.players)]
+    )
+
+
+def _require_table(shape: list[int]) -> None:
+    size = len(shape) * math.prod(map(float, shape))
+    _core.require_memory(8 * size, f"a dense table of {size:.3g} payoffs")
+
+
+_CONVERTERS: dict[tuple[str, str], Callable[[Any], Game]] = {
+    ("nashfast", "Game"): lambda game: game,
+    ("pygambit", "Game"): _from_pygambit,
+    ("pyspiel", "MatrixGame"): _from_matrix_game,
+    ("pyspiel", "TensorGame"): _from_tensor_game,
+    ("pyspiel", "Game"): _from_open_spiel,
+    ("nashpy", "Game"): lambda game: DenseGame(game.payoff_matrices),
+    ("quantecon", "NormalFormGame"): _from_quantecon,
+    ("quantecon", "PolymatrixGame"): lambda game: _from_quantecon(game.to_nfg()),
+}

@@ -1,0 +1,211 @@
+"""Unbiased estimates of the loss and its gradient from sampled play."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base import checks, profiles
+from .._base.types import Eta, Floats, Ints, ProfileLike, Rng
+from .._pickling import Picklable
+from ..games.base import Game, checked
+from .exact import coordinates
+
+ESTIMATORS = ("exact", "others", "all")
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(Picklable):
+    """An unbiased estimate, its standard error, and the queries that it took.
+
+    `value` and `stderr` are floats for a loss, arrays for a batch of losses, and one vector per
+    role for a gradient. `stderr` is NaN from a single sample. `queries` covers the whole batch.
+    """
+
+    value: Any
+    stderr: Any
+    queries: int
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+
+def estimate_loss(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float,
+    samples: int = 1000,
+    estimator: str = "others",
+    eta: Eta = 1.0,
+    logits: bool = False,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Estimate:
+    """Estimates the loss of one profile, or of a batch, from `samples` pairs of draws each.
+
+    "others" looks up all of a player's actions against sampled others, for 2 Σ m_k queries a
+    sample. "all" samples the player's own action too, for 2 queries a role. "exact" samples none.
+    """
+    tau, weights, workers = checks.number(tau, "tau"), checks.eta(eta), checks.threads(threads)
+    samples = _check_sampling(game, samples, estimator, rng)
+    x, log_x = profiles.point(game.shape, profile, tau, logits, batch=True)
+    with game._sampled(executor) as kernel:
+        if estimator == "exact":
+            values = _core.losses(kernel, x, log_x, tau, weights, workers)
+            errors, queries = np.zeros_like(values), int(kernel.exact_queries)
+        else:
+            key = checks.stream_key(rng)
+            pairs, each = _core.sampled_losses(
+                kernel, x, log_x, tau, weights, estimator == "all", samples, key, workers
+            )
+            (values, errors), queries = pairs.T.copy(), each * samples
+    if x.ndim == 2:
+        return Estimate(values, errors, queries * len(x))
+    return Estimate(float(values[0]), float(errors[0]), queries)
+
+
+def estimate_loss_and_gradient(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float,
+    samples: int = 1000,
+    estimator: str = "others",
+    eta: Eta = 1.0,
+    tangent: bool = True,
+    logits: bool = False,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> tuple[Estimate, Estimate]:
+    """Estimates of the loss and of its gradient, from the same queries.
+
+    Beside the loss's pair of draws, a sample has an independent one for the Jacobian. For each pair
+    of players, that takes m_k m_l queries with "others" and one with "all".
+    """
+    tau, weights, workers = checks.number(tau, "tau"), checks.eta(eta), checks.threads(threads)
+    samples = _check_sampling(game, samples, estimator, rng)
+    x, log_x = profiles.point(game.shape, profile, tau, logits)
+    axes = coordinates(tangent, logits)
+    with game._sampled(executor) as kernel:
+        if estimator == "exact":
+            value, gradient, read = _core.loss_and_gradient(
+                kernel, x, log_x, tau, weights, axes, workers
+            )
+            error, errors, queries = 0.0, np.zeros_like(gradient), int(read)
+        else:
+            key = checks.stream_key(rng)
+            value, error, pairs, each = _core.sampled_gradient(
+                kernel, x, log_x, tau, weights, estimator == "all", samples, key, axes, workers
+            )
+            (gradient, errors), queries = pairs.T.copy(), each * samples
+    return Estimate(value, error, queries), Estimate(
+        profiles.split(game.shape, gradient), profiles.split(game.shape, errors), queries
+    )
+
+
+def estimate_gradient(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float,
+    samples: int = 1000,
+    estimator: str = "others",
+    eta: Eta = 1.0,
+    tangent: bool = True,
+    logits: bool = False,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Estimate:
+    """The gradient of `estimate_loss_and_gradient`, alone."""
+    return estimate_loss_and_gradient(
+        game,
+        profile,
+        tau=tau,
+        samples=samples,
+        estimator=estimator,
+        eta=eta,
+        tangent=tangent,
+        logits=logits,
+        rng=rng,
+        threads=threads,
+        executor=executor,
+    )[1]
+
+
+def loss_from_samples(
+    first: ProfileLike,
+    second: ProfileLike,
+    profile: ProfileLike,
+    *,
+    tau: float,
+    eta: Eta = 1.0,
+    logits: bool = False,
+    threads: int | None = None,
+) -> Estimate:
+    """The two-sample loss on your own rollouts: the mean inner product of the paired residuals.
+
+    `first` and `second` each hold one (samples, m_k) array per role, whose rows are unbiased
+    estimates of its deviation payoffs. Row i of `first` must be independent of row i of `second`.
+    Where a role has several players, multiply its `eta` by their number.
+    """
+    tau = checks.number(tau, "tau")
+    shape = [part.shape[-1] if part.ndim else 1 for part in profiles.vectors(profile, "profile")]
+    if not shape:
+        raise ValueError("profile: expected one vector for each player or role, got none")
+    x, log_x = profiles.point(shape, profile, tau, logits)
+    ones, others = _rollouts(first, "first", shape), _rollouts(second, "second", shape)
+    if len(ones[0]) != len(others[0]):
+        raise ValueError(f"second: has {len(others[0])} samples, but first has {len(ones[0])}")
+    value, error = _core.loss_of_pairs(
+        ones, others, x, log_x, tau, checks.eta(eta), checks.threads(threads)
+    )
+    return Estimate(value, error, 0)
+
+
+def sample_actions(
+    game: Game,
+    profile: ProfileLike,
+    size: int,
+    *,
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Ints:
+    """`size` independent joint actions, as (size, players). No payoff is looked up."""
+    x = profiles.flatten(checked(game).shape, profile)
+    size, workers = checks.count(size, "size", least=0), checks.threads(threads)
+    return game._kernel.sample_actions(x, size, checks.stream_key(rng), workers)
+
+
+def _check_sampling(game: Game, samples: int, estimator: str, rng: Rng) -> int:
+    checked(game)
+    checks.rng(rng)
+    if checks.choice(estimator, "estimator", ESTIMATORS) == "exact":
+        game._exact('estimator="exact"', instead='estimator="others"')
+    samples = checks.count(samples, "samples")
+    if samples > 2**50:
+        raise ValueError(f"samples: expected at most 2**50, got {samples}")
+    return samples
+
+
+def _rollouts(arrays: ProfileLike, name: str, shape: list[int]) -> list[Floats]:
+    parts = profiles.vectors(arrays, name)
+    if len(parts) != len(shape):
+        raise ValueError(f"{name}: expected {len(shape)} arrays, one a role, got {len(parts)}")
+    samples = max(len(parts[0]), 1) if parts[0].ndim == 2 else "samples"
+    for role, part in enumerate(parts):
+        if part.shape != (samples, shape[role]):
+            raise ValueError(
+                f"{name}[{role}]: expected shape ({samples}, {shape[role]}), got {part.shape}"
+            )
+        if not np.isfinite(part).all():
+            row, action = np.argwhere(~np.isfinite(part))[0]
+            raise ValueError(
+                f"{name}[{role}][{row}, {action}] is {part[row, action]}; payoffs must be finite"
+            )
+    return [np.ascontiguousarray(part, dtype=np.float64) for part in parts]

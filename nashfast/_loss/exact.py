@@ -1,0 +1,133 @@
+"""The exact loss, its derivatives, and exploitability."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base import checks, profiles
+from .._base.types import Eta, Floats, Profile, ProfileLike
+from ..games.base import Game, checked
+
+
+def exploitability(
+    game: Game, profile: ProfileLike, *, tau: float = 0.0, threads: int | None = None
+) -> Any:
+    """The most that any one player gains by deviating, in payoff units.
+
+    With `tau`, it is the gain in the game with that entropy bonus, and is zero at a logit
+    equilibrium. Returns a float, or an array for a batch of profiles.
+    """
+    kernel = checked(game)._exact("exploitability", instead="certify")
+    x = profiles.flatten(game.shape, profile, batch=True)
+    gains = _core.exploitabilities(kernel, x, checks.number(tau, "tau"), checks.threads(threads))
+    return gains if x.ndim == 2 else float(gains[0])
+
+
+def loss(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float,
+    eta: Eta = 1.0,
+    logits: bool = False,
+    threads: int | None = None,
+) -> Any:
+    """Σ η_k ‖P(g_k - τ ln x_k)‖², whose zeros are the logit equilibria at temperature `tau`.
+
+    At `tau=0` its zeros are the fully mixed Nash equilibria. Returns a float, or an array for a
+    batch of profiles. See Gemp, Marris and Piliouras (ICLR 2024).
+    """
+    kernel = checked(game)._exact("loss", instead="estimate_loss")
+    tau = checks.number(tau, "tau")
+    x, log_x = profiles.point(game.shape, profile, tau, logits, batch=True)
+    values = _core.losses(kernel, x, log_x, tau, checks.eta(eta), checks.threads(threads))
+    return values if x.ndim == 2 else float(values[0])
+
+
+def loss_and_gradient(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float,
+    eta: Eta = 1.0,
+    tangent: bool = True,
+    logits: bool = False,
+    threads: int | None = None,
+) -> tuple[float, Profile]:
+    """The loss and its gradient, one vector per role, for the price of the gradient.
+
+    `tangent` projects the gradient onto the simplex's tangent space. With `logits`, the profile is
+    given as logits, and the gradient is with respect to them.
+    """
+    kernel = checked(game)._exact("the loss's gradient", instead="estimate_gradient")
+    tau = checks.number(tau, "tau")
+    x, log_x = profiles.point(game.shape, profile, tau, logits)
+    value, gradient, _ = _core.loss_and_gradient(
+        kernel,
+        x,
+        log_x,
+        tau,
+        checks.eta(eta),
+        coordinates(tangent, logits),
+        checks.threads(threads),
+    )
+    return value, profiles.split(game.shape, gradient)
+
+
+def loss_gradient(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float,
+    eta: Eta = 1.0,
+    tangent: bool = True,
+    logits: bool = False,
+    threads: int | None = None,
+) -> Profile:
+    """The gradient of `loss_and_gradient`, alone."""
+    return loss_and_gradient(
+        game, profile, tau=tau, eta=eta, tangent=tangent, logits=logits, threads=threads
+    )[1]
+
+
+def loss_hessian(
+    game: Game,
+    profile: ProfileLike,
+    *,
+    tau: float,
+    eta: Eta = 1.0,
+    tangent: bool = True,
+    threads: int | None = None,
+) -> Floats:
+    """The Hessian 2(Bᵀ diag(η) B + S), of shape (sum(shape), sum(shape)).
+
+    `tangent` projects it on both sides onto the simplex's tangent space.
+    """
+    kernel = checked(game)._exact("loss_hessian", instead="estimate_gradient")
+    tau, weights, workers = checks.number(tau, "tau"), checks.eta(eta), checks.threads(threads)
+    x, log_x = profiles.point(game.shape, profile, tau, False)
+    residual, second = _core.residual_and_second(kernel, x, log_x, tau, weights, workers)
+    weight = np.repeat(np.multiply(weights, game.counts), game.shape)
+    b = kernel.jacobian(x, workers)
+    if tau > 0:
+        diagonal = np.diag_indices(len(x))
+        b[diagonal] -= tau / x
+        second[diagonal] += weight * tau * residual / x / x
+    _project_columns(game.shape, b)
+    b *= np.sqrt(weight)[:, None]
+    hessian: Floats = 2 * (b.T @ b + second)
+    if tangent:
+        _project_columns(game.shape, hessian)
+        _project_columns(game.shape, hessian.T)
+    return (hessian + hessian.T) / 2
+
+
+def coordinates(tangent: bool, logits: bool) -> int:
+    """The kernels' code for what a gradient is taken with respect to."""
+    return 2 if logits else int(bool(tangent))
+
+
+def _project_columns(shape: tuple[int, ...], matrix: Floats) -> None:
+    for block in profiles.split(shape, matrix.T):
+        block -= block.mean(axis=1, keepdims=True)

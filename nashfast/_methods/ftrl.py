@@ -1,0 +1,39 @@
+"""Follow the regularised leader."""
+
+from dataclasses import dataclass
+
+from .. import _core
+from .._run.run import CompiledRun, Problem, Run
+from .baseline import Baseline
+
+
+@dataclass(frozen=True)
+class FTRL(Baseline):
+    """Each role plays a smoothed best response to the sum of its deviation payoffs so far.
+
+    The average of play converges in two-player zero-sum games, and elsewhere may not.
+
+    learning_rate: in the game's own units. None adapts each role's to the payoffs that it sees.
+    samples, estimator: as for `SGD`.
+    geometry: "mirror" regularises by entropy (multiplicative weights), "euclidean" by distance.
+    optimistic: count the latest payoffs twice, as a forecast of the next.
+    average: answer with the average of play, and not its last profile.
+    """
+
+    learning_rate: float | None = None
+    samples: int | None = None
+    estimator: str | None = None
+    geometry: str = "mirror"
+    optimistic: bool = True
+    average: bool = True
+    steps: int = 10_000
+
+    def _begin(self, problem: Problem) -> Run:
+        solver = _core.ftrl(
+            *self._shared(problem),
+            self.optimistic,
+            self.average,
+            self.learning_rate,
+            self.geometry == "mirror",
+        )
+        return CompiledRun(solver, problem)

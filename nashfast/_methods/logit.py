@@ -1,0 +1,141 @@
+"""Logit equilibria on the principal branch, which begins at the uniform profile."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base import checks, profiles
+from .._base.types import Floats, Profile
+from .._pickling import Picklable
+from .._results.solution import ConvergenceWarning, Solution, Status
+from .._run.run import TO_ROUNDING_ERROR, CompiledRun, Method, Problem, Run
+from ..games.base import Game
+
+
+@dataclass(frozen=True)
+class Logit(Method):
+    """The limit of the principal logit branch as τ falls to 0: the equilibrium that Gambit selects.
+
+    Where the branch forks, as it may in a symmetric game, it goes straight on. Where there is no
+    way straight on, a tiny bias in its start chooses.
+    """
+
+    _tolerance = TO_ROUNDING_ERROR
+
+    def _begin(self, problem: Problem) -> Run:
+        kernel = problem.game._exact("Logit", instead="the default method")
+        if problem.start is not None:
+            raise ValueError("start: Logit takes none, as its branch begins at the uniform profile")
+        return CompiledRun(_core.PrincipalBranch(kernel, 0.0, False), problem)
+
+
+@dataclass(frozen=True, eq=False)
+class LogitPath(Picklable):
+    """Points along the principal branch, from λ = 0 to just short of its limit.
+
+    `profiles` is a batch: one (points, actions) array for each role. λ may fall along the way.
+    """
+
+    taus: Floats
+    profiles: Profile
+    player_labels: tuple[str, ...]
+    action_labels: tuple[tuple[str, ...], ...]
+
+    @property
+    def lambdas(self) -> Floats:
+        return 1 / self.taus
+
+    def __len__(self) -> int:
+        return len(self.taus)
+
+
+def qre(
+    game: Any,
+    *,
+    tau: float | None = None,
+    lam: float | None = None,
+    max_time: float | None = None,
+    threads: int | None = None,
+) -> Solution:
+    """The logit equilibrium where the principal branch first reaches `tau`, or `lam` = 1/tau.
+
+    Each strategy is then the softmax of its deviation payoffs over tau (McKelvey and Palfrey,
+    1995). `converged` says that it is. `exploitability` is in the game without entropy, as always.
+    """
+    began = perf_counter()
+    if (tau is None) == (lam is None):
+        raise ValueError("give exactly one of tau and lam")
+    if lam is None:
+        target = checks.number(tau, "tau", finite=False)
+    else:
+        lam = checks.number(lam, "lam", finite=False)
+        target = 1 / lam if lam else math.inf
+    game = _exact_game(game, "qre")
+    # Beyond this, the branch is at the uniform profile to the last digit.
+    target = min(target, 1e20 * _widest_range(game), 1e305)
+    _, solution = _follow(game, target, False, began, max_time, threads)
+    return solution
+
+
+def qre_path(game: Any, *, max_time: float | None = None, threads: int | None = None) -> LogitPath:
+    """The principal branch of logit equilibria, through its turning points."""
+    began = perf_counter()
+    game = _exact_game(game, "qre_path")
+    branch, _ = _follow(game, 0.0, True, began, max_time, threads)
+    uniform = np.repeat(1 / np.array(game.shape), game.shape)
+    points = np.concatenate([[math.inf], uniform, branch.points()]).reshape(-1, 1 + len(uniform))
+    batch = profiles.split(game.shape, points[:, 1:])
+    return LogitPath(points[:, 0], batch, game.player_labels, game.action_labels)
+
+
+def _exact_game(game: Any, purpose: str) -> Game:
+    from ..io import as_game
+
+    converted = as_game(game)
+    converted._exact(purpose, instead="solve with SGD(tau=...)")
+    return converted
+
+
+def _widest_range(game: Game) -> float:
+    return max(high - low for low, high in game._kernel.ranges) or 1.0
+
+
+def _follow(
+    game: Game, tau: float, record: bool, began: float, max_time: float | None, threads: int | None
+) -> tuple[_core.PrincipalBranch, Solution]:
+    seconds = checks.max_time(max_time)
+    branch = _core.PrincipalBranch(game._kernel, tau, record)
+    budget, workers = checks.LARGEST_COUNT, checks.threads(threads)
+    run = CompiledRun(
+        branch, Problem(game, game._kernel, TO_ROUNDING_ERROR, None, 0, workers, budget)
+    )
+    # Not the driver's loop, which would stop at a Nash equilibrium and keep the least exploitable.
+    while (chunk := run.advance(began + seconds - perf_counter(), budget)).status is None:
+        pass
+    assert chunk.verdict is not None
+    exploitability, _, payoffs = chunk.verdict
+    status = Status.CONVERGED if branch.arrived else chunk.status
+    if not branch.arrived:
+        warnings.warn(
+            f"the logit branch was followed only to tau = {branch.tau:.6g} ({status})",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+    elapsed = perf_counter() - began
+    return branch, Solution(
+        profiles.split(game.shape, chunk.x),
+        payoffs,
+        exploitability,
+        exploitability,
+        status,
+        chunk.iterations,
+        chunk.queries,
+        elapsed,
+        _labels=game._labels,
+        _rows=((chunk.iterations, chunk.queries, elapsed, exploitability),),
+    )

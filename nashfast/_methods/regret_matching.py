@@ -1,0 +1,34 @@
+"""Regret matching."""
+
+from dataclasses import dataclass
+
+from .. import _core
+from .._run.run import CompiledRun, Problem, Run
+from .baseline import Baseline
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegretMatching(Baseline):
+    """Each role plays its actions in proportion to their positive regret.
+
+    The average of play converges in two-player zero-sum games, and elsewhere may not.
+    `plus=False, optimistic=False` is Hart and Mas-Colell's (2000) original.
+
+    samples, estimator: as for `SGD`.
+    plus: keep regrets from falling below zero, and weigh round t by t in the average.
+    optimistic: count the latest regret twice, as a forecast of the next.
+    average: answer with the average of play, and not its last profile.
+    """
+
+    samples: int | None = None
+    estimator: str | None = None
+    plus: bool = True
+    optimistic: bool = True
+    average: bool = True
+    steps: int = 10_000
+
+    def _begin(self, problem: Problem) -> Run:
+        solver = _core.regret_matching(
+            *self._shared(problem), self.optimistic, self.average, self.plus
+        )
+        return CompiledRun(solver, problem)

@@ -1,0 +1,68 @@
+"""Stochastic gradient descent on the loss."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _core
+from .._base import checks
+from .._base.types import Eta
+from .._loss.estimators import ESTIMATORS
+from .._run.run import CompiledRun, Method, Problem, Run
+from .baseline import GEOMETRIES, minibatch
+
+
+@dataclass(frozen=True)
+class SGD(Method):
+    """The paper's descent on the loss. It may stall at a saddle, and then says so.
+
+    learning_rate: in the game's own units. None chooses a step for each action as it goes.
+    samples: the minibatch. Gradients are exact if the game allows it and neither this nor a
+        sampling `estimator` is given.
+    estimator: "exact", "others" or "all".
+    tau: a fixed temperature. None lowers it as the run goes, which reaches pure equilibria too.
+    geometry: "mirror" descent, or "euclidean" projection onto the simplex.
+    """
+
+    learning_rate: float | None = None
+    samples: int | None = None
+    estimator: str | None = None
+    tau: float | None = None
+    eta: Eta = 1.0
+    geometry: str = "mirror"
+    steps: int = 10_000
+
+    def __post_init__(self) -> None:
+        if self.learning_rate is not None:
+            checks.number(self.learning_rate, "learning_rate", positive=True)
+        if self.samples is not None:
+            checks.count(self.samples, "samples")
+        if self.estimator is not None:
+            checks.choice(self.estimator, "estimator", ESTIMATORS)
+        if self.estimator == "exact" and self.samples is not None:
+            raise ValueError('samples: estimator="exact" takes no samples; leave one of them out')
+        if self.tau is not None:
+            checks.number(self.tau, "tau")
+        weights = checks.eta(self.eta)
+        if np.ndim(self.eta):
+            object.__setattr__(self, "eta", tuple(weights))
+        checks.choice(self.geometry, "geometry", GEOMETRIES)
+        checks.count(self.steps, "steps", least=0)
+
+    def _begin(self, problem: Problem) -> Run:
+        samples = minibatch(problem, self.samples, self.estimator)
+        solver = _core.sgd(
+            problem.kernel,
+            self.learning_rate,
+            self.tau,
+            checks.eta(self.eta),
+            samples,
+            self.estimator == "all",
+            self.geometry == "mirror",
+            int(self.steps),
+            problem.start,
+            problem.tolerance,
+            # An exact run draws only its restarts, and is repeatable unless asked otherwise.
+            0 if not samples and problem.rng is None else problem.key,
+        )
+        return CompiledRun(solver, problem)

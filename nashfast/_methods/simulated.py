@@ -1,0 +1,136 @@
+"""What `solve` does with a simulator when no method is named: tabulate it, or else sample it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+
+from .. import _core
+from .._base.checks import LARGEST_COUNT
+from .._run.referee import ExactReferee, Referee, Standing, nested, part
+from .._run.run import TO_ROUNDING_ERROR, CompiledRun, Method, Problem, Run, State
+from .._simulation.certified import CertifiedReferee, queries_asked, run_budget
+from .._simulation.repeated_table import RepeatedTable
+from ..games.tabulation import Table, count_bytes, count_rows
+from .default import Default
+
+_LARGEST_TABLE_BYTES = 1 << 29
+_SMALLEST_BATCH = 256
+_FILLING, _TABULATED, _SAMPLING = range(3)
+
+
+@dataclass(frozen=True)
+class Simulated(Method):
+    _tolerance = TO_ROUNDING_ERROR
+
+    def _begin(self, problem: Problem) -> Run:
+        solver = _core.sampled_newton(problem.kernel, problem.start, problem.key)
+        return CompiledRun(solver, problem)
+
+
+class TableFirst:
+    """Fills a table if the budget allows it, and then hands over to another referee."""
+
+    def __init__(self, method: Method, problem: Problem) -> None:
+        self._method, self._problem = method, problem
+        self._noisy: bool = getattr(problem.game, "noisy", True)
+        budget = run_budget(problem) if self._noisy else problem.max_queries
+        self._phase = _FILLING if self._table_fits(budget) else _SAMPLING
+        self._table: Table | None = None
+        self._next: Referee | None = None
+        self._spent = 0  # before the next referee
+        self._abandoned = 0  # by earlier calls, whose budgets were too small for the table
+        self._began, self._seconds_a_query = perf_counter(), math.inf
+
+    @property
+    def queries(self) -> int:
+        ongoing = self._next.queries if self._next and not self._exact else 0
+        return self._abandoned + self._spent + ongoing
+
+    @property
+    def has_target(self) -> bool:
+        return self._exact or self._problem.targeted
+
+    @property
+    def _exact(self) -> bool:
+        return self._phase == _TABULATED and not self._noisy
+
+    def advance(self, deadline: float) -> Standing | None:
+        if self._phase == _SAMPLING and not self._noisy and deadline == math.inf:
+            self._reconsider_table()
+        if self._phase == _FILLING:
+            self._fill(self._own_table(), deadline)
+            return None
+        return self._successor().advance(deadline)
+
+    def state(self) -> State:
+        state = {"phase": np.array([self._phase, self._spent, self._abandoned])}
+        if self._table:
+            means = self._table.means[: self._spent]
+            # Rows that cannot change need no copy.
+            means.flags.writeable = self._noisy
+            state["means"] = means
+        return state | (nested("next", self._next.state()) if self._next else {})
+
+    def restore(self, state: State) -> None:
+        self._phase, self._spent, self._abandoned = state["phase"].tolist()
+        if "means" in state:
+            table = self._own_table()
+            table.means[: self._spent], table.repeats[: self._spent] = state["means"], 1
+            table.queries = self._spent
+        if saved := part("next", state):
+            self._successor().restore(saved)
+
+    def _table_fits(self, budget: int) -> bool:
+        game = self._problem.game
+        return count_rows(game) <= budget and count_bytes(game) <= _LARGEST_TABLE_BYTES
+
+    def _reconsider_table(self) -> None:
+        """A run that was resumed with a larger budget may now afford the exact answer."""
+        if self._table_fits(self._problem.max_queries - self.queries):
+            self._abandoned = self.queries
+            self._phase, self._spent, self._next = _FILLING, 0, None
+
+    def _own_table(self) -> Table:
+        problem = self._problem
+        self._table = self._table or Table(
+            problem.game, problem.kernel, problem.key, problem.threads
+        )
+        return self._table
+
+    def _fill(self, table: Table, deadline: float) -> None:
+        """Gives the table up once it is clear that it would not be ready in time."""
+        # A batch is what an interruption loses.
+        batch = min(max(self._spent // 16, _SMALLEST_BATCH), table.batch)
+        rows = np.arange(self._spent, min(self._spent + batch, table.rows))
+        allowed, began = deadline - self._began, perf_counter()
+        asked = queries_asked(self._problem)
+        in_time = self._abandoned + table.rows <= self._problem.max_queries and table.simulate(
+            rows, self._began + 0.8 * allowed - began
+        )
+        self._spent, now = self._spent + queries_asked(self._problem) - asked, perf_counter()
+        self._seconds_a_query = min(self._seconds_a_query, (now - began) / len(rows))
+        ready = now - self._began + (table.rows - self._spent) * self._seconds_a_query
+        if table.queries == table.rows:
+            self._phase = _TABULATED
+        elif not in_time or (now - self._began > 0.1 * allowed and ready > 0.7 * allowed):
+            self._phase, self._table = _SAMPLING, None
+
+    def _successor(self) -> Referee:
+        if self._next is not None:
+            return self._next
+        problem = self._problem
+        if self._exact:
+            game = self._own_table().to_game()
+            exact = replace(problem, game=game, kernel=game._kernel, max_queries=LARGEST_COUNT)
+            self._next = ExactReferee(Default(), exact)
+        elif self._phase == _TABULATED:
+            begin = partial(RepeatedTable, self._own_table())
+            self._next = CertifiedReferee(begin, problem, self._spent)
+        else:
+            self._next = CertifiedReferee(
+                self._method._begin, problem, self._abandoned + self._spent
+            )
+        return self._next

@@ -1,0 +1,126 @@
+"""What a solver returns."""
+
+from dataclasses import dataclass, field, fields
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.types import Floats, Profile
+from .._pickling import Picklable
+from ..games.labels import Labels
+
+# Iterations, queries, seconds and exploitability.
+HistoryRow = tuple[int, int, float, float]
+_HISTORY = {"iterations": np.int64, "queries": np.int64, "seconds": float, "exploitability": float}
+
+
+class ConvergenceWarning(UserWarning):
+    """A solver returned without meeting its tolerance."""
+
+
+class Status(str, Enum):
+    """Why a solver returned. Each member equals its lower-case name."""
+
+    CONVERGED = "converged"
+    MAX_TIME = "max_time"
+    MAX_QUERIES = "max_queries"
+    MAX_STEPS = "max_steps"
+    STALLED = "stalled"
+    STOPPED = "stopped"
+
+    def __str__(self) -> str:
+        return str(self.value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Picklable):
+    """A profile, and how good it is.
+
+    `exploitability` is recomputed from `profile`, apart from the solver, in payoff units. On a
+    simulator it is an estimate, and `upper_bound` holds with 95% confidence: by a normal
+    approximation unless `rigorous`. `payoffs` has the expected payoff of a player of each role.
+    """
+
+    profile: Profile
+    payoffs: Floats
+    exploitability: float
+    upper_bound: float
+    status: Status
+    iterations: int
+    queries: int
+    seconds: float
+    rigorous: bool = True
+    cells: Any = None
+    _labels: Labels | None = field(default=None, kw_only=True)
+    _rows: tuple[HistoryRow, ...] = field(default=(), kw_only=True)
+    _sampled: bool = field(default=False, kw_only=True)  # whether the figures are statistical
+
+    @property
+    def converged(self) -> bool:
+        """Whether `upper_bound` meets the tolerance."""
+        return self.status is Status.CONVERGED
+
+    @cached_property
+    def history(self) -> dict[str, NDArray[Any]]:
+        """The iterations, queries, seconds and exploitability of the answer after each chunk."""
+        return {
+            name: np.array([row[i] for row in self._rows], dtype=dtype)
+            for i, (name, dtype) in enumerate(_HISTORY.items())
+        }
+
+    @property
+    def player_labels(self) -> tuple[str, ...]:
+        return self._named().players()
+
+    @property
+    def action_labels(self) -> tuple[tuple[str, ...], ...]:
+        return self._named().actions()
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with a row for each action: its player, label and probability."""
+        from .exports import to_dataframe
+
+        return to_dataframe(self)
+
+    def to_pygambit(self, game: Any) -> Any:
+        """The profile as a mixed strategy profile of a pygambit game."""
+        from .exports import to_pygambit
+
+        return to_pygambit(self, game)
+
+    def __repr__(self) -> str:
+        return (
+            f"Solution(status='{self.status}', exploitability={self.exploitability:.3g}, "
+            f"shape={tuple(map(len, self.profile))})"
+        )
+
+    def __str__(self) -> str:
+        from .report import describe
+
+        return describe(self)
+
+    def _named(self) -> Labels:
+        return self._labels or Labels([len(x) for x in self.profile])
+
+    def _pickle_state(self) -> dict[str, Any]:
+        state = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
+        return {
+            **state,
+            "status": str(self.status),
+            "history": self.history,
+            **({"sampled": True} if self._sampled else {}),
+            **self._named().given(),
+        }
+
+    @classmethod
+    def _from_pickle(cls, version: int, state: dict[str, Any]) -> "Solution":
+        state = {**state, "status": Status(state["status"])}
+        shape = [len(x) for x in state["profile"]]
+        labels = Labels(shape, state.pop("player_labels"), state.pop("action_labels"))
+        history = state.pop("history")
+        rows = tuple(zip(*(history[name].tolist() for name in _HISTORY), strict=True))
+        sampled = state.pop("sampled", False)
+        return cls(**state, _labels=labels, _rows=rows, _sampled=sampled)

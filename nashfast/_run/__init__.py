@@ -1,0 +1,1 @@
+"""The one loop: budgets, progress, history and checkpoints."""

@@ -1,0 +1,202 @@
+"""The referee of a game that can only be sampled: it certifies a run's profile now and then.
+
+Brief looks, ever further apart, give the history its estimates, and go on for longer when they
+could prove the tolerance. The last profile gets a share of the budget that was kept for it. The 5%
+risk is divided among all of these, so that it covers whichever is returned.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from .. import _core
+from .._base import checks
+from .._base.types import Floats
+from .._results.solution import Status
+from .._run.referee import Standing, nested, part
+from .._run.run import Chunk, Problem, Run, State
+
+RUN_SHARE = 0.75
+_RISK = 0.05
+_LOOK_SPACING = 1.5
+_LOOK_SHARE = 1 / 32
+_LONG_LOOK_SHARE = 1 / 2
+
+
+class CertifiedReferee:
+    def __init__(self, begin: Callable[[Problem], Run], problem: Problem, spent: int = 0) -> None:
+        """`spent` queries of the run's share are gone already, and are not counted here."""
+        self._problem = problem
+        self._budget = problem.max_queries - spent
+        self._run_budget = max(run_budget(problem) - spent, 0)
+        own = replace(problem, max_queries=self._run_budget)
+        own.key = problem.key
+        self._run = begin(own)
+        self._began = perf_counter()
+        self._shortest_look = max(4 * (sum(problem.game.shape) + 1), 256)
+        self.has_target = problem.targeted
+
+        self._iterations = self._run_queries = self._next_look = 0
+        self._looks = self._look_queries = 0  # of the certificates that are closed
+        self._certifier: _core.Certifier | None = None
+        self._x = np.empty(0)  # the profile under the certifier
+        self._final = False  # whether the certifier is the one for the last profile
+        self._best: Standing | None = None
+        self._chunk: Chunk | None = None
+
+    @property
+    def queries(self) -> int:
+        ongoing = self._certifier.queries if self._certifier else 0
+        return self._run_queries + self._look_queries + ongoing
+
+    def advance(self, deadline: float) -> Standing | None:
+        uncounted = queries_asked(self._problem) - self.queries
+        standing = self._proceed(deadline)
+        # A batch that the deadline cut short is of no use, but its queries were spent.
+        self._look_queries += max(queries_asked(self._problem) - self.queries - uncounted, 0)
+        return standing
+
+    def state(self) -> State:
+        counts = self._iterations, self._run_queries, self._next_look, self._looks
+        state = {
+            **nested("run", self._run.state()),
+            "counts": np.array([*counts, self._look_queries, self._final]),
+        }
+        if self._certifier:
+            state |= nested("certifier", self._certifier.state())
+        if best := self._best:
+            figures = np.array([best.exploitability, best.upper_bound, best.rigorous])
+            state |= {"best.x": best.x, "best.payoffs": best.payoffs, "best.figures": figures}
+        return state
+
+    def restore(self, state: State) -> None:
+        self._run.restore(part("run", state))
+        *counts, self._look_queries, final = state["counts"].tolist()
+        self._iterations, self._run_queries, self._next_look, self._looks = counts
+        if saved := part("certifier", state):
+            self._open(saved["profile"], final=bool(final)).restore(saved)
+        if best := part("best", state):
+            estimate, upper, rigorous = best["figures"].tolist()
+            self._best = Standing(
+                None, best["x"], best["payoffs"], estimate, upper, bool(rigorous), 0, None, True
+            )
+
+    def _proceed(self, deadline: float) -> Standing | None:
+        if self._certifier and not self._final:
+            return self._look(self._certifier, deadline)
+        if self._certifier and self._chunk and self._chunk.status:
+            return self._conclude(self._certifier, self._chunk.status, deadline)
+
+        elsewhere = self.queries - self._run_queries
+        budget = min(self._run_budget - self._look_queries, self._budget - elsewhere)
+        seconds = self._run_seconds(deadline)
+        self._chunk = chunk = self._run.advance(seconds, max(budget, self._run_queries))
+        self._iterations, self._run_queries = chunk.iterations, chunk.queries
+        if chunk.status is None and self._run_seconds(deadline) <= 0:
+            self._chunk = chunk = chunk._replace(status=Status.MAX_TIME)
+        # A resumed run that has nothing to add goes on with the certificate that it had begun.
+        if self._certifier and not (chunk.status and np.array_equal(chunk.x, self._x)):
+            self._close(self._certifier)
+        if self._certifier is None and (chunk.status or self._look_is_due()):
+            self._open(chunk.x, final=chunk.status is not None)
+        return None
+
+    def _run_seconds(self, deadline: float) -> float:
+        return self._began + RUN_SHARE * (deadline - self._began) - perf_counter()
+
+    def _look_is_due(self) -> bool:
+        left = self._run_budget - self.queries
+        return self._run_queries >= self._next_look and left >= 8 * self._shortest_look
+
+    def _open(self, x: Floats, *, final: bool) -> _core.Certifier:
+        # The looks' risks add up to a quarter of the whole.
+        risk = _RISK * (0.75 if final else 1 / (self._looks + 4) / (self._looks + 5))
+        problem = self._problem
+        self._certifier = _core.Certifier(problem.kernel, x, risk, problem.key, self._looks)
+        self._x, self._final = x.copy(), final
+        return self._certifier
+
+    def _close(self, certifier: _core.Certifier) -> None:
+        self._looks += 1
+        self._look_queries += certifier.queries
+        self._next_look = max(int(_LOOK_SPACING * self._run_queries), 8 * self._shortest_look)
+        self._certifier = None
+
+    def _look(self, certifier: _core.Certifier, deadline: float) -> Standing | None:
+        standing = self._standing(certifier)
+        if standing.status:
+            return standing
+        left = self._run_budget - self._run_queries - self._look_queries
+        budget = min(max(int(_LOOK_SHARE * self._run_queries), self._shortest_look), left)
+        longest = min(int(_LONG_LOOK_SHARE * self._run_queries), left)
+        if certifier.queries >= budget and self._is_promising(certifier, longest):
+            budget = longest
+        if certifier.play_round(self._run_seconds(deadline), budget, self._problem.threads):
+            return None
+        self._close(certifier)
+        if certifier.queries == 0:
+            return None
+        if self._best is None or standing.upper_bound < self._best.upper_bound:
+            self._best = standing
+        return standing
+
+    def _conclude(
+        self, certifier: _core.Certifier, status: Status, deadline: float
+    ) -> Standing | None:
+        standing = self._standing(certifier)
+        if standing.status:
+            return standing
+        budget = self._budget - self._run_queries - self._look_queries
+        if status in (Status.MAX_STEPS, Status.STALLED):
+            # The method has ended by itself, and a certificate should not dwarf it.
+            budget = min(budget, max(self._run_queries, 256 * self._shortest_look))
+        if certifier.play_round(deadline - perf_counter(), budget, self._problem.threads):
+            return None
+        if self._best and self._best.upper_bound < standing.upper_bound:
+            standing = self._best._replace(iterations=standing.iterations, cells=standing.cells)
+        return standing._replace(status=Status.MAX_TIME if perf_counter() >= deadline else status)
+
+    def _allowed_gains(self, widths: Floats) -> Floats:
+        share, absolute, _ = self._problem.tolerance
+        return np.minimum(absolute, share * widths if share < math.inf else widths + math.inf)
+
+    def _is_promising(self, certifier: _core.Certifier, budget: int) -> bool:
+        """Whether `budget` queries could bring the bound within the tolerance."""
+        if not self.has_target or budget <= certifier.queries:
+            return False
+        estimates, _, uppers, _, widths = certifier.summary()
+        # The largest of many noisy estimates is too high, by about a third of their radius.
+        radii = uppers - estimates
+        if not np.isfinite(radii).all():
+            return False
+        hoped = np.maximum(estimates - radii / 3, 0) + radii * (certifier.queries / budget) ** 0.5
+        return bool((hoped <= self._allowed_gains(widths)).all())
+
+    def _standing(self, certifier: _core.Certifier) -> Standing:
+        estimates, _, uppers, payoffs, widths = certifier.summary()
+        met = self.has_target and certifier.queries and all(uppers <= self._allowed_gains(widths))
+        return Standing(
+            Status.CONVERGED if met else None,
+            self._x,
+            payoffs,
+            float(estimates.max()),
+            float(uppers.max()),
+            certifier.rigorous,
+            self._iterations,
+            self._chunk and self._chunk.cells,
+            sampled=True,
+        )
+
+
+def queries_asked(problem: Problem) -> int:
+    return getattr(problem.kernel, "asked", 0)
+
+
+def run_budget(problem: Problem) -> int:
+    """The queries that are not kept for the last certificate."""
+    if problem.max_queries == checks.LARGEST_COUNT:
+        return problem.max_queries
+    return int(RUN_SHARE * problem.max_queries)

@@ -1,0 +1,91 @@
+"""Solves a noisy simulator's table, and repeats most often the rows that its answer depends on."""
+
+import math
+from time import perf_counter
+
+import numpy as np
+
+from .._base import profiles
+from .._base.checks import LARGEST_COUNT
+from .._methods.default import Default
+from .._results.solution import Status
+from .._run.referee import ExactReferee
+from .._run.run import Chunk, Problem, State, Tolerance
+from ..games.tabulation import Table
+
+_GROWTH = 0.5
+_EVEN_SHARE = 0.2
+_SMALLEST_ROUND = 256
+
+
+class RepeatedTable:
+    """The table has one sample of each row already, which this run does not count."""
+
+    def __init__(self, table: Table, problem: Problem) -> None:
+        self._table, self._problem = table, problem
+        self._x = np.concatenate([np.full(m, 1 / m) for m in problem.game.shape])
+        self._owed = np.zeros(table.rows, dtype=np.int64)  # the rest of this round's repeats
+        self._rounds = self._solved_at = 0
+
+    def advance(self, seconds: float, max_queries: int) -> Chunk:
+        table, status = self._table, None
+        left = max_queries - (table.queries - table.rows)
+        if self._solved_at < table.queries and (left <= 0 or not self._owed.any()):
+            status = self._solve(perf_counter() + seconds)
+        elif left <= 0:
+            status = Status.MAX_QUERIES
+        else:
+            status = self._repeat(left, seconds)
+        return Chunk(status, self._x, self._rounds, table.queries - table.rows)
+
+    def state(self) -> State:
+        return {
+            "x": self._x,
+            "owed": self._owed,
+            "repeats": self._table.repeats,
+            "counts": np.array([self._rounds, self._solved_at]),
+        }
+
+    def restore(self, state: State) -> None:
+        self._x, self._owed, self._table.repeats = state["x"], state["owed"], state["repeats"]
+        self._rounds, self._solved_at = state["counts"].tolist()
+        self._table.queries = int(self._table.repeats.sum())
+
+    def _repeat(self, left: int, seconds: float) -> Status | None:
+        table = self._table
+        if not self._owed.any():
+            wanted = max(int(_GROWTH * table.queries), _SMALLEST_ROUND)
+            self._plan(left if left < 1.5 * wanted else wanted)
+        ends = np.cumsum(self._owed)
+        rows = np.searchsorted(ends, np.arange(min(ends[-1], table.batch, left)), side="right")
+        if not table.simulate(rows, seconds):
+            return Status.MAX_TIME
+        self._owed -= np.bincount(rows, minlength=table.rows)
+        return None
+
+    def _plan(self, queries: int) -> None:
+        """Σ w²/n, the variance of a weighted sum of rows, is least with n in proportion to w."""
+        table, shape = self._table, self._problem.game.shape
+        blur = 0.1 / math.sqrt(sum(self._problem.game.counts))
+        profile = tuple((1 - blur) * x + blur / len(x) for x in profiles.split(shape, self._x))
+        shares = (1 - _EVEN_SHARE) * table.relevance(profile) + _EVEN_SHARE / table.rows
+        lacking = np.cumsum(np.maximum(shares * (table.queries + queries) - table.repeats, 0))
+        ends = np.rint(lacking / lacking[-1] * queries).astype(np.int64)
+        self._owed = np.diff(ends, prepend=0)
+
+    def _solve(self, deadline: float) -> Status | None:
+        game, problem = self._table.to_game(), self._problem
+        # From the last answer, to stay with the equilibrium whose rows are known best.
+        start = self._x if self._rounds else problem.start
+        exact = Problem(
+            game, game._kernel, Tolerance(1e-9), start, 0, problem.threads, LARGEST_COUNT
+        )
+        referee = ExactReferee(Default(), exact)
+        while (standing := referee.advance(deadline)).status is None:
+            pass
+        if standing.status is Status.MAX_TIME:
+            self._x = self._x if self._rounds else standing.x
+            return Status.MAX_TIME
+        self._x, self._solved_at = standing.x, self._table.queries
+        self._rounds += 1
+        return None

@@ -1,0 +1,8 @@
+"""Games from files and from other libraries."""
+
+from ._files.files import read, write
+from ._files.notices import Notice
+from ._interop.objects import as_game
+from ._methods.psro import psro_meta_solver
+
+__all__ = ["Notice", "as_game", "psro_meta_solver", "read", "write"]
