@@ -17,7 +17,8 @@ from .measure import Row, installed, main, seconds
 # Prints the seconds, and how far the peak of memory rose, in bytes. Only Linux tells the latter.
 _LOAD = """
 import pathlib, re, sys, time
-from nashfast.io import nfg, read
+from nashfast._files import nfg
+from nashfast.io import read
 
 def peak():
     status = pathlib.Path("/proc/self/status")
