@@ -1,11 +1,15 @@
 """Nash equilibria of n-player, general-sum, normal-form games."""
 
+import sys as _sys
+
 from . import _checkout
 
 __path__ = _checkout.with_extension(__path__)
 
-from . import analysis, bounds, games, losses, plot
+from . import _pickling, analysis, bounds, games, losses, plot
 from . import io as io
+from ._base.notices import ConvergenceWarning
+from ._base.pickling import publish as _publish
 from ._enumeration.enumeration import Equilibria, equilibria
 from ._enumeration.selection import select
 from ._loss.estimators import (
@@ -27,7 +31,7 @@ from ._methods.regret_matching import RegretMatching
 from ._methods.sgd import SGD
 from ._methods.stosoo import StoSOO
 from ._results.cells import Cells
-from ._results.solution import ConvergenceWarning, Solution, Status
+from ._results.solution import Solution, Status
 from ._simulation.certificate import Certificate, certify
 from .games.base import Game
 from .games.dense import DenseGame
@@ -89,3 +93,6 @@ __all__ = [
     "solve_many",
     "write",
 ]
+
+_publish(analysis, bounds, games, io, losses, plot, _sys.modules[__name__])
+_pickling.redirect_former_modules()

@@ -1,44 +1,39 @@
-"""Versioned pickles that name a public class, so that they outlive any move of its module.
+"""The private paths in the pickles of nashfast 0.1, which must keep leading somewhere.
 
-Stored pickles refer to this module and to `restore` by name: neither may be renamed.
+Those pickles name this module and `restore`, so neither may be renamed.
 """
 
-from importlib import import_module
-from typing import Any, ClassVar, TypeVar
+import sys
+from typing import Any
 
-T = TypeVar("T", bound="Picklable")
+from ._base.pickling import Picklable
+
+# For each public module, where its names were defined.
+_FORMER_HOMES = {
+    "nashfast": """
+        _certificate _estimators games.base games.dense games.polymatrix
+        games.simulator games.sparse games.symmetric solvers solvers.adidas solvers.blin
+        solvers.cells solvers.driver solvers.enumeration solvers.ftrl solvers.logit solvers.many
+        solvers.regret_matching solvers.selection solvers.sgd solvers.solution solvers.stosoo""",
+    "nashfast.analysis": """
+        analysis._critical_points analysis._curvature analysis._landscape analysis._rank
+        analysis._sweep""",
+    "nashfast.games": "games.classic games.many_player games.random",
+    "nashfast.io": "io.files io.notices io.objects io.psro",
+    "nashfast.plot": "plot._cells plot._convergence plot._loss plot._profiles",
+    "nashfast._calls.compiled": "_simulation.compiled",
+}
 
 
-class Picklable:
-    _pickle_version: ClassVar[int] = 1
-
-    def _pickle_state(self) -> dict[str, Any]:
-        """Plain values and arrays. By default, the arguments of a dataclass."""
-        fields = self.__dataclass_fields__  # type: ignore[attr-defined]
-        return {name: getattr(self, name) for name in fields}
-
-    @classmethod
-    def _from_pickle(cls: type[T], version: int, state: dict[str, Any]) -> T:
-        """Takes the state of this version, or of any before it."""
-        return cls(**state)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        kind = type(self)
-        public = getattr(import_module("nashfast"), kind.__name__, None) is kind
-        return restore, (
-            kind.__name__ if public else kind,
-            self._pickle_version,
-            self._pickle_state(),
-        )
+def redirect_former_modules() -> None:
+    """A path that is still a module has to keep those names itself."""
+    for home, paths in _FORMER_HOMES.items():
+        for path in paths.split():
+            sys.modules.setdefault("nashfast." + path, sys.modules[home])
 
 
 def restore(kind: str | type[Picklable], version: int, state: dict[str, Any]) -> Picklable:
-    cls: type[Picklable] = (
-        getattr(import_module("nashfast"), kind) if isinstance(kind, str) else kind
-    )
-    if version > cls._pickle_version:
-        raise ValueError(
-            f"this {cls.__name__} was pickled in format {version}, by a newer nashfast; "
-            f"this one reads up to format {cls._pickle_version}"
-        )
-    return cls._from_pickle(version, state)
+    cls = vars(sys.modules["nashfast"])[kind] if isinstance(kind, str) else kind
+    restored: Picklable = object.__new__(cls)
+    restored.__setstate__((version, state))
+    return restored

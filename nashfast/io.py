@@ -1,7 +1,7 @@
 """Games from files and from other libraries."""
 
+from ._base.notices import Notice
 from ._files.files import read, write
-from ._files.notices import Notice
 from ._interop.objects import as_game
 from ._methods.psro import psro_meta_solver
 

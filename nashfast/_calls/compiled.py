@@ -2,8 +2,9 @@
 
 import ctypes
 import sys
-from importlib import import_module
+from operator import getitem
 from pickle import PicklingError
+from pkgutil import resolve_name
 from typing import Any
 
 from .. import _core
@@ -29,18 +30,25 @@ class CompiledFunction:
         return _core.call_compiled(self.address, self.data, actions, seed)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """An address means nothing to another process, which must find the function by name."""
+        """An address means nothing to another process, so this unpickles as `fn`, found by name."""
         for module, names in list(sys.modules.items()):
             for name, value in list(getattr(names, "__dict__", {}).items()):
                 if value is self.fn and module != "__main__":
-                    return _from_module, (module, name)
+                    return resolve_name, (f"{module}:{name}",)
         for owner in (getattr(self.fn, "_objects", None) or {}).values():
             if isinstance(owner, ctypes.CDLL):
-                return _from_library, (owner._name, self.fn.__name__)
+                return getitem, (_Library(owner._name), self.fn.__name__)
         raise PicklingError(
             "fn: a compiled simulator can be pickled only if it is a global of an importable "
             "module, or a function of a library that ctypes loaded"
         )
+
+
+class _Library(str):
+    """A path, which unpickles as the library there."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ctypes.CDLL, (str(self),)
 
 
 def as_compiled(fn: Any) -> CompiledFunction | None:
@@ -90,9 +98,10 @@ def _wrong_signature(got: str) -> TypeError:
     )
 
 
-def _from_module(module: str, name: str) -> CompiledFunction | None:
-    return as_compiled(getattr(import_module(module), name))
+# The pickles of nashfast 0.1 name these two.
+def _from_module(module: str, name: str) -> Any:
+    return resolve_name(f"{module}:{name}")
 
 
-def _from_library(path: str, name: str) -> CompiledFunction | None:
-    return as_compiled(ctypes.CDLL(path)[name])
+def _from_library(path: str, name: str) -> Any:
+    return ctypes.CDLL(path)[name]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .compiled import as_compiled
 from .function import Simulate
 
 _MOST_VISITORS = 4
@@ -24,12 +25,12 @@ def run_task(
     """Each call's payoffs and the seconds they took, or None if the simulator must be sent."""
     simulate = residents.get(token) or _visitors.get(token)
     if isinstance(simulate, bytes):
-        residents[token] = simulate = pickle.loads(simulate)
+        residents[token] = simulate = _loads(simulate)
     if simulate is None:
         if pickled is None:
             return None
         content = pickled.read_bytes() if isinstance(pickled, Path) else pickled
-        _visitors[token] = simulate = pickle.loads(content)
+        _visitors[token] = simulate = _loads(content)
         for stale in list(_visitors)[:-_MOST_VISITORS]:
             _visitors.pop(stale, None)
     began = perf_counter()
@@ -39,6 +40,11 @@ def run_task(
         for own, seed in zip(actions, seeds, strict=True)
     ]
     return payoffs, perf_counter() - began
+
+
+def _loads(pickled: bytes) -> Simulate:
+    simulate: Simulate = pickle.loads(pickled)
+    return as_compiled(simulate) or simulate
 
 
 def dumps(simulate: Simulate) -> bytes:

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import plot
 from .._base.atomic import replacing
-from .._files.notices import notify
+from .._base.notices import notify
 from .._methods.logit import LogitPath
 from .._results.solution import Solution
 

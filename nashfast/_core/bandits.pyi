@@ -1,4 +1,4 @@
-from .._types import Floats, Ints
+from .._base.types import Floats, Ints
 from .foundation import Game
 
 def pull_cost(game: Game, /) -> tuple[int, int]: ...

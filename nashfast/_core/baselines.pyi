@@ -1,4 +1,4 @@
-from .._types import Floats
+from .._base.types import Floats
 from .foundation import Game, Solver
 
 def regret_matching(

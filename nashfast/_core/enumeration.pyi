@@ -4,7 +4,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Floats
+from .._base.types import Floats
 from .foundation import Game
 
 _Found: TypeAlias = tuple[Floats, Floats, Floats, NDArray[np.bool_]]

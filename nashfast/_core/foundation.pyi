@@ -3,7 +3,7 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from .._types import Floats, Ints
+from .._base.types import Floats, Ints
 
 _Limits: TypeAlias = tuple[float, float, float]
 _Verdict: TypeAlias = tuple[float, bool, Floats]

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from .._types import Floats, Ints
+from .._base.types import Floats, Ints
 from .foundation import DenseGame
 
 def parse_numbers(texts: list[str], decimal_mark: str = ".", /) -> Floats: ...

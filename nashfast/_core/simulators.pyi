@@ -3,7 +3,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._types import Floats, Ints
+from .._base.types import Floats, Ints
 from .foundation import Game, Solver
 
 SIMULATOR_SIGNATURE: str

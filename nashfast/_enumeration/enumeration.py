@@ -1,18 +1,18 @@
 """All the equilibria of a game, or as many as can be found."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, replace
 from time import perf_counter
 from typing import Any, overload
 
 from .._base import checks
+from .._base.notices import ConvergenceWarning, notify
+from .._base.pickling import Picklable
 from .._base.types import Floats, Rng
 from .._methods import methods
 from .._methods.blin import BLiN
 from .._methods.logit import Logit
-from .._pickling import Picklable
-from .._results.solution import ConvergenceWarning, Solution
+from .._results.solution import Solution
 from .._run.run import Method, Problem
 from ..games.labels import Labels
 from .blin_clusters import survivor_starts
@@ -122,10 +122,9 @@ def equilibria(
     *arrays, _ = search.kernel.listed()
     found = Equilibria(search.game.shape, search.game._labels, arrays, search.effort, not reason)
     if reason:
-        warnings.warn(
+        notify(
             f"found {_counted(len(found))}, but the list may be incomplete: {reason}",
             ConvergenceWarning,
-            stacklevel=2,
         )
     return found
 

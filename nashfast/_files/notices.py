@@ -1,27 +1,13 @@
 """How readers and writers tell the user about what they did, and what they could not do."""
 
-import sys
-import warnings
 from collections.abc import Iterable
 from itertools import islice
-from types import FrameType
 
+from .._base.notices import notify as notify
 from ..games.base import Game
 
 _MOST_NAMED = 3
 _LONGEST_QUOTE = 80
-
-
-class Notice(UserWarning):
-    """A game was read or written, with a change that its owner should know of."""
-
-
-def notify(message: str) -> None:
-    level = 1
-    frame: FrameType | None = sys._getframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("nashfast."):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, Notice, stacklevel=level)
 
 
 def notify_of_lost_labels(game: Game, format: str) -> None:

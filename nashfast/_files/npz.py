@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks, profiles
-from .._pickling import Picklable
+from .._base.pickling import Picklable
 from .._results.cells import Cells
 from .._results.solution import Solution
 from ..games.base import Game

@@ -7,8 +7,8 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, ProfileLike, Rng
-from .._pickling import Picklable
 from ..games.base import Game, checked
 from .exact import coordinates
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from collections.abc import Callable
 from time import perf_counter
 from typing import Any
@@ -10,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from .._base import checks, profiles
+from .._base.notices import ConvergenceWarning, notify
 from .._base.types import Floats, ProfileLike, Rng
-from .._results.solution import ConvergenceWarning, HistoryRow, Solution, Status
+from .._results.solution import HistoryRow, Solution, Status
 from .._run.progress import Progress
 from .._run.referee import Standing
 from .._run.run import Method, Problem, Tolerance
@@ -146,7 +146,7 @@ def _drive(
         if bar:
             bar.close()
     if solution.status is not Status.CONVERGED and referee.has_target:
-        warnings.warn(_miss(solution), ConvergenceWarning, stacklevel=3)
+        notify(_miss(solution), ConvergenceWarning)
     return solution
 
 

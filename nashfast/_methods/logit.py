@@ -1,7 +1,6 @@
 """Logit equilibria on the principal branch, which begins at the uniform profile."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
@@ -10,9 +9,10 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.notices import ConvergenceWarning, notify
+from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
-from .._pickling import Picklable
-from .._results.solution import ConvergenceWarning, Solution, Status
+from .._results.solution import Solution, Status
 from .._run.run import TO_ROUNDING_ERROR, CompiledRun, Method, Problem, Run
 from ..games.base import Game
 
@@ -121,10 +121,9 @@ def _follow(
     exploitability, _, payoffs = chunk.verdict
     status = Status.CONVERGED if branch.arrived else chunk.status
     if not branch.arrived:
-        warnings.warn(
+        notify(
             f"the logit branch was followed only to tau = {branch.tau:.6g} ({status})",
             ConvergenceWarning,
-            stacklevel=3,
         )
     elapsed = perf_counter() - began
     return branch, Solution(

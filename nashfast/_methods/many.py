@@ -1,6 +1,5 @@
 """A stack of small games in one call."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.notices import ConvergenceWarning, notify
+from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
-from .._pickling import Picklable
-from .._results.solution import ConvergenceWarning
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +39,8 @@ def solve_many(payoffs: ArrayLike, *, threads: int | None = None) -> Solutions:
     x, values, gains, converged = _core.solve_many(stack, checks.threads(threads))
     if not converged.all():
         missed = np.flatnonzero(~converged)
-        warnings.warn(
+        notify(
             f"{len(missed)} of {len(stack)} games were not solved; the first is game {missed[0]}",
             ConvergenceWarning,
-            stacklevel=2,
         )
     return Solutions(profiles.split(stack.shape[2:], x), values, gains, converged)

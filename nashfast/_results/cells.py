@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base import checks, profiles
+from .._base.pickling import Picklable
 from .._base.types import Floats, Ints, Profile
-from .._pickling import Picklable
 from .cube import Cube
 
 _ARRAYS = ("lower", "upper", "pulls", "alive")

@@ -8,17 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
-from .._pickling import Picklable
 from ..games.labels import Labels
 
 # Iterations, queries, seconds and exploitability.
 HistoryRow = tuple[int, int, float, float]
 _HISTORY = {"iterations": np.int64, "queries": np.int64, "seconds": float, "exploitability": float}
-
-
-class ConvergenceWarning(UserWarning):
-    """A solver returned without meeting its tolerance."""
 
 
 class Status(str, Enum):

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks
+from .._base.pickling import Picklable
 from .._base.types import Floats, Rng
-from .._pickling import Picklable
 from .._results.solution import Status
 from ..games.base import Game
 

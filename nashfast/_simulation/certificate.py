@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.pickling import Picklable
 from .._base.types import ProfileLike, Rng
-from .._pickling import Picklable
 from ..games.base import Game, checked
 
 

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, Profile, Rng
 from .._loss.exact import coordinates, exploitability, loss
 from .._methods.sgd import SGD
-from .._pickling import Picklable
 from .._run.run import Problem, Tolerance
 from ..games.base import Game, checked
 from . import _scales

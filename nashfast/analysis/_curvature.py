@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._base import checks, profiles
+from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, Profile, ProfileLike
 from .._loss.exact import loss_hessian
-from .._pickling import Picklable
 from ..games.base import Game, checked
 from . import _scales
 

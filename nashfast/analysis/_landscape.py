@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import _core, bounds, losses
 from .._base import checks, profiles
+from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Profile, ProfileLike, Rng
 from .._loss import exact
 from .._loss.estimators import estimate_loss
-from .._pickling import Picklable
 from ..games.base import Game, checked
 from . import _scales
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._base import checks, profiles
+from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, ProfileLike
-from .._pickling import Picklable
 from ..games.base import Game, checked
 from . import _scales
 

@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks
+from .._base.notices import ConvergenceWarning
+from .._base.pickling import Picklable
 from .._base.types import Rng
 from .._methods import methods
 from .._methods.baseline import GEOMETRIES
 from .._methods.driver import solve
-from .._pickling import Picklable
-from .._results.solution import ConvergenceWarning, Solution
+from .._results.solution import Solution
 from .._run.run import Method
 from ..games.base import Game, checked
 

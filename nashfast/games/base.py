@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.pickling import Picklable
 from .._base.types import Floats, Profile, ProfileLike, Rng
-from .._pickling import Picklable
 from .labels import Labels
 
 if TYPE_CHECKING:
