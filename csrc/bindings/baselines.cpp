@@ -49,7 +49,7 @@ Doubles earlier_losses(const Game& game, const Doubles& x, int kind, double para
   Doubles result = samples ? Doubles({profiles, Index{2}}) : Doubles(profiles);
   double* out = result.mutable_data();
   run(threads, [&] {
-    if (samples == 0) return exact_earlier_losses(game, loss, points, profiles, out);
+    if (samples == 0) return exact_earlier_losses(require_exact(game), loss, points, profiles, out);
     sampled_earlier_losses(game, loss, points, profiles, samples, Stream{key},
                            reinterpret_cast<Estimate*>(out));
   });

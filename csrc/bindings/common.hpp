@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/parallel.hpp"
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast::bindings {
 

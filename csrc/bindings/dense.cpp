@@ -68,7 +68,7 @@ Doubles export_table(const DenseGame& game) {
 }
 
 void bind_dense(py::module_& m) {
-  py::class_<DenseGame, Game>(m, "DenseGame")
+  py::class_<DenseGame, ExactGame>(m, "DenseGame")
       .def(py::init(&from_stack))
       .def(py::init(&from_list))
       .def_static("zero_sum", zero_sum)

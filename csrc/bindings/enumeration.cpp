@@ -65,7 +65,7 @@ bool steer_from(Enumerator& search, const Doubles& start, double pull,
 
 void bind_enumeration(py::module_& m) {
   py::class_<Enumerator>(m, "Enumerator")
-      .def(py::init([](const Game& game, std::uint64_t key, double seconds) {
+      .def(py::init([](const ExactGame& game, std::uint64_t key, double seconds) {
              return std::make_unique<Enumerator>(game, Stream{key}, seconds,
                                                  [] { return std::make_shared<SuperLu>(); });
            }),

@@ -9,7 +9,7 @@
 namespace nashfast::bindings {
 namespace {
 
-std::unique_ptr<Solver> default_solver(const Game& game, const std::optional<Doubles>& start,
+std::unique_ptr<Solver> default_solver(const ExactGame& game, const std::optional<Doubles>& start,
                                        const ToleranceTuple& limits) {
   return make_default_solver(game, optional_profile(game.shape(), start), to_tolerance(limits),
                              std::make_shared<SuperLu>());
@@ -36,7 +36,7 @@ void bind_exact_solvers(py::module_& m) {
   m.def("default_solver", default_solver, py::keep_alive<0, 1>());
   m.def("solve_many", solve_stack);
   py::class_<PrincipalBranch, Solver>(m, "PrincipalBranch")
-      .def(py::init([](const Game& game, double tau, bool record) {
+      .def(py::init([](const ExactGame& game, double tau, bool record) {
              return std::make_unique<PrincipalBranch>(game, tau, record,
                                                       std::make_shared<SuperLu>());
            }),

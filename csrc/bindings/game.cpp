@@ -60,7 +60,7 @@ Doubles deviation_payoffs(const Game& game, const Doubles& x, int threads) {
   const double* profile = one_profile(shape, x);
   Doubles result(shape.size());
   double* g = result.mutable_data();
-  run(threads, [&] { game.deviations(profile, g); });
+  run(threads, [&] { require_exact(game).deviations(profile, g); });
   for (int role = 0; role < shape.roles(); ++role) {
     for (Index a = 0; a < shape.actions(role); ++a) g[shape.start(role) + a] += game.offset(role);
   }
@@ -72,7 +72,7 @@ Doubles jacobian(const Game& game, const Doubles& x, int threads) {
   const double* profile = one_profile(game.shape(), x);
   Doubles result = new_doubles({size, size}, "the Jacobian as one matrix");
   double* out = result.mutable_data();
-  run(threads, [&] { dense_jacobian(game, profile, out); });
+  run(threads, [&] { dense_jacobian(require_exact(game), profile, out); });
   return result;
 }
 
@@ -112,8 +112,9 @@ void bind_game(py::module_& m) {
   py::class_<Game>(m, "Game")
       .def_property_readonly("shape", per_role<&Shape::actions>)
       .def_property_readonly("counts", per_role<&Shape::count>)
-      .def_property_readonly("exact", &Game::exact)
-      .def_property_readonly("exact_queries", &Game::exact_queries)
+      .def_property_readonly("exact", [](const Game& game) { return game.exact() != nullptr; })
+      .def_property_readonly("exact_queries",
+                             [](const Game& game) { return require_exact(game).exact_queries(); })
       .def_property_readonly("ranges",
                              [](const Game& game) {
                                std::vector<std::pair<double, double>> ranges;
@@ -126,6 +127,7 @@ void bind_game(py::module_& m) {
       .def("deviation_payoffs", deviation_payoffs)
       .def("jacobian", jacobian)
       .def("sample_actions", sample_actions);
+  py::class_<ExactGame, Game>(m, "ExactGame");
 }
 
 const Registration game_registration(bind_game, Registration::kBases);

@@ -58,11 +58,11 @@ py::tuple to_edges(const PolymatrixGame& game, bool centred) {
 }
 
 void bind_listed(py::module_& m) {
-  py::class_<SparseGame, Game>(m, "SparseGame")
+  py::class_<SparseGame, ExactGame>(m, "SparseGame")
       .def(py::init(&from_entries))
       .def_property_readonly("bytes", &SparseGame::bytes)
       .def("to_arrays", to_entries);
-  py::class_<PolymatrixGame, Game>(m, "PolymatrixGame")
+  py::class_<PolymatrixGame, ExactGame>(m, "PolymatrixGame")
       .def(py::init(&from_edges))
       .def_property_readonly("bytes", &PolymatrixGame::bytes)
       .def("to_arrays", to_edges);

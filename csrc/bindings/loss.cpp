@@ -24,7 +24,7 @@ Estimate* as_estimates(Doubles& pairs) { return reinterpret_cast<Estimate*>(pair
 
 // One value for each profile in x, from a function of its offset there.
 template <class Value>
-Doubles map_profiles(const Game& game, const Doubles& x, int threads, const Value& value) {
+Doubles map_profiles(const ExactGame& game, const Doubles& x, int threads, const Value& value) {
   const Index profiles = count_profiles(game.shape(), x);
   const double work = profiles * (100 + 0.3 * game.exact_queries());
   const Index parts = std::min(profiles, 1 + static_cast<Index>(work / 2e4));
@@ -41,21 +41,21 @@ Doubles map_profiles(const Game& game, const Doubles& x, int threads, const Valu
   return result;
 }
 
-Doubles exploitabilities(const Game& game, const Doubles& x, double tau, int threads) {
+Doubles exploitabilities(const ExactGame& game, const Doubles& x, double tau, int threads) {
   const double* profiles = x.data();
   return map_profiles(game, x, threads,
                       [&](Index offset) { return exploitability(game, profiles + offset, tau); });
 }
 
-Doubles losses(const Game& game, const Doubles& x, const Logs& log_x, double tau, const Eta& eta,
-               int threads) {
+Doubles losses(const ExactGame& game, const Doubles& x, const Logs& log_x, double tau,
+               const Eta& eta, int threads) {
   const Objective objective(game.shape(), tau, eta);
   const Point points = point_of(x, log_x, tau);
   return map_profiles(game, x, threads,
                       [&](Index offset) { return exact_loss(game, objective, points + offset); });
 }
 
-py::tuple loss_and_gradient(const Game& game, const Doubles& x, const Logs& log_x, double tau,
+py::tuple loss_and_gradient(const ExactGame& game, const Doubles& x, const Logs& log_x, double tau,
                             const Eta& eta, int coordinates, int threads) {
   const Shape& shape = game.shape();
   one_profile(shape, x);
@@ -77,8 +77,8 @@ py::tuple loss_and_gradient(const Game& game, const Doubles& x, const Logs& log_
 }
 
 // The residual r, and the part of the Hessian's S that comes from the game's second derivatives.
-py::tuple residual_and_second(const Game& game, const Doubles& x, const Logs& log_x, double tau,
-                              const Eta& eta, int threads) {
+py::tuple residual_and_second(const ExactGame& game, const Doubles& x, const Logs& log_x,
+                              double tau, const Eta& eta, int threads) {
   const Shape& shape = game.shape();
   const Index size = shape.size();
   one_profile(shape, x);

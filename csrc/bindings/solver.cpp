@@ -9,14 +9,14 @@ py::tuple advance(Solver& solver, double seconds, Index max_queries, const Toler
                   int threads) {
   Outcome outcome;
   Verdict verdict;
-  const bool exact = solver.game().exact();
+  const ExactGame* exact = solver.game().exact();
   run(threads, [&] {
     {
       // The deadline is the solver's alone: its last profile is still judged.
       const Execution timed(threads, check_signals, seconds);
       outcome = solver.advance(max_queries);
     }
-    if (exact) verdict = judge(solver.game(), solver.profile().data(), to_tolerance(limits));
+    if (exact) verdict = judge(*exact, solver.profile().data(), to_tolerance(limits));
   });
   return py::make_tuple(static_cast<int>(outcome), to_array(solver.profile()), solver.iterations(),
                         solver.queries(), exact ? py::object(to_tuple(verdict)) : py::none());
@@ -61,10 +61,11 @@ void bind_solver(py::module_& m) {
       .def("advance", advance)
       .def("state", state)
       .def("restore", restore);
-  m.def("judge", [](const Game& game, const Doubles& x, const ToleranceTuple& limits, int threads) {
-    const double* profile = one_profile(game.shape(), x);
-    return to_tuple(run(threads, [&] { return judge(game, profile, to_tolerance(limits)); }));
-  });
+  m.def("judge",
+        [](const ExactGame& game, const Doubles& x, const ToleranceTuple& limits, int threads) {
+          const double* profile = one_profile(game.shape(), x);
+          return to_tuple(run(threads, [&] { return judge(game, profile, to_tolerance(limits)); }));
+        });
 }
 
 const Registration solver_registration(bind_solver, Registration::kBases);

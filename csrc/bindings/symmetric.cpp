@@ -73,7 +73,7 @@ void bind_symmetric(py::module_& m) {
              return configurations.rows(role);
            })
       .def("counts", counts);
-  py::class_<SymmetricGame, Game>(m, "SymmetricGame")
+  py::class_<SymmetricGame, ExactGame>(m, "SymmetricGame")
       .def(py::init(&from_rows))
       .def_static("blotto", blotto_game)
       .def_property_readonly(

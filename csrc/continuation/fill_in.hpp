@@ -1,7 +1,7 @@
 // How much of a sparse Jacobian turns dense as it is factorised.
 #pragma once
 
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast {
 

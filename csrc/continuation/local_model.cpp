@@ -10,7 +10,7 @@
 
 namespace nashfast {
 
-LocalModel::LocalModel(const Game& game, std::shared_ptr<SparseLu> sparse_lu)
+LocalModel::LocalModel(const ExactGame& game, std::shared_ptr<SparseLu> sparse_lu)
     : game_(game),
       shape_(game.shape()),
       full_queries_(static_cast<Index>(game.exact_queries())),

@@ -9,7 +9,7 @@
 #include <memory>
 #include <vector>
 
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 #include "linalg/lu.hpp"
 
 namespace nashfast {
@@ -31,9 +31,9 @@ struct OutOfQueries : std::exception {};
 
 class LocalModel {
  public:
-  explicit LocalModel(const Game& game, std::shared_ptr<SparseLu> sparse_lu = nullptr);
+  explicit LocalModel(const ExactGame& game, std::shared_ptr<SparseLu> sparse_lu = nullptr);
 
-  const Game& game() const { return game_; }
+  const ExactGame& game() const { return game_; }
   const Shape& shape() const { return shape_; }
   // A role's payoff range, or 1 if its payoffs are constant.
   double scale(int role) const { return scales_[role]; }
@@ -95,7 +95,7 @@ class LocalModel {
   void assemble_dense(const Matrix& matrix);
   SparseLu::Entries assemble_sparse(const Matrix& matrix);
 
-  const Game& game_;
+  const ExactGame& game_;
   const Shape& shape_;
   const Index full_queries_;
   std::vector<double> scales_, g_, couplings_;

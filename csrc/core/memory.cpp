@@ -100,7 +100,7 @@ Scratch::~Scratch() {
 void* Scratch::take_bytes(std::size_t bytes) {
 #if defined(__SANITIZE_ADDRESS__)
   // Arrays share a block, so without a forbidden gap the sanitizer would not see one overflow.
-  const std::size_t readable = bytes + kLanes * sizeof(double);
+  const std::size_t readable = bytes + kCacheLine / 2;
   bytes = readable + kCacheLine;
 #endif
   bytes = (bytes / kCacheLine + 1) * kCacheLine;

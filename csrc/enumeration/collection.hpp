@@ -45,7 +45,7 @@ class Collection {
   void insert(Equilibrium equilibrium);
 
   LocalModel& model_;
-  const Game& game_;
+  const ExactGame& game_;
   std::vector<Equilibrium> all_;
   std::unordered_multimap<std::uint64_t, Index> by_cell_;
   std::unordered_map<std::uint64_t, std::vector<Index>> by_support_;

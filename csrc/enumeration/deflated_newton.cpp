@@ -49,7 +49,7 @@ void project(const Shape& shape, double* y, double* x) {
 
 }  // namespace
 
-std::vector<double> typical_gaps(const Game& game) {
+std::vector<double> typical_gaps(const ExactGame& game) {
   const Shape& shape = game.shape();
   std::vector<std::vector<double>> seen(shape.roles());
   std::vector<double> g(shape.size()), gaps;
@@ -93,7 +93,7 @@ std::vector<double> random_profile(const Shape& shape, Stream stream) {
   return x;
 }
 
-std::vector<double> nearby_profile(const Game& game, const std::vector<double>& gaps,
+std::vector<double> nearby_profile(const ExactGame& game, const std::vector<double>& gaps,
                                    std::vector<double> x, Stream stream) {
   const Shape& shape = game.shape();
   std::vector<double> g(shape.size());

@@ -6,13 +6,13 @@
 namespace nashfast::enumeration {
 
 // For each role, a typical gap between its actions' payoffs, which a few huge ones do not inflate.
-std::vector<double> typical_gaps(const Game& game);
+std::vector<double> typical_gaps(const ExactGame& game);
 
 // Its supports are of all sizes, and small ones are as likely as large ones.
 std::vector<double> random_profile(const Shape& shape, Stream stream);
 
 // A random profile near the equilibrium x, in which actions that are nearly best may be played.
-std::vector<double> nearby_profile(const Game& game, const std::vector<double>& gaps,
+std::vector<double> nearby_profile(const ExactGame& game, const std::vector<double>& gaps,
                                    std::vector<double> x, Stream stream);
 
 // Returns whether x became an equilibrium. Those in `known` repel it, unless that is null.

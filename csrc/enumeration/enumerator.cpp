@@ -30,7 +30,7 @@ Index support_size(const std::vector<double>& x) {
 
 }  // namespace
 
-Enumerator::Enumerator(const Game& game, Stream stream, double seconds, MakeSparseLu sparse_lu)
+Enumerator::Enumerator(const ExactGame& game, Stream stream, double seconds, MakeSparseLu sparse_lu)
     : game_(game),
       shape_(game.shape()),
       stream_(stream),

@@ -22,7 +22,7 @@ class Enumerator {
   using MakeSparseLu = std::function<std::shared_ptr<SparseLu>()>;
 
   // The game must be exact. `seconds` only decides which proofs to try.
-  Enumerator(const Game& game, Stream stream, double seconds, MakeSparseLu sparse_lu);
+  Enumerator(const ExactGame& game, Stream stream, double seconds, MakeSparseLu sparse_lu);
 
   // Searches for some hundredths of a second. Returns whether more is worth trying.
   bool advance();
@@ -32,7 +32,7 @@ class Enumerator {
   // The same, after steering from x.
   bool steer(const Preference& preference, double pull, std::vector<double> x);
 
-  const Game& game() const { return game_; }
+  const ExactGame& game() const { return game_; }
   const std::vector<Equilibrium>& found() const { return collection_.all(); }
   // Places in found(): smaller supports first, and of a continuum only its corners if all are
   // known.
@@ -64,7 +64,7 @@ class Enumerator {
   double spent_on_starts() const { return spent_[kSolver] + spent_[kPaths] + spent_[kNewton]; }
   const std::vector<double>& gaps();
 
-  const Game& game_;
+  const ExactGame& game_;
   const Shape& shape_;
   const Stream stream_;
   const double allowance_;

@@ -28,7 +28,7 @@ bool is_small(const Shape& shape) {
   return true;
 }
 
-std::vector<double> tabulate(const Game& game, const ActiveSet& kept, int role) {
+std::vector<double> tabulate(const ExactGame& game, const ActiveSet& kept, int role) {
   const Shape& shape = game.shape();
   const int players = shape.players(), self = shape.first_player(role);
   const std::size_t batch_actions = 1 << 14;
@@ -57,7 +57,7 @@ std::vector<double> tabulate(const Game& game, const ActiveSet& kept, int role) 
 
 // With three players or more, a linear game's payoff is a sum, which rounds unless its terms are
 // whole.
-std::vector<double> summation_errors(const Game& game) {
+std::vector<double> summation_errors(const ExactGame& game) {
   const Shape& shape = game.shape();
   std::vector<double> errors(shape.roles()), g(shape.size());
   if (!game.linear() || shape.players() <= 2) return errors;
@@ -168,7 +168,7 @@ bool next_multiset(Action* list, Index length, Index bound) {
   return place >= 0;
 }
 
-std::optional<ResponseTable> ResponseTable::of(const Game& game) {
+std::optional<ResponseTable> ResponseTable::of(const ExactGame& game) {
   const Shape& shape = game.shape();
   if (!is_small(shape)) return std::nullopt;
   ActiveSet kept = ActiveSet::everything(shape);

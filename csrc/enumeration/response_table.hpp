@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast::enumeration {
 
@@ -26,7 +26,7 @@ struct ResponseTable {
   std::vector<Role> roles;
 
   // Empty if the table would be large, or if its payoffs span hundreds of orders of magnitude.
-  static std::optional<ResponseTable> of(const Game& game);
+  static std::optional<ResponseTable> of(const ExactGame& game);
 };
 
 // Steps to the next ascending list of numbers below `bound`. After the last, it returns to the

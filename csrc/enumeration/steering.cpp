@@ -25,7 +25,7 @@ constexpr Index kLargestSecondOrder = 256, kLargestDifferencedEachStep = 32;
 
 class Steering {
  public:
-  Steering(const Game& game, const Vector& gaps, const Preference& preference)
+  Steering(const ExactGame& game, const Vector& gaps, const Preference& preference)
       : game_(game),
         shape_(game.shape()),
         gaps_(gaps),
@@ -277,7 +277,7 @@ class Steering {
     return change;
   }
 
-  const Game& game_;
+  const ExactGame& game_;
   const Shape& shape_;
   const Vector& gaps_;
   const Preference& preference_;
@@ -291,7 +291,7 @@ class Steering {
 
 }  // namespace
 
-void steer(const Game& game, const Vector& gaps, const Preference& preference, double pull,
+void steer(const ExactGame& game, const Vector& gaps, const Preference& preference, double pull,
            Vector& x) {
   Steering steering(game, gaps, preference);
   game.shape().size() <= kLargestSecondOrder ? steering.run(pull, x) : steering.descend(pull, x);

@@ -5,7 +5,7 @@
 #include <limits>
 #include <vector>
 
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast::enumeration {
 
@@ -18,7 +18,7 @@ struct Preference {
 
 // Moves x towards an equilibrium that the preference favours. It ends near one, or at a local
 // minimum. `pull` is the preference's first weight, and `gaps` has each role's unit of payoff.
-void steer(const Game& game, const std::vector<double>& gaps, const Preference& preference,
+void steer(const ExactGame& game, const std::vector<double>& gaps, const Preference& preference,
            double pull, std::vector<double>& x);
 
 }  // namespace nashfast::enumeration

@@ -30,7 +30,7 @@ double payoff_baseline(const Game& game, int role) {
 
 QueryQueue::QueryQueue(const Game& game, Stream noise, Index expected)
     : game_(game),
-      local_(game.has_local_payoffs()),
+      local_(game.local()),
       noise_(noise),
       players_(game.shape().players()),
       capacity_(queue_capacity(game, expected)),
@@ -55,7 +55,7 @@ void QueryQueue::add(const Deviation& deviation) {
 void QueryQueue::answer_at_once(const Action* joint, const Deviation& own,
                                 const Deviation& other) const {
   const double payoff =
-      game_.local_payoff(joint, {own.player, own.action}, {other.player, other.action});
+      local_->local_payoff(joint, {own.player, own.action}, {other.player, other.action});
   *own.target += own.weight * (payoff - own.baseline);
 }
 

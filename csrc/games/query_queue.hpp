@@ -44,7 +44,7 @@ class QueryQueue {
   void add(const Deviation& deviation);
 
   const Game& game_;
-  const bool local_;
+  const LocalPayoffs* const local_;
   const Stream noise_;
   const Index players_, capacity_;
   Scratch scratch_;

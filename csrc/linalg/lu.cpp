@@ -32,6 +32,10 @@ void subtract_product(Index rows, Index columns, Index depth, const double* a, I
   });
 }
 
+// The columns that are eliminated without a matrix product.
+constexpr Index kPanel = 4;
+static_assert(padded(kPanel) == kPanel);
+
 Index middle_of(Index first, Index last) { return first + padded((last - first) / 2); }
 
 }  // namespace
@@ -40,7 +44,7 @@ void DenseLu::reset(Index size) {
   constexpr Index kZerosBetweenPolls = 1 << 22;
   size_ = size;
   // Columns a large power of two apart would compete for the same lines of the cache.
-  stride_ = padded(size) % 64 == 0 ? padded(size) + kLanes : padded(size);
+  stride_ = padded(size) % 64 == 0 ? padded(size + padded(1)) : padded(size);
   if (size > 1000) require_memory(8.0 * size * stride_, "the solver's linear system");
   values_.clear();
   values_.reserve(size * stride_);
@@ -79,7 +83,7 @@ int DenseLu::factor() {
 
 // Recursive, so that nearly all the work is in matrix products.
 void DenseLu::factor_columns(Index first, Index last) {
-  if (last - first <= kLanes) return factor_panel(first, last);
+  if (last - first <= kPanel) return factor_panel(first, last);
   const Index middle = middle_of(first, last);
   factor_columns(first, middle);
   if (sign_ == 0) return;
@@ -120,7 +124,7 @@ void DenseLu::factor_panel(Index first, Index last) {
 
 // Applies the inverse of L's diagonal block [first, last) to the columns [from, to).
 void DenseLu::eliminate(Index first, Index last, Index from, Index to) {
-  if (last - first > kLanes) {
+  if (last - first > kPanel) {
     const Index middle = middle_of(first, last);
     eliminate(first, middle, from, to);
     update(middle, last, first, middle, from, to);

@@ -58,14 +58,14 @@ void Objective::gradient(const Shape& shape, const double* x, const double* w, c
   }
 }
 
-double exact_loss(const Game& game, const Objective& objective, Point point) {
+double exact_loss(const ExactGame& game, const Objective& objective, Point point) {
   Scratch scratch;
   double* g = scratch.take(game.shape().size());
   game.deviations(point.x, g);
   return objective.to_residual(game.shape(), point, g);
 }
 
-ExactGradient::ExactGradient(const Game& game)
+ExactGradient::ExactGradient(const ExactGame& game)
     : game_(game),
       one_pass_(game.has_cheap_blocks()),
       everything_(ActiveSet::everything(game.shape())) {}
@@ -89,7 +89,7 @@ double ExactGradient::evaluate(const Objective& objective, Point point, double* 
   return loss;
 }
 
-void dense_jacobian(const Game& game, const double* x, double* out) {
+void dense_jacobian(const ExactGame& game, const double* x, double* out) {
   const Shape& shape = game.shape();
   const Index size = shape.size();
   std::vector<double> g(size);

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast {
 
@@ -33,25 +33,25 @@ struct Objective {
                 Coordinates coordinates, double* out) const;
 };
 
-double exact_loss(const Game& game, const Objective& objective, Point point);
+double exact_loss(const ExactGame& game, const Objective& objective, Point point);
 
 // The exact parts of the gradient, in one pass over the game where that is cheaper than two.
 class ExactGradient {
  public:
-  explicit ExactGradient(const Game& game);
+  explicit ExactGradient(const ExactGame& game);
 
   // Writes the deviation payoffs g, w = η r, and `pulled`. Returns the loss.
   double evaluate(const Objective& objective, Point point, double* g, double* w, double* pulled);
   double queries() const { return game_.exact_queries() * (one_pass_ ? 1 : 2); }
 
  private:
-  const Game& game_;
+  const ExactGame& game_;
   const bool one_pass_;
   const ActiveSet everything_;
   Blocks blocks_;
 };
 
 // H as one (size, size) matrix, in the game's own payoffs.
-void dense_jacobian(const Game& game, const double* x, double* out);
+void dense_jacobian(const ExactGame& game, const double* x, double* out);
 
 }  // namespace nashfast

@@ -23,7 +23,7 @@ double largest_gain(const Shape& shape, const double* x, const double* g, double
 
 }  // namespace
 
-double Tolerance::allowed_gain(const Game& game, int role) const {
+double Tolerance::allowed_gain(const ExactGame& game, int role) const {
   if (of_range == kNone) return absolute;
   return std::min(absolute, of_range * game.range(role).width());
 }
@@ -41,14 +41,14 @@ double gain(const double* g, const double* x, Index m, double tau) {
   return worse(total + tau * (std::log(partition) + negative_entropy), 0);
 }
 
-double exploitability(const Game& game, const double* x, double tau) {
+double exploitability(const ExactGame& game, const double* x, double tau) {
   Scratch scratch;
   double* g = scratch.take(game.shape().size());
   game.deviations(x, g);
   return largest_gain(game.shape(), x, g, tau);
 }
 
-bool meets(const Game& game, const double* x, const double* g, const Tolerance& tolerance) {
+bool meets(const ExactGame& game, const double* x, const double* g, const Tolerance& tolerance) {
   const Shape& shape = game.shape();
   Scratch scratch;
   double* magnitudes = nullptr;
@@ -70,7 +70,7 @@ bool meets(const Game& game, const double* x, const double* g, const Tolerance& 
   return true;
 }
 
-Verdict judge(const Game& game, const double* x, const Tolerance& tolerance) {
+Verdict judge(const ExactGame& game, const double* x, const Tolerance& tolerance) {
   const Shape& shape = game.shape();
   Scratch scratch;
   double* g = scratch.take(shape.size());

@@ -4,7 +4,7 @@
 #include <limits>
 #include <vector>
 
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast {
 
@@ -16,7 +16,7 @@ struct Tolerance {
   double of_payoffs_in_play = kNone;  // so that a huge payoff that is hardly played loosens nothing
 
   // The first two limits together.
-  double allowed_gain(const Game& game, int role) const;
+  double allowed_gain(const ExactGame& game, int role) const;
 };
 
 struct Verdict {
@@ -28,11 +28,11 @@ struct Verdict {
 // A player's gain from their best deviation, in the game with an entropy bonus of tau.
 double gain(const double* g, const double* x, Index m, double tau = 0);
 
-double exploitability(const Game& game, const double* x, double tau = 0);
+double exploitability(const ExactGame& game, const double* x, double tau = 0);
 
 // Whether x meets the tolerance, given its deviation payoffs.
-bool meets(const Game& game, const double* x, const double* g, const Tolerance& tolerance);
+bool meets(const ExactGame& game, const double* x, const double* g, const Tolerance& tolerance);
 
-Verdict judge(const Game& game, const double* x, const Tolerance& tolerance);
+Verdict judge(const ExactGame& game, const double* x, const Tolerance& tolerance);
 
 }  // namespace nashfast

@@ -82,7 +82,7 @@ double EarlierLoss::operator()(const Shape& shape, const double* x, const double
   return total;
 }
 
-void exact_earlier_losses(const Game& game, EarlierLoss loss, const double* x, Index profiles,
+void exact_earlier_losses(const ExactGame& game, EarlierLoss loss, const double* x, Index profiles,
                           double* out) {
   const Shape& shape = game.shape();
   parallel_for(profiles, profiles * (100 + 0.3 * game.exact_queries()), [&](Index p) {

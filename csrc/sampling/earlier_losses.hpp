@@ -16,7 +16,7 @@ struct EarlierLoss {
 };
 
 // One value for each of `profiles` flat profiles.
-void exact_earlier_losses(const Game& game, EarlierLoss loss, const double* x, Index profiles,
+void exact_earlier_losses(const ExactGame& game, EarlierLoss loss, const double* x, Index profiles,
                           double* out);
 
 // The mean of the loss when one draw of the others' actions stands in for their strategies.

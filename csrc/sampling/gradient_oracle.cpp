@@ -7,9 +7,9 @@ namespace nashfast {
 GradientOracle::GradientOracle(const Game& game, Estimator estimator, Index samples)
     : game_(game), plan_{estimator, samples, 1} {
   if (samples == 0) {
-    exact_.emplace(game);
+    exact_.emplace(require_exact(game));
     evaluate_queries_ = static_cast<Index>(exact_->queries());
-    pullback_queries_ = static_cast<Index>(game.exact_queries());
+    pullback_queries_ = static_cast<Index>(game.exact()->exact_queries());
     nanoseconds_ = 0.3 * evaluate_queries_;
   } else {
     const Index each = nashfast::pullback_queries(game, estimator);
@@ -33,7 +33,7 @@ double GradientOracle::evaluate(const Objective& objective, Point point, Stream 
 
 void GradientOracle::pullback(const double* x, const double* w, Stream stream,
                               double* pulled) const {
-  if (exact_) return game_.pullback(x, w, pulled);
+  if (exact_) return game_.exact()->pullback(x, w, pulled);
   mean_pullback(game_, x, w, plan_, stream, pulled);
 }
 

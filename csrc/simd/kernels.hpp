@@ -1,10 +1,10 @@
 // The innermost loops, built once per instruction set and chosen at run time.
 //
-// They work on whole vectors of kLanes values. So an input row may be read past its end, and an
+// They work on whole vectors. So an input row may be read past its end, and an
 // output row is padded(length) long, with meaningless values in the padding.
 #pragma once
 
-#include "core/types.hpp"
+#include "simd/padding.hpp"
 
 namespace nashfast {
 
@@ -45,7 +45,7 @@ struct Kernels {
   // `distant` says that the rows are unlikely to be in the cache.
   double (*add_residuals)(const double* const* rows, Index count, Index length, const double* shift,
                           bool distant, double* sum);
-  // C -= A B for row-major matrices, where `columns` is a multiple of kLanes.
+  // C -= A B for row-major matrices, where `columns` is a padded length.
   void (*subtract_product)(Index rows, Index columns, Index depth, const double* a, Index a_stride,
                            const double* b, Index b_stride, double* c, Index c_stride);
   // The machine's limits: a plain read of about `count` values, and that many multiply-adds.

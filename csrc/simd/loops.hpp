@@ -1,6 +1,10 @@
 // The one source of the kernels in kernels.hpp. Each instruction set defines Vec and includes this.
 #pragma once
 
+namespace nashfast {
+constexpr Index kLanes = 4;
+}
+
 #include "simd/limit_loops.hpp"
 #include "simd/product_loops.hpp"
 #include "simd/residual_loops.hpp"

@@ -12,7 +12,7 @@ constexpr Index kMostSteps = 5'000'000;
 
 }  // namespace
 
-PrincipalBranch::PrincipalBranch(const Game& game, double tau, bool record,
+PrincipalBranch::PrincipalBranch(const ExactGame& game, double tau, bool record,
                                  std::shared_ptr<SparseLu> sparse_lu)
     : Solver(game, game.shape().uniform()),
       model_(game, std::move(sparse_lu)),
@@ -73,7 +73,7 @@ bool PrincipalBranch::near_limit() const {
     smallest_scale = std::min(smallest_scale, model_.scale(role));
   }
   return path_.tau() < 1e-7 * smallest_scale ||
-         meets(game_, path_.evaluated().data(), model_.g(), {1e-8, Tolerance::kNone, 1e-8});
+         meets(model_.game(), path_.evaluated().data(), model_.g(), {1e-8, Tolerance::kNone, 1e-8});
 }
 
 // Newton's method finds an equilibrium, which is the limit only if it is where the path already is.

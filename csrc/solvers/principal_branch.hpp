@@ -11,7 +11,8 @@ namespace nashfast {
 class PrincipalBranch final : public Solver {
  public:
   // Stops where the branch first reaches `tau`. At 0, that is its limit: a Nash equilibrium.
-  PrincipalBranch(const Game& game, double tau, bool record, std::shared_ptr<SparseLu> sparse_lu);
+  PrincipalBranch(const ExactGame& game, double tau, bool record,
+                  std::shared_ptr<SparseLu> sparse_lu);
 
   // After advance() has returned kStalled: whether that was the end, or the branch was lost.
   bool arrived() const { return arrived_; }

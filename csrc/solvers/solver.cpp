@@ -9,7 +9,7 @@ namespace nashfast {
 Index Solver::chunk_steps() const {
   constexpr double kLongestChunk = 2e8, kDriverCost = 5e3;
   const double cost = step_nanoseconds();
-  const double judging = kDriverCost + (game_.exact() ? 0.4 * game_.exact_queries() : 0);
+  const double judging = kDriverCost + (game_.exact() ? 0.4 * game_.exact()->exact_queries() : 0);
   const double steps = std::min(std::max(iterations_ / 8.0, 4 * judging / cost),
                                 std::max(kLongestChunk, 4 * judging) / cost);
   return std::max<Index>(1, static_cast<Index>(steps));

@@ -5,7 +5,7 @@
 #include <variant>
 #include <vector>
 
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast {
 

@@ -115,7 +115,9 @@ Index span_of(const WeightedRows& axis, Index length) {
 }
 
 // The cost of folding a row, in vectors. The kernel takes them two at a time if it can.
-double folding_cost(Index length) { return padded(length) / kLanes + 0.5 * (length <= kLanes); }
+double folding_cost(Index length) {
+  return padded(length) / padded(1) + 0.5 * (length <= padded(1));
+}
 
 // conditional_rows(), with the last axis as part of the row, which then fills its vectors better.
 void conditional_long_rows(const Tensor& tensor, double* const* blocks) {

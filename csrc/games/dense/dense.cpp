@@ -38,7 +38,7 @@ void for_each_player(int players, double elements, const Task& task) {
 
 }  // namespace
 
-DenseGame::DenseGame(DenseTable table) : Game(table.shape()), table_(std::move(table)) {
+DenseGame::DenseGame(DenseTable table) : ExactGame(table.shape()), table_(std::move(table)) {
   for (int player = 0; player < shape_.players(); ++player) {
     ranges_[player] = measure(player);
     const double shift = offset(player);

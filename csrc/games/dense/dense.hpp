@@ -3,11 +3,11 @@
 
 #include "games/dense/contraction.hpp"
 #include "games/dense/dense_table.hpp"
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast {
 
-class DenseGame final : public Game {
+class DenseGame final : public ExactGame {
  public:
   // Takes a filled table, refuses a payoff that is not finite, and removes the offsets in place.
   explicit DenseGame(DenseTable table);
@@ -22,10 +22,7 @@ class DenseGame final : public Game {
   void sampled_pullback(const Action* joints, Index batch, Stream noise, const double* const* w,
                         double* const* out) const override;
 
-  bool exact() const override { return true; }
   double exact_queries() const override { return 1.0 * shape_.players() * table_.joint_actions(); }
-  void deviations(const double* x, double* g) const override { expected_rows(x, false, g); }
-  void magnitudes(const double* x, double* out) const override { expected_rows(x, true, out); }
   double contract(const double* x, const ActiveSet& active, double* g, Blocks& h) const override;
   bool has_cheap_blocks() const override;
   void pullback(const double* x, const double* w, double* out) const override;
@@ -40,7 +37,7 @@ class DenseGame final : public Game {
   // The player's tensor, visiting the listed actions of the others or, without a list, those
   // played.
   Tensor tensor_of(int player, const double* x, const ActiveSet* active, Scratch& scratch) const;
-  void expected_rows(const double* x, bool absolute, double* out) const;
+  void expected_rows(const double* x, bool absolute, double* out) const override;
   const ScalarAxis* axes_of(int player, const double* x, Scratch& scratch) const;
 
   DenseTable table_;

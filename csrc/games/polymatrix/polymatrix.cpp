@@ -20,7 +20,7 @@ std::string describe_edge(Index player, Index other) {
 
 PolymatrixGame::PolymatrixGame(const std::vector<Index>& actions, const Index* edges, Index count,
                                const double* matrices, Index size, const double* constants)
-    : Game(Shape(actions)), constants_(constants, constants + actions.size()) {
+    : ExactGame(Shape(actions)), constants_(constants, constants + actions.size()) {
   const int n = shape_.players();
   require_memory(8.0 * size + 64.0 * count + 16.0 * shape_.size(), "the polymatrix game");
   first_.assign(n + 1, 0);
@@ -190,14 +190,15 @@ void PolymatrixGame::rows(const Action* joints, Index batch, Stream, const doubl
     const Index m = shape_.actions(k);
     const Edge *first = edges_.data() + first_[k], *end = edges_.data() + first_[k + 1];
     for (Index i = 0; i < batch; ++i, space += m) {
-      // A vector at a time, with the sums in registers.
-      for (Index a = 0; a < m; a += kLanes) {
-        double sums[kLanes] = {};
+      // A few actions at a time, with the sums in registers.
+      constexpr Index kStep = padded(1);
+      for (Index a = 0; a < m; a += kStep) {
+        double sums[kStep] = {};
         for (const Edge* edge = first; edge != end; ++edge) {
           const double* row = values() + edge->start + played[edge->other * batch + i] * m + a;
-          for (Index lane = 0; lane < kLanes; ++lane) sums[lane] += row[lane];
+          for (Index lane = 0; lane < kStep; ++lane) sums[lane] += row[lane];
         }
-        for (Index lane = 0; lane < kLanes; ++lane) {
+        for (Index lane = 0; lane < kStep; ++lane) {
           if (a + lane < m) space[a + lane] = sums[lane];
         }
       }
@@ -273,8 +274,8 @@ void PolymatrixGame::pullback(const double*, const double* w, double* out) const
   const int n = shape_.players();
   // Each w_k, followed by the zeros that the kernel wants.
   Scratch scratch;
-  double* weights = scratch.zeros(shape_.size() + kLanes * n);
-  const auto weights_of = [&](int k) { return weights + shape_.start(k) + kLanes * k; };
+  double* weights = scratch.zeros(shape_.size() + padded(1) * n);
+  const auto weights_of = [&](int k) { return weights + shape_.start(k) + padded(1) * k; };
   for (int k = 0; k < n; ++k) std::copy_n(w + shape_.start(k), shape_.actions(k), weights_of(k));
   for_each_player([&](int l) {
     std::fill_n(out + shape_.start(l), shape_.actions(l), 0.0);

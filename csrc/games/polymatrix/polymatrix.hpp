@@ -2,11 +2,11 @@
 #pragma once
 
 #include "core/memory.hpp"
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast {
 
-class PolymatrixGame final : public Game {
+class PolymatrixGame final : public ExactGame, LocalPayoffs {
  public:
   // `edges` has `count` ascending pairs (k, l). `matrices` has k's payoffs against l for one after
   // another, each (m_k, m_l) in C order, and `size` values in all. Each player also gets a
@@ -24,17 +24,14 @@ class PolymatrixGame final : public Game {
 
   Batching batching() const override;
   void payoffs(const Action* joints, Index batch, Stream noise, double* out) const override;
-  bool has_local_payoffs() const override { return true; }
+  const LocalPayoffs* local() const override { return this; }
   double local_payoff(const Action* joint, Switch own, Switch other) const override;
   void rows(const Action* joints, Index batch, Stream noise, const double** rows,
             double* space) const override;
   void sampled_pullback(const Action* joints, Index batch, Stream noise, const double* const* w,
                         double* const* out) const override;
 
-  bool exact() const override { return true; }
   double exact_queries() const override { return std::max<double>(stored_, 1); }
-  void deviations(const double* x, double* g) const override { expected_rows(x, false, g); }
-  void magnitudes(const double* x, double* out) const override { expected_rows(x, true, out); }
   double contract(const double* x, const ActiveSet& active, double* g, Blocks& h) const override;
   bool linear() const override { return true; }
   bool has_cheap_blocks() const override { return false; }
@@ -55,7 +52,7 @@ class PolymatrixGame final : public Game {
   // Calls visit(player) for everyone, on several threads.
   template <class Visit>
   void for_each_player(const Visit& visit) const;
-  void expected_rows(const double* x, bool absolute, double* out) const;
+  void expected_rows(const double* x, bool absolute, double* out) const override;
 
   std::vector<Edge> edges_;
   std::vector<Index> first_;  // each player's first edge, and one more for the end

@@ -42,7 +42,7 @@ void read_entry(const Shape& shape, const Index* joints, const double* payoffs, 
 
 SparseGame::SparseGame(const std::vector<Index>& actions, const Index* joints,
                        const double* payoffs, Index count, const double* defaults)
-    : Game(Shape(actions)), layout_(shape_), defaults_(defaults, defaults + actions.size()) {
+    : ExactGame(Shape(actions)), layout_(shape_), defaults_(defaults, defaults + actions.size()) {
   const int n = shape_.players();
   require_memory(count * (9.0 * n + 16.0 * layout_.words() + 28),
                  "a sparse game of " + std::to_string(count) + " entries");

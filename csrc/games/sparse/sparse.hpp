@@ -1,12 +1,12 @@
 // A game of listed entries over a default payoff.
 #pragma once
 
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 #include "games/sparse/sparse_index.hpp"
 
 namespace nashfast {
 
-class SparseGame final : public Game {
+class SparseGame final : public ExactGame {
  public:
   // `joints` and `payoffs` are (count, players), and `defaults` has one payoff for each player.
   SparseGame(const std::vector<Index>& actions, const Index* joints, const double* payoffs,
@@ -25,10 +25,7 @@ class SparseGame final : public Game {
   void sampled_pullback(const Action* joints, Index batch, Stream noise, const double* const* w,
                         double* const* out) const override;
 
-  bool exact() const override { return true; }
   double exact_queries() const override { return (entries() + 1.0) * shape_.players(); }
-  void deviations(const double* x, double* g) const override { expected_rows(x, false, g); }
-  void magnitudes(const double* x, double* out) const override { expected_rows(x, true, out); }
   double contract(const double* x, const ActiveSet& active, double* g, Blocks& h) const override;
   bool has_cheap_blocks() const override { return false; }
   void pullback(const double* x, const double* w, double* out) const override;
@@ -58,7 +55,7 @@ class SparseGame final : public Game {
   template <class Add>
   Index sum_entries(const double* x, const char* absent, int most_absent, double work_per_entry,
                     Index size, double* out, const Add& add) const;
-  void expected_rows(const double* x, bool absolute, double* out) const;
+  void expected_rows(const double* x, bool absolute, double* out) const override;
 
   KeyLayout layout_;
   SparseIndex index_;

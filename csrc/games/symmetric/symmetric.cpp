@@ -35,7 +35,7 @@ constexpr decltype(&narrow<double>) kWriters[kStorageKinds] = {
 }  // namespace
 
 SymmetricGame::SymmetricGame(const Shape& shape, const Source& source)
-    : Game(shape),
+    : ExactGame(shape),
       configurations_(shape, kElementSizes[source.storage]),
       storage_(source.storage),
       denominator_(source.denominator) {

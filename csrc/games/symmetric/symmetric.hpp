@@ -3,12 +3,12 @@
 
 #include <functional>
 
-#include "games/game.hpp"
+#include "games/exact_game.hpp"
 #include "games/symmetric/multinomial.hpp"
 
 namespace nashfast {
 
-class SymmetricGame final : public Game {
+class SymmetricGame final : public ExactGame {
  public:
   struct Source {
     // Writes `count` of a role's rows, from row `first`, in units of 1 / denominator.
@@ -34,10 +34,7 @@ class SymmetricGame final : public Game {
   void sampled_pullback(const Action* joints, Index batch, Stream noise, const double* const* w,
                         double* const* out) const override;
 
-  bool exact() const override { return true; }
   double exact_queries() const override;
-  void deviations(const double* x, double* g) const override { expected_rows(x, false, g); }
-  void magnitudes(const double* x, double* out) const override { expected_rows(x, true, out); }
   double contract(const double* x, const ActiveSet& active, double* g, Blocks& h) const override;
   void second(const double* x, const double* w, double* s) const override;
 
@@ -54,7 +51,7 @@ class SymmetricGame final : public Game {
   Index rank(const Action* joint, int role, Index skipped, Index* bins, Action* sorted) const;
   // The row that `role` faces, from every role's rank and its own rank without one player.
   Index row_of(int role, const Index* ranks, Index own) const;
-  void expected_rows(const double* x, bool absolute, double* out) const;
+  void expected_rows(const double* x, bool absolute, double* out) const override;
 
   Configurations configurations_;
   Storage storage_;

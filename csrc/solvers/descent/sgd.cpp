@@ -217,8 +217,8 @@ class ScheduledDescent final : public Descent {
 // its recent mean. τ falls whenever the entropy is what keeps the iterate from an equilibrium.
 class SearchingDescent final : public Descent {
  public:
-  SearchingDescent(const Game& game, const SgdSettings& settings, const std::vector<double>& start,
-                   const Tolerance& tolerance, Stream stream)
+  SearchingDescent(const ExactGame& game, const SgdSettings& settings,
+                   const std::vector<double>& start, const Tolerance& tolerance, Stream stream)
       : Descent(game, settings, start, stream),
         tolerance_(tolerance),
         kept_x_(x_),
@@ -249,7 +249,7 @@ class SearchingDescent final : public Descent {
   Outcome step(Index queries_left) override {
     const Outcome outcome = differentiate(level_, queries_left);
     if (outcome != Outcome::kRunning) return outcome;
-    if (meets(game_, x_.data(), g_.data(), tolerance_)) {
+    if (meets(*game_.exact(), x_.data(), g_.data(), tolerance_)) {
       profile_ = x_;
       search();
       return Outcome::kPause;
@@ -335,7 +335,8 @@ std::unique_ptr<Solver> make_sgd(const Game& game, const SgdSettings& settings,
                                  const std::vector<double>& start, const Tolerance& tolerance,
                                  Stream stream) {
   if (settings.samples == 0 && !settings.learning_rate) {
-    return std::make_unique<SearchingDescent>(game, settings, start, tolerance, stream);
+    return std::make_unique<SearchingDescent>(require_exact(game), settings, start, tolerance,
+                                              stream);
   }
   return std::make_unique<ScheduledDescent>(game, settings, start, stream);
 }

@@ -10,7 +10,7 @@
 namespace nashfast {
 namespace {
 
-double scaled(const Game& game, int player, double stored) {
+double scaled(const ExactGame& game, int player, double stored) {
   const PayoffRange& range = game.range(player);
   return (stored - (range.low - range.offset)) / range.width();
 }
@@ -158,7 +158,7 @@ class InteriorSearch final : public Search {
 
 }  // namespace
 
-bool is_constant_sum(const Game& game) {
+bool is_constant_sum(const ExactGame& game) {
   const DenseTable* table = game.table();
   if (!table || game.shape().players() != 2) return false;
   for (Action joint[2] = {0, 0}; joint[0] < game.shape().actions(0); ++joint[0]) {

@@ -16,9 +16,10 @@ namespace {
 // shares are in modelled time, so the answer does not depend on the machine's load.
 class DefaultSolver final : public Solver {
  public:
-  DefaultSolver(const Game& game, const std::vector<double>& start, const Tolerance& tolerance,
+  DefaultSolver(const ExactGame& game, const std::vector<double>& start, const Tolerance& tolerance,
                 std::shared_ptr<SparseLu> sparse_lu)
       : Solver(game, start.empty() ? game.shape().uniform() : start),
+        exact_(game),
         start_(start),
         tolerance_(tolerance),
         model_(game, std::move(sparse_lu)),
@@ -56,7 +57,7 @@ class DefaultSolver final : public Solver {
     if (findings_.exact) return ++iterations_, Outcome::kStalled;
     if (model_.nanoseconds > patience()) return Outcome::kStalled;
     if (model_.nanoseconds < next_pause_ && !(improved && may_suffice())) return Outcome::kRunning;
-    next_pause_ = model_.nanoseconds + std::max(5e7, 5 * game_.exact_queries());
+    next_pause_ = model_.nanoseconds + std::max(5e7, 5 * exact_.exact_queries());
     return Outcome::kPause;
   }
 
@@ -67,7 +68,7 @@ class DefaultSolver final : public Solver {
       model_.evaluate(start_.data());
       findings_.consider(model_, start_.data());
     }
-    if (const DenseTable* table = game_.table()) {
+    if (const DenseTable* table = exact_.table()) {
       if (start_.empty()) scan(*table);
       return;
     }
@@ -81,7 +82,7 @@ class DefaultSolver final : public Solver {
 
   // A linear game's loss is convex, and a Newton step from anywhere lands on its minimum.
   void minimise_if_convex() {
-    if (!game_.linear()) return;
+    if (!exact_.linear()) return;
     std::vector<double> x = model_.shape().uniform();
     findings_.polish(model_, x.data(), 0);
   }
@@ -92,12 +93,12 @@ class DefaultSolver final : public Solver {
     constexpr int kMostReplies = 40;
     const Shape& shape = model_.shape();
     std::vector<Action> joint(shape.players());
-    std::vector<double> space(padded(shape.size()) + kLanes);
+    std::vector<double> space(shape.size() + padded(1));
     std::vector<const double*> rows(shape.roles());
     for (int turn = 0, player = 0; turn < kMostReplies; ++turn) {
       if (shape.size() > model_.max_queries - model_.queries) throw OutOfQueries();
       model_.queries += shape.size();
-      game_.rows(joint.data(), 1, Stream{}, rows.data(), space.data());
+      exact_.rows(joint.data(), 1, Stream{}, rows.data(), space.data());
       for (int content = 0;; player = (player + 1) % shape.players()) {
         const double* row = rows[player];
         const double* best = std::max_element(row, row + shape.actions(player));
@@ -130,17 +131,17 @@ class DefaultSolver final : public Solver {
     // A head start is in multiples of one full Jacobian.
     const Shape& shape = model_.shape();
     const double size = shape.size();
-    const double jacobian = 1e3 + 0.2 * game_.exact_queries() + size * size * (2.5 + 0.03 * size);
-    const bool pivots = game_.table() && shape.players() == 2;
+    const double jacobian = 1e3 + 0.2 * exact_.exact_queries() + size * size * (2.5 + 0.03 * size);
+    const bool pivots = exact_.table() && shape.players() == 2;
     // Pivots alone are quicker on a small game.
     const bool interior =
-        pivots && std::min(shape.actions(0), shape.actions(1)) >= 40 && is_constant_sum(game_);
-    const double warm_lead = game_.linear() ? 150 : 300;
+        pivots && std::min(shape.actions(0), shape.actions(1)) >= 40 && is_constant_sum(exact_);
+    const double warm_lead = exact_.linear() ? 150 : 300;
     entries_[kLogit] = {nullptr, 1, 0};
     entries_[kBonuses] = {nullptr, 0.1, (start_.empty() ? 200 : -warm_lead) * jacobian};
     if (pivots) entries_[kPivots] = {nullptr, 0.1, -100 * jacobian};
     if (interior) entries_[kInterior] = {nullptr, 10, -95 * jacobian};
-    if (suits_repair(game_)) entries_[kRepairs] = {nullptr, 4, 2e6};
+    if (suits_repair(exact_)) entries_[kRepairs] = {nullptr, 4, 2e6};
   }
 
   std::unique_ptr<Search> make(Kind kind) {
@@ -149,7 +150,7 @@ class DefaultSolver final : public Solver {
       case kBonuses:
         return make_bonus_search(model_, stream, start_);
       case kPivots:
-        return make_pivot_search(model_, *game_.table(), stream);
+        return make_pivot_search(model_, *exact_.table(), stream);
       case kRepairs:
         return make_repair_search(model_, stream);
       case kInterior:
@@ -168,7 +169,7 @@ class DefaultSolver final : public Solver {
     if (!next->search) {
       const Kind kind = static_cast<Kind>(next - entries_);
       // The scan waits until now if there is a start, near which an answer is cheaper to find.
-      if (kind == kLogit && !start_.empty() && game_.table()) scan(*game_.table());
+      if (kind == kLogit && !start_.empty() && exact_.table()) scan(*exact_.table());
       if (findings_.exact) return;
       next->search = make(kind);
     }
@@ -182,8 +183,8 @@ class DefaultSolver final : public Solver {
   bool may_suffice() const {
     if (tolerance_.of_payoffs_in_play != Tolerance::kNone) return false;
     for (int role = 0; role < model_.shape().roles(); ++role) {
-      const double allowed = tolerance_.allowed_gain(game_, role);
-      if (game_.range(role).width() > 0 && findings_.gain * model_.scale(role) > allowed)
+      const double allowed = tolerance_.allowed_gain(exact_, role);
+      if (exact_.range(role).width() > 0 && findings_.gain * model_.scale(role) > allowed)
         return false;
     }
     return true;
@@ -192,6 +193,7 @@ class DefaultSolver final : public Solver {
   // Every call ends: after some minutes, or longer if that is only a few thousand Jacobians.
   double patience() const { return std::max(3e11, 5e3 * model_.nanoseconds / (iterations_ + 1)); }
 
+  const ExactGame& exact_;
   const std::vector<double> start_;
   const Tolerance tolerance_;
   LocalModel model_;
@@ -202,7 +204,7 @@ class DefaultSolver final : public Solver {
 
 }  // namespace
 
-std::unique_ptr<Solver> make_default_solver(const Game& game, const std::vector<double>& start,
+std::unique_ptr<Solver> make_default_solver(const ExactGame& game, const std::vector<double>& start,
                                             const Tolerance& tolerance,
                                             std::shared_ptr<SparseLu> sparse_lu) {
   return std::make_unique<DefaultSolver>(game, start, tolerance, std::move(sparse_lu));

@@ -10,7 +10,7 @@
 namespace nashfast {
 
 // `start` may be empty. The answer depends on the arguments alone, and is judged by the caller.
-std::unique_ptr<Solver> make_default_solver(const Game& game, const std::vector<double>& start,
+std::unique_ptr<Solver> make_default_solver(const ExactGame& game, const std::vector<double>& start,
                                             const Tolerance& tolerance,
                                             std::shared_ptr<SparseLu> sparse_lu = nullptr);
 

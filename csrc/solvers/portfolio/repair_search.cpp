@@ -153,7 +153,7 @@ class RepairSearch final : public Search {
 
 }  // namespace
 
-bool suits_repair(const Game& game) {
+bool suits_repair(const ExactGame& game) {
   const Shape& shape = game.shape();
   return game.linear() && shape.roles() >= 30 && shape.roles() == shape.players() &&
          shape.size() <= 20 * shape.roles() && game.pairs().size() <= 4 * shape.roles();

@@ -11,7 +11,7 @@
 
 namespace nashfast {
 
-bool suits_repair(const Game& game);
+bool suits_repair(const ExactGame& game);
 std::unique_ptr<Search> make_repair_search(LocalModel& model, Stream stream);
 
 }  // namespace nashfast

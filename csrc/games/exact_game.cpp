@@ -1,0 +1,82 @@
+#include "games/exact_game.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/memory.hpp"
+#include "core/simplex.hpp"
+
+namespace nashfast {
+
+ActiveSet ActiveSet::everything(const Shape& shape) {
+  ActiveSet active;
+  active.actions.resize(shape.size());
+  active.starts.reserve(shape.roles() + 1);
+  for (int role = 0; role < shape.roles(); ++role) {
+    const auto first = active.actions.begin() + shape.start(role);
+    std::iota(first, first + shape.actions(role), 0);
+    active.starts.push_back(shape.start(role));
+  }
+  active.starts.push_back(shape.size());
+  return active;
+}
+
+void ActiveSet::assign_support(const Shape& shape, const double* x) {
+  actions.clear();
+  starts.assign(1, 0);
+  for (int role = 0; role < shape.roles(); ++role) {
+    for (Action a = 0; a < shape.actions(role); ++a) {
+      if (x[shape.start(role) + a] > 0) actions.push_back(a);
+    }
+    starts.push_back(actions.size());
+  }
+}
+
+void Blocks::lay_out(const Game& game, const ActiveSet& active) {
+  const Shape& shape = game.shape();
+  if (first.empty()) {
+    for (const RolePair pair : game.pairs()) {
+      list.push_back({pair.role, pair.other, 0});
+      if (pair.role != pair.other) list.push_back({pair.other, pair.role, 0});
+    }
+    std::sort(list.begin(), list.end(), [](const Block& a, const Block& b) {
+      return std::pair(a.role, a.other) < std::pair(b.role, b.other);
+    });
+    first.assign(shape.roles() + 1, 0);
+    for (const Block& block : list) ++first[block.role + 1];
+    std::partial_sum(first.begin(), first.end(), first.begin());
+  }
+  Index size = 0;
+  for (Block& block : list) {
+    block.start = size;
+    size += active.size(block.other) * padded(shape.actions(block.role));
+  }
+  if (size > static_cast<Index>(values.size())) {
+    require_memory(8.0 * size, "the Jacobian");
+    values.resize(size);
+  }
+}
+
+const ExactGame& require_exact(const Game& game) {
+  if (game.exact()) return *game.exact();
+  throw std::invalid_argument("this game can only be sampled: it has no exact deviation payoffs");
+}
+
+void ExactGame::pullback(const double* x, const double* w, double* out) const {
+  Blocks h;
+  contract(x, ActiveSet::everything(shape_), out, h);
+  pull_back_blocks(shape_, h, w, out);
+}
+
+void pull_back_blocks(const Shape& shape, const Blocks& h, const double* w, double* out) {
+  std::fill_n(out, shape.size(), 0.0);
+  for (const Blocks::Block& block : h.list) {
+    const Index m = shape.actions(block.role);
+    for (Index b = 0; b < shape.actions(block.other); ++b) {
+      out[shape.start(block.other) + b] +=
+          dot(w + shape.start(block.role), &h.values[block.start + b * padded(m)], m);
+    }
+  }
+}
+
+}  // namespace nashfast
