@@ -1,4 +1,4 @@
-"""`equilibria` on published and random games, beside Gambit's enumeration, and `select`.
+"""`equilibria` on published and random games, beside Gambit's enumeration.
 
 The rows of published games need the folder ../shared, and are left out without it.
 """
@@ -14,7 +14,7 @@ import numpy as np
 
 import nashfast as nf
 
-from .games import exploitability, ladder_game, rung_name
+from .games import exploitability
 from .measure import FAILED, Row, installed, main, seconds
 
 _CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
@@ -32,8 +32,6 @@ def rows(quick: bool) -> Iterator[Row]:
     for shape, has_peer in _RANDOM.items():
         if not quick or has_peer:
             yield _random(shape, range(2 if quick else 10), has_peer)
-    for rung in [(6, 3, 0.0)] if quick else [(6, 5, 0.0), (3, 20, 0.0)]:
-        yield _selection(rung, range(1 if quick else 10), 0.5 if quick else 1.0)
 
 
 def _published() -> Iterator[Row]:
@@ -101,25 +99,6 @@ def _gambit(games: list[np.ndarray]) -> tuple[str, list[float]]:
         solve(game)
         times.append(time.perf_counter() - began)
     return f"{name} {method}", times
-
-
-def _selection(rung: tuple[int, int, float], seeds: range, max_time: float) -> Row:
-    """Steering against filtering, in games with more equilibria than there is time to find."""
-    steered, filtered = [], []
-    for seed in seeds:
-        game = nf.DenseGame(ladder_game(*rung, seed)).normalized()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", nf.ConvergenceWarning)
-            found = nf.equilibria(game, max_time=max_time)
-        filtered.append(1 - max(solution.payoffs.mean() for solution in found))
-        steered.append(1 - nf.select(game, max_time=max_time).payoffs.mean())
-    return Row(
-        f"select on {rung_name(*rung)}, {max_time:g} s: 1 − the mean payoff",
-        steered,
-        "the best of equilibria()",
-        filtered,
-        unit="",
-    )
 
 
 if __name__ == "__main__":

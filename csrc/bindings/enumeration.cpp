@@ -2,7 +2,6 @@
 #include <numeric>
 
 #include "bindings/common.hpp"
-#include "bindings/super_lu.hpp"
 #include "enumeration/enumerator.hpp"
 
 namespace nashfast::bindings {
@@ -10,7 +9,6 @@ namespace {
 
 using enumeration::Enumerator;
 using enumeration::Equilibrium;
-using enumeration::Preference;
 
 // False if time runs out.
 template <class Kernel>
@@ -20,10 +18,6 @@ bool within(double seconds, int threads, const Kernel& kernel) {
   } catch (const OutOfTime&) {
     return false;
   }
-}
-
-std::vector<double> profile_of(const Enumerator& search, const std::optional<Doubles>& x) {
-  return optional_profile(search.game().shape(), x);
 }
 
 // (profiles, payoffs, exploitabilities, whether each is regular)
@@ -49,41 +43,46 @@ py::tuple found_since(const Enumerator& search, std::size_t first) {
   return gather(search, places);
 }
 
-bool steer_from(Enumerator& search, const Doubles& start, double pull,
-                const std::optional<Doubles>& target, const py::object& custom, double min_welfare,
-                double seconds, int threads) {
-  Preference preference{profile_of(search, target), nullptr, min_welfare};
-  if (!custom.is_none()) {
-    preference.custom = [&custom](const std::vector<double>& x) {
-      const py::gil_scoped_acquire gil;
-      return custom(to_array(x)).cast<double>();
-    };
+const char* doubt_of(const Enumerator& search) {
+  using enumeration::Doubt;
+  switch (search.doubt()) {
+    case Doubt::kUnfinished:
+      return "unfinished";
+    case Doubt::kTooLarge:
+      return "too_large";
+    case Doubt::kTooMany:
+      return "too_many";
+    case Doubt::kUndecided:
+      return "undecided";
+    case Doubt::kContinuum:
+      return "continuum";
+    case Doubt::kNone:
+      break;
   }
-  const std::vector<double> x = profile_of(search, start);
-  return within(seconds, threads, [&] { return search.steer(preference, pull, x); });
+  return "none";
+}
+
+bool polish(Enumerator& search, const Doubles& start, double seconds, int threads, bool wanted) {
+  const std::vector<double> x = optional_profile(search.game().shape(), start);
+  return within(seconds, threads, [&] { return search.polish(x, wanted); });
 }
 
 void bind_enumeration(py::module_& m) {
   py::class_<Enumerator>(m, "Enumerator")
       .def(py::init([](const ExactGame& game, std::uint64_t key, double seconds) {
-             return std::make_unique<Enumerator>(game, Stream{key}, seconds,
-                                                 [] { return std::make_shared<SuperLu>(); });
+             return std::make_unique<Enumerator>(game, Stream{key}, seconds);
            }),
            py::keep_alive<1, 2>())
       .def("advance",
            [](Enumerator& search, double seconds, int threads) {
              return within(seconds, threads, [&] { return search.advance(); });
            })
-      .def("polish",
-           [](Enumerator& search, const Doubles& start, double seconds, int threads) {
-             const std::vector<double> x = profile_of(search, start);
-             return within(seconds, threads, [&] { return search.polish(x); });
-           })
-      .def("steer", steer_from)
+      .def("polish", polish)
       .def("found_since", found_since)
       .def("listed", [](const Enumerator& search) { return gather(search, search.listed()); })
-      .def_property_readonly("doubt", [](const Enumerator& search) { return int(search.doubt()); })
+      .def_property_readonly("doubt", doubt_of)
       .def("__len__", [](const Enumerator& search) { return search.found().size(); })
+      .def_property_readonly("nanoseconds", &Enumerator::nanoseconds)
       .def_property_readonly("starts", &Enumerator::starts)
       .def_property_readonly("queries", &Enumerator::queries);
 }

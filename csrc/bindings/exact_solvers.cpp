@@ -1,7 +1,6 @@
 // The default solver, for one game or a stack of them, and the principal logit branch.
 #include "bindings/arrays.hpp"
 #include "bindings/solver.hpp"
-#include "bindings/super_lu.hpp"
 #include "solvers/portfolio/many.hpp"
 #include "solvers/portfolio/portfolio.hpp"
 #include "solvers/principal_branch.hpp"
@@ -11,8 +10,7 @@ namespace {
 
 std::unique_ptr<Solver> default_solver(const ExactGame& game, const std::optional<Doubles>& start,
                                        const ToleranceTuple& limits) {
-  return make_default_solver(game, optional_profile(game.shape(), start), to_tolerance(limits),
-                             std::make_shared<SuperLu>());
+  return make_default_solver(game, optional_profile(game.shape(), start), to_tolerance(limits));
 }
 
 py::tuple solve_stack(const py::array& payoffs, int threads) {
@@ -37,8 +35,7 @@ void bind_exact_solvers(py::module_& m) {
   m.def("solve_many", solve_stack);
   py::class_<PrincipalBranch, Solver>(m, "PrincipalBranch")
       .def(py::init([](const ExactGame& game, double tau, bool record) {
-             return std::make_unique<PrincipalBranch>(game, tau, record,
-                                                      std::make_shared<SuperLu>());
+             return std::make_unique<PrincipalBranch>(game, tau, record);
            }),
            py::keep_alive<1, 2>())
       .def_property_readonly("arrived", &PrincipalBranch::arrived)

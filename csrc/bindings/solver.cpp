@@ -4,6 +4,21 @@
 namespace nashfast::bindings {
 namespace {
 
+const char* name_of(Outcome outcome) {
+  switch (outcome) {
+    case Outcome::kMaxTime:
+      return "max_time";
+    case Outcome::kMaxQueries:
+      return "max_queries";
+    case Outcome::kMaxSteps:
+      return "max_steps";
+    case Outcome::kStalled:
+      return "stalled";
+    default:
+      return "running";
+  }
+}
+
 // (outcome, profile, iterations, queries, verdict). The verdict is None unless the game is exact.
 py::tuple advance(Solver& solver, double seconds, Index max_queries, const ToleranceTuple& limits,
                   int threads) {
@@ -18,7 +33,7 @@ py::tuple advance(Solver& solver, double seconds, Index max_queries, const Toler
     }
     if (exact) verdict = judge(*exact, solver.profile().data(), to_tolerance(limits));
   });
-  return py::make_tuple(static_cast<int>(outcome), to_array(solver.profile()), solver.iterations(),
+  return py::make_tuple(name_of(outcome), to_array(solver.profile()), solver.iterations(),
                         solver.queries(), exact ? py::object(to_tuple(verdict)) : py::none());
 }
 
@@ -59,6 +74,7 @@ void restore(Solver& solver, const py::dict& arrays) {
 void bind_solver(py::module_& m) {
   py::class_<Solver>(m, "Solver")
       .def("advance", advance)
+      .def_property_readonly("nanoseconds", &Solver::nanoseconds)
       .def("state", state)
       .def("restore", restore);
   m.def("judge",

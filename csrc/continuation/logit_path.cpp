@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/cost.hpp"
 #include "core/memory.hpp"
 #include "core/simplex.hpp"
 
@@ -26,7 +27,7 @@ const Limits& limits_of(LogitPath::Style style) {
 
 }  // namespace
 
-LogitPath::LogitPath(LocalModel& model, Style style, std::vector<double> units, double target)
+LogitPath::LogitPath(Linearisation& model, Style style, std::vector<double> units, double target)
     : model_(model),
       shape_(model.shape()),
       style_(style),
@@ -87,7 +88,7 @@ void LogitPath::evaluate() {
     for (Index a = 0; a < m; ++a) z[a] -= shift, x[a] *= inverse;
   }
   model_.evaluate(x_.data());
-  model_.nanoseconds += 40.0 * shape_.size();
+  model_.nanoseconds += cost::logit_step(shape_.size());
 }
 
 // The change of every ln x, from that of the unknowns. `residual` is what the change must cancel.
@@ -114,20 +115,18 @@ void LogitPath::complete(const double* change, const double* residual, Vector& o
 
 // Newton's correction at a fixed τ, and the tangent for δ ln τ = 1. Returns the determinant's sign.
 int LogitPath::find_directions() {
-  const Index n = model_.unknowns(), roles = shape_.roles();
+  const int sign = model_.factor_logit(x_.data(), point_.tau, units_.data());
+  if (sign == 0) return 0;
+  const Index n = model_.unknowns();
   const double* g = model_.g();
   Scratch scratch;
-  double *row_scale = scratch.take(roles), *own = scratch.take(roles),
-         *shared = scratch.take(roles);
   double *residual = scratch.take(shape_.size()), *slope = scratch.take(shape_.size());
-  double *column_scale = scratch.take(n), *fix = scratch.take(n), *along = scratch.take(n);
+  double *fix = scratch.take(n), *along = scratch.take(n);
   noise_ = 0;
-  for (int role = 0; role < roles; ++role) {
+  for (int role = 0; role < shape_.roles(); ++role) {
     const Index start = shape_.start(role), reference = model_.reference(role);
-    const double tau = own[role] = point_.tau * units_[role];
+    const double tau = point_.tau * units_[role];
     const double level = point_.z[reference] - log_prior_[reference];
-    shared[role] = tau / x_[reference];
-    row_scale[role] = 1 / (tau + couplings_[role]);
     noise_ = std::max(noise_, 1e-14 * (std::abs(g[reference]) + couplings_[role]) / tau);
     for (Index i = start; i < start + shape_.actions(role); ++i) {
       slope[i] = -tau * (point_.z[i] - log_prior_[i] - level);
@@ -135,13 +134,10 @@ int LogitPath::find_directions() {
     }
     for (Index j = model_.first_unknown(role); j < model_.first_unknown(role + 1); ++j) {
       const Index i = model_.unknown(j);
-      column_scale[j] = x_[i];
-      fix[j] = residual[i] * row_scale[role];
-      along[j] = slope[i] * row_scale[role];
+      fix[j] = residual[i] * model_.row_scale(role);
+      along[j] = slope[i] * model_.row_scale(role);
     }
   }
-  const int sign = model_.factor({row_scale, column_scale, own, shared});
-  if (sign == 0) return 0;
   model_.solve(fix);
   model_.solve(along);
   complete(fix, residual, correction_);

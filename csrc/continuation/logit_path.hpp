@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "continuation/local_model.hpp"
+#include "continuation/linearisation.hpp"
 
 namespace nashfast {
 
@@ -18,7 +18,7 @@ class LogitPath {
   enum Event { kSearching, kNewPoint, kArrived, kLost };
 
   // Role k's temperature is tau() · units[k]. The path ends where tau() first reaches `target`.
-  LogitPath(LocalModel& model, Style style, std::vector<double> units, double target = 0);
+  LogitPath(Linearisation& model, Style style, std::vector<double> units, double target = 0);
 
   // An empty prior is uniform, and gives the principal branch.
   void begin(const std::vector<double>& log_prior = {});
@@ -53,7 +53,7 @@ class LogitPath {
   Event reject();
   void predict();
 
-  LocalModel& model_;
+  Linearisation& model_;
   const Shape& shape_;
   const Style style_;
   const std::vector<double> units_;

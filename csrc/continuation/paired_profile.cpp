@@ -7,7 +7,7 @@
 
 namespace nashfast {
 
-PairedProfile::PairedProfile(LocalModel& model)
+PairedProfile::PairedProfile(Linearisation& model)
     : model_(model), shape_(model.shape()), players_(shape_.roles()), saved_g_(shape_.size()) {
   model.evaluate_everywhere(flat().data());
   h_ = model.blocks();

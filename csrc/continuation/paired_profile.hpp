@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "continuation/local_model.hpp"
+#include "continuation/linearisation.hpp"
 
 namespace nashfast {
 
@@ -23,7 +23,7 @@ class PairedProfile {
     Index start, reverse;
   };
 
-  explicit PairedProfile(LocalModel& model);
+  explicit PairedProfile(Linearisation& model);
 
   const Strategy& strategy(int player) const { return players_[player].strategy; }
   const double* payoffs(int player) const { return &g_[shape_.start(player)]; }
@@ -65,7 +65,7 @@ class PairedProfile {
   void save(int player);
   double penalty(int player) const;
 
-  const LocalModel& model_;
+  const Linearisation& model_;
   const Shape& shape_;
   Blocks h_;
   std::vector<Link> links_;

@@ -14,7 +14,7 @@ constexpr double kLastDigit = 4e-16;
 
 // Lets in each role's best reply if it beats the support by more than the support's own spread.
 // Returns whether there was one.
-bool admit_best_replies(LocalModel& model, double* x) {
+bool admit_best_replies(Linearisation& model, double* x) {
   const Shape& shape = model.shape();
   const double* g = model.g();
   bool admitted = false;
@@ -33,7 +33,7 @@ bool admit_best_replies(LocalModel& model, double* x) {
   return admitted;
 }
 
-bool take_step(LocalModel& model, double* x) {
+bool take_step(Linearisation& model, double* x) {
   const Shape& shape = model.shape();
   const Index n = model.unknowns();
   Scratch scratch;
@@ -87,7 +87,7 @@ bool take_step(LocalModel& model, double* x) {
   return renormalise(shape, x);
 }
 
-bool at_last_digit(const LocalModel& model, const double* x) {
+bool at_last_digit(const Linearisation& model, const double* x) {
   const Shape& shape = model.shape();
   for (int role = 0; role < shape.roles(); ++role) {
     const Index start = shape.start(role);
@@ -119,7 +119,7 @@ bool renormalise(const Shape& shape, double* x) {
   return true;
 }
 
-bool newton_on_support(LocalModel& model, double* x, int patience) {
+bool newton_on_support(Linearisation& model, double* x, int patience) {
   const Shape& shape = model.shape();
   const Index size = shape.size();
   Scratch scratch;

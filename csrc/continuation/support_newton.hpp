@@ -1,7 +1,7 @@
 // Newton's method at τ = 0: makes the actions in play equally good, and corrects which those are.
 #pragma once
 
-#include "continuation/local_model.hpp"
+#include "continuation/linearisation.hpp"
 #include "loss/verdict.hpp"
 
 namespace nashfast {
@@ -12,7 +12,7 @@ constexpr Tolerance kToRoundingError{1e-9, Tolerance::kNone, 1e-12};
 // Starts on the support of x, and returns whether it reached kToRoundingError. Either way x ends as
 // the best profile seen. A singular system, as on a continuum, gets a damped least-squares step.
 // It gives up after `patience` steps that fail to halve the largest gain.
-bool newton_on_support(LocalModel& model, double* x, int patience = 3);
+bool newton_on_support(Linearisation& model, double* x, int patience = 3);
 
 // Clips x at zero and rescales each role to sum to one. Returns false if that is impossible.
 bool renormalise(const Shape& shape, double* x);

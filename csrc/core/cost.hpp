@@ -21,6 +21,10 @@ constexpr double linearise(double payoffs_read, double blocks, double actions) {
 // Assembling and factorising n equations, and the more that their normal equations take.
 constexpr double dense_lu(double n) { return n * (30 + n * (2.5 + 0.03 * n)); }
 constexpr double normal_equations(double n) { return 2 * kMultiplyAdd * n * n * n; }
+// The same for a sparse matrix, whose last `tail` equations turn dense.
+constexpr double sparse_lu(double n, double panel_updates, double tail) {
+  return 1e3 * n + 4 * panel_updates + dense_lu(tail);
+}
 // The exponentials and logarithms of one step along a logit path.
 constexpr double logit_step(double actions) { return 40 * actions; }
 
@@ -39,6 +43,33 @@ constexpr double kBetweenPolls = 1e5;
 
 // Sampling and descent.
 
-// Enumeration.
+// Enumeration. Fitted.
+
+// A turn of any search, beyond its own work. Polishing and filing what it finds triples that.
+constexpr double enumeration_turn(double linearising) { return 1e3 + 3 * linearising; }
+constexpr double solver_chunk(double payoffs_read, double steps, double actions) {
+  return 1e4 + 0.3 * payoffs_read + steps * (2e3 + 50 * actions);
+}
+constexpr double kNewtonRun = 1e4, kFileEquilibrium = 2e3;
+// The proof for two players, by the entries of its tableaus.
+constexpr double float_pivots(double pivots, double entries) {
+  return 400 + 0.4 * (pivots + 1) * entries;
+}
+constexpr double exact_pivot(double entries, double limbs) {
+  return entries * (80 + 3 * limbs * limbs);
+}
+constexpr double kCopyExactEntry = 50, kExactNode = 200, kLookUpBasic = 60;
+// The proof by subdivision, by Bernstein coefficients.
+constexpr double screen_support(double rows) { return 300 + rows; }
+constexpr double first_cell(double coefficients) { return 800 + 10 * coefficients; }
+constexpr double cell_pass(double passes, double coefficients) {
+  return 175 + passes * coefficients;
+}
+constexpr double interval_newton(double n, double coefficients) {
+  return 300 + n * (3 * n * n + 2.5 * coefficients);
+}
+constexpr double bernstein_weights(double factors, double terms) { return 2 * factors + 8 * terms; }
+// Chosen: a proof's task is short enough to be waited for, and long enough to be worth a thread.
+constexpr double kProofTask = 5e5;
 
 }  // namespace nashfast::cost

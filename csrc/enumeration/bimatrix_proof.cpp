@@ -59,7 +59,7 @@ class BimatrixProof final : public Proof {
       }
     }
     const double limbs = std::min(actions_[0], actions_[1]) * bits / 32.0;
-    quick_ = actions_[0] * actions_[1] * limbs * limbs < 5e6;
+    quick_ = entries() * limbs * limbs < 5e6;
     if (hint.empty()) {
       search_everything();
       return;
@@ -94,6 +94,7 @@ class BimatrixProof final : public Proof {
   }
 
  private:
+  int entries() const { return actions_[0] * actions_[1]; }
   int labels() const { return actions_[0] + actions_[1]; }
 
   void search_everything() {
@@ -160,7 +161,7 @@ class BimatrixProof final : public Proof {
       if (label < 0 || violation > worst) worst = violation, label = candidate;
     }
     const auto hand_over = [&](const FloatNode& unsure) {
-      report.work += 100.0 * actions_[0] * actions_[1];
+      report.work += 2 * cost::kCopyExactEntry * entries();
       stack.push_back(
           to_exact([&](Variable v) { return unsure.faces[v.side]->is_fixed(v.index); }));
     };
@@ -172,7 +173,7 @@ class BimatrixProof final : public Proof {
       auto face = std::make_shared<FloatFace>(*node.faces[side]);
       const FloatFace::Result result = face->fix(variable_of(label, side));
       const int pivots = face->pivots() - node.faces[side]->pivots();
-      report.work += 400 + 0.4 * (pivots + 1) * actions_[0] * actions_[1];
+      report.work += cost::float_pivots(pivots, entries());
       if (result == FloatFace::kEmpty) continue;
       children[open] = node;
       children[open].faces[side] = std::move(face);
@@ -189,12 +190,12 @@ class BimatrixProof final : public Proof {
       const auto [side, index] = node.to_fix[node.fixed++];
       ExactFace& face = node.faces[side];
       const bool possible = node.eliminating ? face.eliminate(index) : face.fix(index);
-      report.work += 200 + face.take_work();
+      report.work += cost::kExactNode + face.take_work();
       if (possible) stack.push_back(std::move(node));
       return;
     }
     if (node.eliminating && !(node.faces[0].is_feasible() && node.faces[1].is_feasible())) {
-      report.work += 100.0 * actions_[0] * actions_[1];
+      report.work += 2 * cost::kCopyExactEntry * entries();
       return stack.push_back(ExactNode{polyhedra_, std::move(node.to_fix)});
     }
     int label = -1, worst = -1;
@@ -205,7 +206,7 @@ class BimatrixProof final : public Proof {
       if (violation > worst) worst = violation, label = candidate;
     }
     if (label < 0) return list_vertices(node, report);
-    report.work += 50.0 * actions_[0] * actions_[1];
+    report.work += cost::kCopyExactEntry * entries();
     stack.push_back(ExactNode{node.faces, {{0, variable_of(label, 0)}}});
     stack.push_back(ExactNode{std::move(node.faces), {{1, variable_of(label, 1)}}});
   }
@@ -228,7 +229,7 @@ class BimatrixProof final : public Proof {
         finding.x.insert(finding.x.end(), second.begin(), second.end());
         for (const double p : finding.x) finding.radius.push_back(4 * DBL_EPSILON * p);
         report.findings.push_back(std::move(finding));
-        report.work += 2000;
+        report.work += cost::kFileEquilibrium;
       }
     }
   }

@@ -4,6 +4,7 @@
 #include <cfloat>
 #include <cmath>
 
+#include "core/cost.hpp"
 #include "core/simplex.hpp"
 #include "linalg/lu.hpp"
 
@@ -26,7 +27,7 @@ CellNewton::CellNewton(const Cell& cell)
       point_(scratch_.take(n_ + roles_)) {}
 
 CellNewton::Result CellNewton::examine() {
-  work_ += 300 + 3.0 * n_ * n_ * n_ + 2.5 * n_ * support_.coefficients;
+  work_ += cost::interval_newton(n_, support_.coefficients);
   enclose_jacobian();
   if (!invert()) return kOpen;
   double widest = 0;
@@ -185,7 +186,7 @@ void CellNewton::evaluate(int role, int actions, double* values, double* errors)
     }
     // That includes the rounding in the coordinates' sum of one.
     roundings += basis.degree() * (basis.vertices() + 3.0) + 1;
-    work_ += 2.0 * basis.size() * basis.degree() + 8 * length;
+    work_ += cost::bernstein_weights(basis.size() * basis.degree(), length);
   }
   const double rounding = roundings * DBL_EPSILON;
   for (int a = 0; a < actions; ++a) {

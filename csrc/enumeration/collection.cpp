@@ -42,7 +42,7 @@ std::uint64_t grid_key(const std::vector<double>& x, double shift = 0) {
 
 }  // namespace
 
-Collection::Collection(LocalModel& model) : model_(model), game_(model.game()) {}
+Collection::Collection(Linearisation& model) : model_(model), game_(model.game()) {}
 
 bool Collection::full() const {
   const Index count = all_.size();

@@ -5,7 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "continuation/local_model.hpp"
+#include "continuation/linearisation.hpp"
 #include "loss/verdict.hpp"
 
 namespace nashfast::enumeration {
@@ -23,7 +23,7 @@ class Collection {
  public:
   enum Result { kRefused, kKnown, kNew, kIndistinct };
 
-  explicit Collection(LocalModel& model);
+  explicit Collection(Linearisation& model);
 
   // A continuum would fill the list, so unless `wanted`, a support keeps only a few singular ones.
   Result add(const std::vector<double>& x, bool wanted = false);
@@ -44,7 +44,7 @@ class Collection {
   void classify(Equilibrium& equilibrium);
   void insert(Equilibrium equilibrium);
 
-  LocalModel& model_;
+  Linearisation& model_;
   const ExactGame& game_;
   std::vector<Equilibrium> all_;
   std::unordered_multimap<std::uint64_t, Index> by_cell_;

@@ -111,7 +111,7 @@ std::vector<double> nearby_profile(const ExactGame& game, const std::vector<doub
   return x;
 }
 
-bool deflated_newton(LocalModel& model, const std::vector<double>& gaps, const Collection* known,
+bool deflated_newton(Linearisation& model, const std::vector<double>& gaps, const Collection* known,
                      bool keeps_course, double* x) {
   const Shape& shape = model.shape();
   const Index size = shape.size();

@@ -18,7 +18,7 @@ std::vector<double> nearby_profile(const ExactGame& game, const std::vector<doub
 // Returns whether x became an equilibrium. Those in `known` repel it, unless that is null.
 // If it `keeps_course`, the step is reversed wherever the Jacobian's determinant has changed sign
 // (Branin, 1972). Each way finds equilibria that the other rarely does.
-bool deflated_newton(LocalModel& model, const std::vector<double>& gaps, const Collection* known,
+bool deflated_newton(Linearisation& model, const std::vector<double>& gaps, const Collection* known,
                      bool keeps_course, double* x);
 
 }  // namespace nashfast::enumeration

@@ -30,13 +30,12 @@ Index support_size(const std::vector<double>& x) {
 
 }  // namespace
 
-Enumerator::Enumerator(const ExactGame& game, Stream stream, double seconds, MakeSparseLu sparse_lu)
+Enumerator::Enumerator(const ExactGame& game, Stream stream, double seconds)
     : game_(game),
       shape_(game.shape()),
       stream_(stream),
       allowance_(kBenefitOfDoubt * 1e9 * seconds),
-      sparse_lu_(std::move(sparse_lu)),
-      model_(game, sparse_lu_()),
+      model_(game),
       collection_(model_),
       spent_{},
       pure_search_(model_, stream.child(2)) {}
@@ -81,7 +80,7 @@ bool Enumerator::advance() {
                   : next == kSolver ? run_solver()
                   : next == kPaths  ? follow_paths()
                                     : run_newton();
-    cost += 1e3 + 3 * (model_.nanoseconds - began);
+    cost += cost::enumeration_turn(model_.nanoseconds - began);
     spent_[next] += cost;
     work += cost;
   }
@@ -175,14 +174,14 @@ double Enumerator::scan() {
 // The run that `solve` makes, which rarely fails, even on a large game.
 double Enumerator::run_solver() {
   if (!solver_) {
-    solver_ = make_default_solver(game_, {}, kToRoundingError, sparse_lu_());
+    solver_ = make_default_solver(game_, {}, kToRoundingError);
     ++starts_;
   }
   const Index queries = solver_->queries(), iterations = solver_->iterations();
   const Outcome outcome = solver_->advance(kNoLimit);
   queries_ += solver_->queries() - queries;
-  const double cost = 1e4 + 0.3 * (solver_->queries() - queries) +
-                      (2e3 + 50.0 * shape_.size()) * (solver_->iterations() - iterations);
+  const double cost = cost::solver_chunk(solver_->queries() - queries,
+                                         solver_->iterations() - iterations, shape_.size());
   if (add(solver_->profile())) last_discovery_ = spent_on_starts() + cost;
   if (outcome != Outcome::kRunning || (++solver_chunks_ > kMostSolverChunks && !found().empty())) {
     solver_.reset();
@@ -229,8 +228,8 @@ double Enumerator::run_newton() {
   };
   std::vector<Run> results(runs);
   const std::vector<double>& units = gaps();
-  parallel_for(runs, 1e4 * runs, [&](Index i) {
-    LocalModel model(game_, quick ? nullptr : sparse_lu_());
+  parallel_for(runs, cost::kNewtonRun * runs, [&](Index i) {
+    Linearisation model(game_);
     const Stream stream = stream_.child(1).child(newton_runs_ + i);
     // In a large game, Newton's method seldom converges from afar, but equilibria have neighbours.
     const bool afar = found().empty() || (newton_runs_ + i) % 4 < 2;
@@ -277,7 +276,7 @@ bool Enumerator::settle(const std::vector<double>& start, bool wanted) {
   const auto path = make_bonus_search(model_, stream_.child(0).child(starts_), x);
   if (x = follow(*path, 100 + 4 * shape_.size()); !x.empty()) return add(x, wanted);
   if (!found().empty()) return false;
-  const auto solver = make_default_solver(game_, start, kToRoundingError, sparse_lu_());
+  const auto solver = make_default_solver(game_, start, kToRoundingError);
   for (Index chunk = 0; chunk < kMostSolverChunks; ++chunk) {
     if (solver->advance(kNoLimit) != Outcome::kRunning) break;
   }
@@ -285,9 +284,9 @@ bool Enumerator::settle(const std::vector<double>& start, bool wanted) {
   return add(solver->profile(), wanted);
 }
 
-bool Enumerator::polish(std::vector<double> x) {
+bool Enumerator::polish(std::vector<double> x, bool wanted) {
   std::vector<double> root = x;
-  const bool discovered = newton_on_support(model_, root.data()) && add(root);
+  const bool discovered = newton_on_support(model_, root.data()) && add(root, wanted);
   // A start that is near an equilibrium with a smaller support has traces of the other actions.
   model_.evaluate(x.data());
   for (int role = 0; role < shape_.roles(); ++role) {
@@ -297,14 +296,7 @@ bool Enumerator::polish(std::vector<double> x) {
     }
   }
   renormalise(shape_, x.data());
-  return settle(x, false) || discovered;
-}
-
-bool Enumerator::steer(const Preference& preference, double pull, std::vector<double> x) {
-  enumeration::steer(game_, gaps(), preference, pull, x);
-  for (double& p : x) p = p < 1e-11 ? 0 : p;
-  renormalise(shape_, x.data());
-  return settle(x, true);
+  return settle(x, wanted) || discovered;
 }
 
 Doubt Enumerator::doubt() const {

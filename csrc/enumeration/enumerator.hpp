@@ -1,14 +1,12 @@
 // The search for all equilibria: a proof, a scan for pure ones and many starts, in turns.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <optional>
 
 #include "enumeration/collection.hpp"
 #include "enumeration/proof.hpp"
 #include "enumeration/pure_search.hpp"
-#include "enumeration/steering.hpp"
 #include "solvers/portfolio/search.hpp"
 #include "solvers/solver.hpp"
 
@@ -18,19 +16,14 @@ namespace nashfast::enumeration {
 // After an exception it keeps what it has found, and must not advance again.
 class Enumerator {
  public:
-  // Searches take turns, so each needs a factorisation of its own.
-  using MakeSparseLu = std::function<std::shared_ptr<SparseLu>()>;
-
   // The game must be exact. `seconds` only decides which proofs to try.
-  Enumerator(const ExactGame& game, Stream stream, double seconds, MakeSparseLu sparse_lu);
+  Enumerator(const ExactGame& game, Stream stream, double seconds);
 
   // Searches for some hundredths of a second. Returns whether more is worth trying.
   bool advance();
   // Adds the equilibrium near x, if any. Returns whether it is new, and not one more of a
-  // continuum.
-  bool polish(std::vector<double> x);
-  // The same, after steering from x.
-  bool steer(const Preference& preference, double pull, std::vector<double> x);
+  // continuum. A point of a continuum is sure to be kept only if it is `wanted`.
+  bool polish(std::vector<double> x, bool wanted);
 
   const ExactGame& game() const { return game_; }
   const std::vector<Equilibrium>& found() const { return collection_.all(); }
@@ -38,6 +31,7 @@ class Enumerator {
   // known.
   std::vector<Index> listed() const;
   Doubt doubt() const;
+  double nanoseconds() const { return spent_[kProof] + spent_[kScan] + spent_on_starts(); }
   Index starts() const { return starts_; }
   Index queries() const { return queries_ + model_.queries + pure_search_.lookups(); }
 
@@ -68,8 +62,7 @@ class Enumerator {
   const Shape& shape_;
   const Stream stream_;
   const double allowance_;
-  const MakeSparseLu sparse_lu_;
-  LocalModel model_;
+  Linearisation model_;
   Collection collection_;
   std::vector<double> gaps_;
   double spent_[kTasks];

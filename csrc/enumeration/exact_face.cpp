@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 
 namespace nashfast::enumeration {
@@ -65,8 +66,7 @@ void ExactFace::pivot(int row, int column) {
   std::swap(determinant_, entering[row]);
   if (negative) entering[row].negate();
   std::swap(basic_[row], nonbasic_[column]);
-  const double limbs = determinant_.limbs();
-  work_ += columns_.size() * basic_.size() * (80 + 3 * limbs * limbs);
+  work_ += cost::exact_pivot(columns_.size() * basic_.size(), determinant_.limbs());
 }
 
 std::vector<int> ExactFace::blocking_rows(int column) const {
@@ -175,7 +175,7 @@ ExactFace::Vertices ExactFace::vertices() {
       const int row = face.lexicographic_row(column, basic_);
       std::vector<int> basis = face.basic_;
       basis[row] = face.nonbasic_[column];
-      work += 60.0 * basis.size();
+      work += cost::kLookUpBasic * basis.size();
       if (bases.insert(sorted(basis)).second) {
         ExactFace& next = queue.emplace_back(face);
         next.work_ = 0;

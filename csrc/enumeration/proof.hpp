@@ -6,13 +6,13 @@
 #include <memory>
 #include <vector>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "enumeration/response_table.hpp"
 
 namespace nashfast::enumeration {
 
 // Why a list may be incomplete, from the weakest reason to the strongest.
-// In the order of the table in nashfast/solvers/search.py.
 enum class Doubt { kNone, kUnfinished, kTooLarge, kTooMany, kUndecided, kContinuum };
 
 // A profile of the table's kept actions, and how far each probability may be from the
@@ -61,16 +61,15 @@ bool takes_hint(const ResponseTable& table);
 template <class Node, class Expand>
 Report search_depth_first(std::vector<Node>& stack, bool quick, const Expand& expand) {
   constexpr Index kTasks = 16;
-  constexpr double kWorkPerTask = 5e5, kWorkWorthThreads = 2e5;
   const Index tasks = std::min<Index>(kTasks, stack.size());
   std::vector<std::vector<Node>> stacks(tasks);
   for (Index task = tasks - 1; task >= 0; --task, stack.pop_back()) {
     stacks[task].push_back(std::move(stack.back()));
   }
   std::vector<Report> reports(tasks);
-  parallel_for(tasks, quick ? kWorkWorthThreads : 0, [&](Index task) {
+  parallel_for(tasks, quick ? 0.4 * cost::kProofTask : 0, [&](Index task) {
     std::vector<Node>& own = stacks[task];
-    while (!own.empty() && reports[task].work < kWorkPerTask) {
+    while (!own.empty() && reports[task].work < cost::kProofTask) {
       Node node = std::move(own.back());
       own.pop_back();
       expand(std::move(node), own, reports[task]);

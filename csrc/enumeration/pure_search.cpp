@@ -13,7 +13,7 @@ constexpr Index kLongestWalk = 200;
 
 }  // namespace
 
-PureSearch::PureSearch(LocalModel& model, Stream stream)
+PureSearch::PureSearch(Linearisation& model, Stream stream)
     : model_(model), shape_(model.shape()), stream_(stream), actions_(shape_.roles()) {
   double profiles = 1;
   for (int role = 0; role < shape_.roles(); ++role) profiles *= shape_.actions(role);

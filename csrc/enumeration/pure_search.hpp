@@ -4,14 +4,14 @@
 #include <optional>
 #include <vector>
 
-#include "continuation/local_model.hpp"
+#include "continuation/linearisation.hpp"
 #include "solvers/portfolio/pure_scan.hpp"
 
 namespace nashfast::enumeration {
 
 class PureSearch {
  public:
-  PureSearch(LocalModel& model, Stream stream);
+  PureSearch(Linearisation& model, Stream stream);
 
   // If not, it follows best replies from random profiles, repeats itself and never finishes.
   bool is_systematic() const { return systematic_; }
@@ -33,7 +33,7 @@ class PureSearch {
   bool try_in_order();
   bool follow_best_replies();
 
-  LocalModel& model_;
+  Linearisation& model_;
   const Shape& shape_;
   const Stream stream_;
   std::optional<PureScan> scan_;

@@ -77,7 +77,7 @@ bool is_dominated(const Cell& cell, Report& report) {
     for (int a = 0; a < own.played && result == FloatFace::kFixed; ++a) {
       result = face.fix(configurations + a);
     }
-    report.work += 200 + (face.pivots() + 2.0) * leads.values.size();
+    report.work += cost::cell_pass(face.pivots() + 2, leads.values.size());
     if (result == FloatFace::kEmpty) return true;
   }
   return false;
@@ -90,7 +90,7 @@ void bisect(Cell cell, const Edge& edge, std::vector<Node>& stack, Report& repor
     const BernsteinBasis& basis = *roles[role].bases[edge.role];
     basis.bisect(edge.first, edge.second, roles[role].strides[edge.role] * roles[role].size(),
                  cell.roles[role].leads, other.roles[role].leads);
-    report.work += 150 + (1.0 + basis.degree()) * cell.roles[role].leads.values.size();
+    report.work += cost::cell_pass(1 + basis.degree(), cell.roles[role].leads.values.size());
   }
   const int played = roles[edge.role].played;
   for (int a = 0; a < played; ++a) {
@@ -235,7 +235,7 @@ class SubdivisionProof final : public Proof {
         if ((played & ~mask) == 0) rows[role].push_back(row);
         row += shape_.actions(role);
       }
-      report.work += 300 + played_in_[role].size();
+      report.work += cost::screen_support(played_in_[role].size());
       if (is_weakly_dominated(mask, role, rows[role])) return;
     }
     Cell cell{describe(mask), std::vector<Cell::Role>(shape_.roles())};
@@ -251,7 +251,7 @@ class SubdivisionProof final : public Proof {
           part.leads.push_difference(row[a - start], row[first - start], error);
         }
       }
-      report.work += 800 + 10.0 * (part.leads.values.size() + own.coordinates.size());
+      report.work += cost::first_cell(part.leads.values.size() + own.coordinates.size());
     }
     stack.push_back(std::move(cell));
   }

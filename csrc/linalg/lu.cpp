@@ -157,6 +157,16 @@ void DenseLu::solve(double* b) const {
   }
 }
 
+void DenseLu::solve_transposed(double* b) const {
+  for (Index k = 0; k < size_; ++k) {
+    b[k] = (b[k] - dot(&values_[k * stride_], b, k)) * inverse_pivots_[k];
+  }
+  for (Index k = size_ - 2; k >= 0; --k) {
+    b[k] -= dot(&values_[k * stride_ + k + 1], b + k + 1, size_ - k - 1);
+  }
+  for (Index k = size_ - 1; k >= 0; --k) std::swap(b[k], b[swaps_[k]]);
+}
+
 bool DenseLu::solve_damped(double damping, double* b) const {
   DenseLu normal;
   normal.reset(size_);

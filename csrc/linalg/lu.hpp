@@ -25,6 +25,7 @@ class DenseLu {
   int factor();
   double smallest_pivot() const { return smallest_pivot_; }
   void solve(double* b) const;
+  void solve_transposed(double* b) const;
 
   // Of the matrix before factor(), which it leaves as it is: b <- argmin ‖Ax - b‖² + damping ‖x‖².
   // Returns false if that fails.

@@ -12,10 +12,9 @@ constexpr Index kMostSteps = 5'000'000;
 
 }  // namespace
 
-PrincipalBranch::PrincipalBranch(const ExactGame& game, double tau, bool record,
-                                 std::shared_ptr<SparseLu> sparse_lu)
+PrincipalBranch::PrincipalBranch(const ExactGame& game, double tau, bool record)
     : Solver(game, game.shape().uniform()),
-      model_(game, std::move(sparse_lu)),
+      model_(game),
       path_(model_, LogitPath::kFaithful, std::vector<double>(game.shape().roles(), 1.0), tau),
       to_limit_(tau == 0),
       records_(record),

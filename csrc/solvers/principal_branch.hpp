@@ -11,8 +11,7 @@ namespace nashfast {
 class PrincipalBranch final : public Solver {
  public:
   // Stops where the branch first reaches `tau`. At 0, that is its limit: a Nash equilibrium.
-  PrincipalBranch(const ExactGame& game, double tau, bool record,
-                  std::shared_ptr<SparseLu> sparse_lu);
+  PrincipalBranch(const ExactGame& game, double tau, bool record);
 
   // After advance() has returned kStalled: whether that was the end, or the branch was lost.
   bool arrived() const { return arrived_; }
@@ -34,7 +33,7 @@ class PrincipalBranch final : public Solver {
   bool jump_to_limit(double farthest);
   void record(double tau);
 
-  LocalModel model_;
+  Linearisation model_;
   LogitPath path_;
   const bool to_limit_, records_;
   bool arrived_ = false;

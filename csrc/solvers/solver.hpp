@@ -9,7 +9,6 @@
 
 namespace nashfast {
 
-// In the order of the table in nashfast/solvers/run.py.
 enum class Outcome {
   kRunning,
   kMaxTime,
@@ -39,6 +38,8 @@ class Solver {
   const std::vector<double>& profile() const { return profile_; }
   Index iterations() const { return iterations_; }
   Index queries() const { return queries_; }
+  // What the cost model has made of the steps so far.
+  double nanoseconds() const { return nanoseconds_; }
 
   // Overrides add their own fields to these.
   virtual std::vector<Field> state();
@@ -62,6 +63,7 @@ class Solver {
 
  private:
   Index chunk_end_ = -1;
+  double nanoseconds_ = 0;
 };
 
 }  // namespace nashfast

@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -10,23 +9,13 @@ from .foundation import Game
 _Found: TypeAlias = tuple[Floats, Floats, Floats, NDArray[np.bool_]]
 
 class Enumerator:
-    doubt: int
+    doubt: str
+    nanoseconds: float
     starts: int
     queries: int
     def __init__(self, game: Game, key: int, seconds: float, /) -> None: ...
     def __len__(self) -> int: ...
     def advance(self, seconds: float, threads: int, /) -> bool: ...
-    def polish(self, start: Floats, seconds: float, threads: int, /) -> bool: ...
-    def steer(
-        self,
-        start: Floats,
-        pull: float,
-        target: Floats | None,
-        custom: Callable[[Floats], float] | None,
-        min_welfare: float,
-        seconds: float,
-        threads: int,
-        /,
-    ) -> bool: ...
+    def polish(self, start: Floats, seconds: float, threads: int, wanted: bool, /) -> bool: ...
     def found_since(self, first: int, /) -> _Found: ...
     def listed(self) -> _Found: ...

@@ -18,7 +18,7 @@ _SECONDS_TO_LIST_ONE = 5e-6
 
 
 class Doubt(Enum):
-    """Why a list of equilibria may be incomplete. In the order of the kernels' Doubt."""
+    """Why a list of equilibria may be incomplete."""
 
     NONE = ""
     UNFINISHED = "max_time ended the search"
@@ -67,7 +67,7 @@ class Search:
 
     @property
     def doubt(self) -> Doubt:
-        return list(Doubt)[self.kernel.doubt]
+        return Doubt[self.kernel.doubt.upper()]
 
     @property
     def effort(self) -> Effort:
@@ -82,9 +82,9 @@ class Search:
         for_listing = _SECONDS_TO_LIST_ONE * len(self.kernel)
         return self.kernel.advance(self.seconds_left() - for_listing, self.threads)
 
-    def polish(self, start: Floats) -> bool:
+    def polish(self, start: Floats, wanted: bool = False) -> bool:
         """Whether that led to a new equilibrium, other than one more of a continuum."""
-        return self.kernel.polish(start, self.seconds_left(), self.threads)
+        return self.kernel.polish(start, self.seconds_left(), self.threads, wanted)
 
     def random_profile(self) -> Floats:
         """An interior profile, which is as often near the edge as near the centre."""

@@ -13,15 +13,10 @@ from .._base.types import Floats, ProfileLike, Rng
 from .._results.solution import Solution, Status
 from .._run.run import TO_ROUNDING_ERROR
 from .search import Doubt, Search, to_solution
+from .sliding import LARGEST_SLIDE, slide
 
-# The first weight of the preference beside the loss. A strong pull crosses to other equilibria,
-# and a gentle one slides along a continuum.
-_STRONG_PULLS = (2.0, 0.3)
-_GENTLE_PULL = 0.01
-# Of max_time. What the second leaves is for sliding from the best equilibria found.
-_UNSTEERED_SHARE = 0.5
+# Of max_time. The rest is for sliding from the best equilibria found.
 _SEARCH_SHARE = 0.9
-_PATIENCE = 48
 _MOST_SLIDES = 48
 
 
@@ -38,7 +33,7 @@ def select(
 
     prefer: "welfare", the sum of all players' payoffs; a profile to be near, in Euclidean distance;
         or a function of a Solution, whose value is to be high. That function also gets profiles
-        on the way to an equilibrium, whose `converged` is false.
+        near a continuum of equilibria, whose `converged` is false.
     min_welfare: the least welfare to accept. If nothing found has it, a ValueError says so.
     """
     search = Search("select", game, max_time, rng, threads)
@@ -76,40 +71,23 @@ class _Selection:
         return self._search.doubt is Doubt.NONE
 
     def explore(self) -> None:
-        """Searches for all equilibria, with steered runs from random starts in the middle."""
         search = self._search
-        searching = True
-        while searching and not self._seen:
-            searching = search.advance()
+        if self._target is not None:
+            search.polish(self._target, wanted=True)
+        while search.advance() and (search.seconds_left(_SEARCH_SHARE) > 0 or not self._seen):
             self._review()
-        if self._target is not None and not self._is_settled():
-            self._steer(self._target, _GENTLE_PULL)
-        while searching and search.seconds_left(_UNSTEERED_SHARE) > 0:
-            searching = search.advance()
-        self._review()
-        runs = last_improvement = 0
-        while runs < _PATIENCE + 2 * last_improvement and self._may_explore():
-            start = search.random_profile()
-            centre = self._best[1] if self._best and runs % 4 < 2 else self._target
-            if centre is not None:
-                start += (1 - search.generator.random() ** 2) * (centre - start)
-            runs += 1
-            if self._steer(start, _STRONG_PULLS[runs % len(_STRONG_PULLS)]):
-                last_improvement = runs
-        while searching and self._may_explore():
-            searching = search.advance()
-
-    def _may_explore(self) -> bool:
-        return self._search.seconds_left(_SEARCH_SHARE) > 0 and not self._is_settled()
 
     def slide(self) -> None:
         """Moves along each continuum to its best point."""
-        if self._is_settled():
+        search = self._search
+        if self._is_settled() or sum(search.game.shape) > LARGEST_SLIDE:
             return
         self._review()
         ranked = sorted(self._degenerate, key=lambda entry: entry[0], reverse=True)
         for _, x in ranked[:_MOST_SLIDES]:
-            self._steer(x, _GENTLE_PULL)
+            if search.seconds_left() > 0:
+                value, least = self._value_on_the_way, self._min_welfare
+                search.polish(slide(search.game, x, value, least, search.seconds_left), wanted=True)
 
     def answer(self) -> Solution:
         self._review()
@@ -126,23 +104,8 @@ class _Selection:
             f"highest of the {self._seen} found is {self._most_welfare:.12g}, and the game {rest}"
         )
 
-    def _steer(self, start: Floats, pull: float) -> bool:
-        """Whether the best equilibrium has improved since the last call."""
-        search = self._search
-        custom = None if self._function is None else self._value_on_the_way
-        search.kernel.steer(
-            start,
-            pull,
-            self._target,
-            custom,
-            self._min_welfare,
-            search.seconds_left(),
-            search.threads,
-        )
-        return self._review()
-
-    def _review(self) -> bool:
-        """Ranks the new equilibria, and returns whether one is clearly the best so far."""
+    def _review(self) -> None:
+        """Ranks the new equilibria."""
         x, payoffs, exploitabilities, regular = self._search.kernel.found_since(self._seen)
         self._seen += len(x)
         counts = np.array(self._search.game.counts)
@@ -157,13 +120,9 @@ class _Selection:
         order = np.lexsort((-values, ~qualifies[: len(values)]))
         for i in order[~regular[order]][:_MOST_SLIDES]:
             self._degenerate.append(((qualifies[i], values[i]), x[i].copy()))
-        if not len(order) or not qualifies[top := order[0]]:
-            return False
-        before = self._best
-        if before is None or values[top] > before[0]:
-            self._best = values[top], x[top], payoffs[top], exploitabilities[top]
-            return before is None or not math.isclose(values[top], before[0], rel_tol=1e-6)
-        return False
+        for top in order[:1]:
+            if qualifies[top] and (self._best is None or values[top] > self._best[0]):
+                self._best = values[top], x[top], payoffs[top], exploitabilities[top]
 
     def _values(self, x: Floats, payoffs: Floats, exploitabilities: Floats) -> Floats:
         """The function's value at each equilibrium, or at as many as there is time for."""
@@ -177,10 +136,14 @@ class _Selection:
         return np.array(values, dtype=float)
 
     def _value_on_the_way(self, x: Floats) -> float:
+        if self._target is not None:
+            return -float(np.square(x - self._target).sum())
         search = self._search
         exploitability, converged, payoffs = _core.judge(
             search.game._kernel, x, TO_ROUNDING_ERROR, search.threads
         )
+        if self._function is None:
+            return float(payoffs @ search.game.counts)
         status = Status.CONVERGED if converged else Status.STOPPED
         return self._value(self._solution(x, payoffs, exploitability, status))
 

@@ -82,10 +82,6 @@ class Method(Picklable, ABC):
     def _begin(self, problem: Problem) -> Run: ...
 
 
-# In the order of the kernels' Outcome.
-_OUTCOMES = (None, Status.MAX_TIME, Status.MAX_QUERIES, Status.MAX_STEPS, Status.STALLED)
-
-
 class CompiledRun:
     """The run of a solver that is written in C++."""
 
@@ -97,7 +93,9 @@ class CompiledRun:
         outcome, x, iterations, queries, verdict = self._solver.advance(
             seconds, max_queries, self._problem.tolerance, self._problem.threads
         )
-        return Chunk(_OUTCOMES[outcome], x, iterations, queries, verdict)
+        return Chunk(
+            None if outcome == "running" else Status(outcome), x, iterations, queries, verdict
+        )
 
     def state(self) -> State:
         return self._solver.state()

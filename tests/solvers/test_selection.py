@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import nashfast as nf
-from nashfast._enumeration.search import Search
 
 from support import reference
 from support.games import random_payoffs, random_profile
@@ -92,15 +91,6 @@ def test_the_preference_reaches_an_equilibrium_among_thousands():
     solution = nf.select(payoffs, prefer=target, max_time=2)
     assert_profile(solution, hidden.profile)
     assert reference.relative_exploitability(payoffs, solution.profile) <= 1e-9
-
-
-def test_gradient_steps_steer_a_game_with_many_probabilities():
-    # In each pair the first player is indifferent, and the second gains if the first plays 1.
-    gift = np.array([[0.0, 1], [0, 1]])
-    game = nf.PolymatrixGame({(k + 1, k): gift for k in range(0, 140, 2)})
-    search = Search("select", game, AMPLE, 0, None)
-    search.kernel.steer(search.random_profile(), 0.3, None, None, -np.inf, AMPLE, 0)
-    assert search.kernel.listed()[1].sum() == pytest.approx(70)
 
 
 def test_nothing_qualifies():

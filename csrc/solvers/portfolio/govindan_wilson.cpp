@@ -15,7 +15,7 @@ constexpr double kTrace = 1e-100;
 
 class BonusSearch final : public Search {
  public:
-  BonusSearch(LocalModel& model, Stream stream, const std::vector<double>& start)
+  BonusSearch(Linearisation& model, Stream stream, const std::vector<double>& start)
       : model_(model),
         shape_(model.shape()),
         stream_(stream),
@@ -172,7 +172,7 @@ class BonusSearch final : public Search {
     return weight_ < 1e6 && renormalise(shape_, x_.data());
   }
 
-  LocalModel& model_;
+  Linearisation& model_;
   const Shape& shape_;
   const Stream stream_;
   const bool linear_;
@@ -185,13 +185,13 @@ class BonusSearch final : public Search {
 
 }  // namespace
 
-std::unique_ptr<Search> make_bonus_search(LocalModel& model, Stream stream,
+std::unique_ptr<Search> make_bonus_search(Linearisation& model, Stream stream,
                                           const std::vector<double>& start) {
   return std::make_unique<BonusSearch>(model, stream, start);
 }
 
-void follow_bonuses(LocalModel& model, Stream stream, const std::vector<double>& start, int steps,
-                    Findings& findings) {
+void follow_bonuses(Linearisation& model, Stream stream, const std::vector<double>& start,
+                    int steps, Findings& findings) {
   BonusSearch search(model, stream, start);
   for (; steps > 0 && !search.path_has_ended(); --steps) {
     poll_interrupt();

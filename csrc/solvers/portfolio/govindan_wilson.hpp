@@ -11,11 +11,11 @@
 namespace nashfast {
 
 // Given a `start`, the first bonuses are the ones that make it an equilibrium.
-std::unique_ptr<Search> make_bonus_search(LocalModel& model, Stream stream,
+std::unique_ptr<Search> make_bonus_search(Linearisation& model, Stream stream,
                                           const std::vector<double>& start);
 
 // Only the path from `start`, for at most `steps`.
-void follow_bonuses(LocalModel& model, Stream stream, const std::vector<double>& start, int steps,
-                    Findings& findings);
+void follow_bonuses(Linearisation& model, Stream stream, const std::vector<double>& start,
+                    int steps, Findings& findings);
 
 }  // namespace nashfast

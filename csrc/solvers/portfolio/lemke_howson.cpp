@@ -19,7 +19,7 @@ class Polytope {
     Index index;
   };
 
-  Polytope(const LocalModel& model, const DenseTable& table, int player)
+  Polytope(const Linearisation& model, const DenseTable& table, int player)
       : table_(table),
         player_(player),
         rows_(table.shape().actions(player)),
@@ -127,7 +127,7 @@ class Polytope {
 
 class PivotSearch final : public Search {
  public:
-  PivotSearch(LocalModel& model, const DenseTable& table, Stream stream)
+  PivotSearch(Linearisation& model, const DenseTable& table, Stream stream)
       : model_(model), stream_(stream), sides_{{model, table, 0}, {model, table, 1}} {}
 
   void step(Findings& findings) override {
@@ -169,7 +169,7 @@ class PivotSearch final : public Search {
     pivots_left_ = static_cast<Index>(20 + 0.5 * size) * luby(attempt_++);
   }
 
-  LocalModel& model_;
+  Linearisation& model_;
   const Stream stream_;
   Polytope sides_[2];
   Polytope::Variable next_{};
@@ -179,7 +179,7 @@ class PivotSearch final : public Search {
 
 }  // namespace
 
-std::unique_ptr<Search> make_pivot_search(LocalModel& model, const DenseTable& table,
+std::unique_ptr<Search> make_pivot_search(Linearisation& model, const DenseTable& table,
                                           Stream stream) {
   return std::make_unique<PivotSearch>(model, table, stream);
 }

@@ -8,7 +8,7 @@
 
 namespace nashfast {
 
-std::unique_ptr<Search> make_pivot_search(LocalModel& model, const DenseTable& table,
+std::unique_ptr<Search> make_pivot_search(Linearisation& model, const DenseTable& table,
                                           Stream stream);
 
 }  // namespace nashfast

@@ -9,7 +9,7 @@ namespace {
 
 class LogitSearch final : public Search {
  public:
-  LogitSearch(LocalModel& model, Stream stream)
+  LogitSearch(Linearisation& model, Stream stream)
       : model_(model),
         stream_(stream),
         path_(model, LogitPath::kHasty, model.scales()),
@@ -43,7 +43,7 @@ class LogitSearch final : public Search {
     next_try_ = lowest_ = path_.tau();
   }
 
-  LocalModel& model_;
+  Linearisation& model_;
   const Stream stream_;
   LogitPath path_;
   std::vector<double> guess_;
@@ -53,7 +53,7 @@ class LogitSearch final : public Search {
 
 }  // namespace
 
-std::unique_ptr<Search> make_logit_search(LocalModel& model, Stream stream) {
+std::unique_ptr<Search> make_logit_search(Linearisation& model, Stream stream) {
   return std::make_unique<LogitSearch>(model, stream);
 }
 

@@ -7,6 +7,6 @@
 
 namespace nashfast {
 
-std::unique_ptr<Search> make_logit_search(LocalModel& model, Stream stream);
+std::unique_ptr<Search> make_logit_search(Linearisation& model, Stream stream);
 
 }  // namespace nashfast

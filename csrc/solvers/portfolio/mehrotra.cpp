@@ -52,7 +52,7 @@ struct Side {
 // 0.
 class InteriorSearch final : public Search {
  public:
-  explicit InteriorSearch(LocalModel& model)
+  explicit InteriorSearch(Linearisation& model)
       : model_(model),
         shape_(model.shape()),
         tall_(shape_.actions(1) > shape_.actions(0)),
@@ -146,7 +146,7 @@ class InteriorSearch final : public Search {
     return std::min(rows_.longest_step(), columns_.longest_step());
   }
 
-  LocalModel& model_;
+  Linearisation& model_;
   const Shape& shape_;
   const int tall_;  // the player of the rows
   const Index m_, n_, width_;
@@ -174,7 +174,7 @@ bool is_constant_sum(const ExactGame& game) {
   return true;
 }
 
-std::unique_ptr<Search> make_interior_search(LocalModel& model) {
+std::unique_ptr<Search> make_interior_search(Linearisation& model) {
   return std::make_unique<InteriorSearch>(model);
 }
 

@@ -11,6 +11,6 @@ namespace nashfast {
 
 // Whether it is a two-player table whose payoffs, each player's scaled to [0, 1], add up to 1.
 bool is_constant_sum(const ExactGame& game);
-std::unique_ptr<Search> make_interior_search(LocalModel& model);
+std::unique_ptr<Search> make_interior_search(Linearisation& model);
 
 }  // namespace nashfast

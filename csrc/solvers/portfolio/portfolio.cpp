@@ -16,13 +16,12 @@ namespace {
 // shares are in modelled time, so the answer does not depend on the machine's load.
 class DefaultSolver final : public Solver {
  public:
-  DefaultSolver(const ExactGame& game, const std::vector<double>& start, const Tolerance& tolerance,
-                std::shared_ptr<SparseLu> sparse_lu)
+  DefaultSolver(const ExactGame& game, const std::vector<double>& start, const Tolerance& tolerance)
       : Solver(game, start.empty() ? game.shape().uniform() : start),
         exact_(game),
         start_(start),
         tolerance_(tolerance),
-        model_(game, std::move(sparse_lu)),
+        model_(game),
         findings_{profile_} {}
 
   // The run is short and repeatable, so resuming is starting again.
@@ -196,7 +195,7 @@ class DefaultSolver final : public Solver {
   const ExactGame& exact_;
   const std::vector<double> start_;
   const Tolerance tolerance_;
-  LocalModel model_;
+  Linearisation model_;
   Findings findings_;
   Entry entries_[kKinds];
   double last_step_ = 1e3, next_pause_ = 5e7;
@@ -205,9 +204,8 @@ class DefaultSolver final : public Solver {
 }  // namespace
 
 std::unique_ptr<Solver> make_default_solver(const ExactGame& game, const std::vector<double>& start,
-                                            const Tolerance& tolerance,
-                                            std::shared_ptr<SparseLu> sparse_lu) {
-  return std::make_unique<DefaultSolver>(game, start, tolerance, std::move(sparse_lu));
+                                            const Tolerance& tolerance) {
+  return std::make_unique<DefaultSolver>(game, start, tolerance);
 }
 
 }  // namespace nashfast

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "continuation/local_model.hpp"
+#include "continuation/linearisation.hpp"
 #include "loss/verdict.hpp"
 #include "solvers/solver.hpp"
 
@@ -11,7 +11,6 @@ namespace nashfast {
 
 // `start` may be empty. The answer depends on the arguments alone, and is judged by the caller.
 std::unique_ptr<Solver> make_default_solver(const ExactGame& game, const std::vector<double>& start,
-                                            const Tolerance& tolerance,
-                                            std::shared_ptr<SparseLu> sparse_lu = nullptr);
+                                            const Tolerance& tolerance);
 
 }  // namespace nashfast

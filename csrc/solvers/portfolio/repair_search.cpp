@@ -16,7 +16,7 @@ constexpr int kNobody = PairedProfile::kNobody;
 
 class RepairSearch final : public Search {
  public:
-  RepairSearch(LocalModel& model, Stream stream)
+  RepairSearch(Linearisation& model, Stream stream)
       : model_(model), shape_(model.shape()), stream_(stream), profile_(model) {}
 
   void step(Findings& findings) override {
@@ -143,7 +143,7 @@ class RepairSearch final : public Search {
     profile_.rebalance_around(l, k);
   }
 
-  LocalModel& model_;
+  Linearisation& model_;
   const Shape& shape_;
   const Stream stream_;
   PairedProfile profile_;
@@ -159,7 +159,7 @@ bool suits_repair(const ExactGame& game) {
          shape.size() <= 20 * shape.roles() && game.pairs().size() <= 4 * shape.roles();
 }
 
-std::unique_ptr<Search> make_repair_search(LocalModel& model, Stream stream) {
+std::unique_ptr<Search> make_repair_search(Linearisation& model, Stream stream) {
   return std::make_unique<RepairSearch>(model, stream);
 }
 

@@ -12,6 +12,6 @@
 namespace nashfast {
 
 bool suits_repair(const ExactGame& game);
-std::unique_ptr<Search> make_repair_search(LocalModel& model, Stream stream);
+std::unique_ptr<Search> make_repair_search(Linearisation& model, Stream stream);
 
 }  // namespace nashfast

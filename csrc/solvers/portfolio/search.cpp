@@ -4,14 +4,14 @@
 
 namespace nashfast {
 
-void Findings::consider(const LocalModel& model, const double* x) {
+void Findings::consider(const Linearisation& model, const double* x) {
   const double reached = model.relative_gain(x);
   if (!(reached < gain)) return;
   gain = reached;
   std::copy_n(x, profile.size(), profile.begin());
 }
 
-bool Findings::polish(LocalModel& model, double* x, int patience) {
+bool Findings::polish(Linearisation& model, double* x, int patience) {
   if (!renormalise(model.shape(), x) || !newton_on_support(model, x, patience)) return false;
   std::copy_n(x, profile.size(), profile.begin());
   gain = 0;

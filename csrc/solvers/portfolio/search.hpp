@@ -15,9 +15,9 @@ struct Findings {
   bool exact = false;  // whether it is an equilibrium to rounding error
 
   // x is where the model was last evaluated.
-  void consider(const LocalModel& model, const double* x);
+  void consider(const Linearisation& model, const double* x);
   // Tries Newton's method from x, which it overwrites. Returns whether that found an equilibrium.
-  bool polish(LocalModel& model, double* x, int patience);
+  bool polish(Linearisation& model, double* x, int patience);
 };
 
 class Search {

@@ -1,16 +1,16 @@
-#include "continuation/local_model.hpp"
+#include "continuation/linearisation.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "continuation/fill_in.hpp"
+#include "core/cost.hpp"
 #include "core/memory.hpp"
 #include "loss/verdict.hpp"
 #include "simd/kernels.hpp"
 
 namespace nashfast {
 
-LocalModel::LocalModel(const ExactGame& game, std::shared_ptr<SparseLu> sparse_lu)
+Linearisation::Linearisation(const ExactGame& game)
     : game_(game),
       shape_(game.shape()),
       full_queries_(static_cast<Index>(game.exact_queries())),
@@ -18,8 +18,7 @@ LocalModel::LocalModel(const ExactGame& game, std::shared_ptr<SparseLu> sparse_l
       g_(shape_.size()),
       couplings_(shape_.roles()),
       references_(shape_.roles()),
-      reference_slots_(shape_.roles()),
-      sparse_lu_(std::move(sparse_lu)) {
+      reference_slots_(shape_.roles()) {
   for (int role = 0; role < shape_.roles(); ++role) {
     const double width = game.range(role).width();
     scales_[role] = width > 1e-300 ? width : 1;
@@ -29,21 +28,21 @@ LocalModel::LocalModel(const ExactGame& game, std::shared_ptr<SparseLu> sparse_l
   unknowns_.reserve(shape_.size());
 }
 
-void LocalModel::evaluate(const double* x) {
+void Linearisation::evaluate(const double* x) {
   active.assign_support(shape_, x);
   linearise(x);
 }
 
-void LocalModel::evaluate_everywhere(const double* x) {
+void Linearisation::evaluate_everywhere(const double* x) {
   active = ActiveSet::everything(shape_);
   linearise(x);
 }
 
-void LocalModel::linearise(const double* x) {
+void Linearisation::linearise(const double* x) {
   if (full_queries_ > max_queries - queries) throw OutOfQueries();
   const double read = game_.contract(x, active, g_.data(), h_);
   queries += std::min(full_queries_, static_cast<Index>(read));
-  nanoseconds += 200 + 0.2 * read + 40.0 * h_.list.size() + 10.0 * shape_.size();
+  nanoseconds += cost::linearise(read, h_.list.size(), shape_.size());
   unknowns_.clear();
   for (int role = 0; role < shape_.roles(); ++role) {
     const Action* actions = active.of(role);
@@ -62,7 +61,7 @@ void LocalModel::linearise(const double* x) {
 
 // Calls add(first_row, count, column, values) for pieces of columns, which add up.
 template <class Add>
-void LocalModel::assemble(const Matrix& matrix, const Add& add) {
+void Linearisation::assemble(const Matrix& matrix, const Add& add) {
   Scratch scratch;
   double* base = scratch.take(unknowns());
   double* values = scratch.take(unknowns());
@@ -111,86 +110,83 @@ void LocalModel::assemble(const Matrix& matrix, const Add& add) {
   add(unknowns(), 1, unknowns(), &one);
 }
 
-bool LocalModel::is_sparse() {
-  // Below this, a dense factorisation is done before the library has been called.
-  constexpr Index kSmallestSparse = 400;
-  if (!sparse_lu_ || unknowns() < kSmallestSparse || shape_.roles() <= 40 ||
-      10.0 * h_.list.size() >= 1.0 * shape_.roles() * shape_.roles()) {
-    return false;
+void Linearisation::assemble(const Matrix& matrix) {
+  constexpr Index kSmallestSparse = 200;
+  const Index roles = shape_.roles(), order = unknowns() + (matrix.border_column != nullptr);
+  sparse_ = order >= kSmallestSparse && 10.0 * h_.list.size() < roles * roles && roles > 40;
+  if (!sparse_) {
+    nanoseconds += cost::dense_lu(unknowns());
+    dense_lu_.reset(order);
+    return assemble(matrix, [&](Index first, Index count, Index j, const double* values) {
+      double* column = dense_lu_.column(j) + first;
+      for (Index i = 0; i < count; ++i) column[i] += values[i];
+    });
   }
-  // The library cannot be interrupted, and has a twentieth of our speed on what fills in. So where
-  // that would take long and is a large share, a dense factorisation is the better one.
-  constexpr double kBriefFill = 600, kLargeShare = 0.2, kLargestDense = 25'000;
-  if (unknowns() < 2 * kBriefFill || unknowns() > kLargestDense) return true;
-  if (dense_share_ < 0) dense_share_ = dense_share(h_);
-  return dense_share_ < kLargeShare || dense_share_ * unknowns() < kBriefFill;
-}
-
-void LocalModel::assemble_dense(const Matrix& matrix) {
-  const double n = unknowns();
-  nanoseconds += n * (30 + n * (2.5 + 0.03 * n));
-  dense_lu_.reset(unknowns() + (matrix.border_column != nullptr));
+  std::vector<int> groups;
+  for (int role = 0; role < roles; ++role) groups.resize(first_unknown(role + 1), role);
+  groups.resize(order, shape_.roles());
+  sparse_lu_.reset(std::move(groups));
   assemble(matrix, [&](Index first, Index count, Index j, const double* values) {
-    double* column = dense_lu_.column(j) + first;
-    for (Index i = 0; i < count; ++i) column[i] += values[i];
+    for (Index i = 0; i < count; ++i) sparse_lu_.add(first + i, j, values[i]);
   });
 }
 
-SparseLu::Entries LocalModel::assemble_sparse(const Matrix& matrix) {
-  SparseLu::Entries entries;
-  assemble(matrix, [&](Index first, Index count, Index j, const double* values) {
-    for (Index i = 0; i < count; ++i) entries.rows.push_back(first + i);
-    entries.columns.insert(entries.columns.end(), count, j);
-    entries.values.insert(entries.values.end(), values, values + count);
-  });
-  nanoseconds += 5e5 + 500.0 * entries.values.size();
-  return entries;
-}
-
-int LocalModel::factor(const Matrix& matrix) {
-  order_ = unknowns() + (matrix.border_column != nullptr);
-  if ((factored_sparse_ = is_sparse())) {
-    return sparse_lu_->factor(order_, assemble_sparse(matrix), smallest_pivot_);
-  }
-  assemble_dense(matrix);
-  const int sign = dense_lu_.factor();
-  smallest_pivot_ = dense_lu_.smallest_pivot();
+int Linearisation::factor(const Matrix& matrix) {
+  assemble(matrix);
+  const int sign = sparse_ ? sparse_lu_.factor() : dense_lu_.factor();
+  if (sparse_) nanoseconds += sparse_lu_.nanoseconds();
   return sign;
 }
 
-void LocalModel::solve(double* b) {
-  factored_sparse_ ? sparse_lu_->solve(order_, b) : dense_lu_.solve(b);
+int Linearisation::factor_logit(const double* x, double tau, const double* units) {
+  Scratch scratch;
+  double *own = scratch.take(shape_.roles()), *shared = scratch.take(shape_.roles());
+  row_scales_.resize(shape_.roles());
+  column_scales_.resize(unknowns());
+  for (int role = 0; role < shape_.roles(); ++role) {
+    own[role] = units ? tau * units[role] : tau;
+    shared[role] = own[role] / x[references_[role]];
+    row_scales_[role] = 1 / (own[role] + (couplings_[role] > 0 ? couplings_[role] : scales_[role]));
+  }
+  for (Index j = 0; j < unknowns(); ++j) column_scales_[j] = tau > 0 ? x[unknowns_[j]] : 1;
+  return factor({row_scales_.data(), column_scales_.data(), own, shared});
 }
 
-bool LocalModel::solve_damped(const Matrix& matrix, double damping, double* b) {
-  const Index n = unknowns();
-  if (!is_sparse()) {
-    assemble_dense(matrix);
-    nanoseconds += 0.08 * n * n * n;
-    return dense_lu_.solve_damped(damping, b);
-  }
-  // [d M; Mᵀ -d] [r; u] = [b; 0], with d = √damping, stays sparse where MᵀM would not.
-  const SparseLu::Entries plain = assemble_sparse(matrix);
-  SparseLu::Entries entries;
-  const auto add = [&](Index row, Index column, double value) {
-    entries.rows.push_back(row);
-    entries.columns.push_back(column);
-    entries.values.push_back(value);
-  };
-  for (size_t e = 0; e < plain.values.size(); ++e) {
-    add(plain.rows[e], n + plain.columns[e], plain.values[e]);
-    add(n + plain.columns[e], plain.rows[e], plain.values[e]);
-  }
-  for (Index i = 0; i < 2 * n; ++i) add(i, i, (i < n ? 1 : -1) * std::sqrt(damping));
-  if (sparse_lu_->factor(2 * n, entries, smallest_pivot_) == 0) return false;
-  std::vector<double> both(b, b + n);
-  both.resize(2 * n);
-  sparse_lu_->solve(2 * n, both.data());
-  std::copy_n(both.begin() + n, n, b);
-  return true;
+double Linearisation::smallest_pivot() const {
+  return sparse_ ? sparse_lu_.smallest_pivot() : dense_lu_.smallest_pivot();
 }
 
-void LocalModel::spread(const double* change, double* dx) const {
+void Linearisation::solve(double* b) const { sparse_ ? sparse_lu_.solve(b) : dense_lu_.solve(b); }
+
+void Linearisation::solve_transposed(double* b) const {
+  sparse_ ? sparse_lu_.solve_transposed(b) : dense_lu_.solve_transposed(b);
+}
+
+bool Linearisation::solve_damped(const Matrix& matrix, double damping, double* b) {
+  assemble(matrix);
+  const bool solved =
+      sparse_ ? sparse_lu_.solve_damped(damping, b) : dense_lu_.solve_damped(damping, b);
+  nanoseconds += sparse_ ? sparse_lu_.nanoseconds() : cost::normal_equations(unknowns());
+  return solved;
+}
+
+void Linearisation::pull_back(const double* cotangent, double* w) const {
+  Scratch scratch;
+  double* b = scratch.take(unknowns());
+  for (int role = 0; role < shape_.roles(); ++role) {
+    for (Index j = first_unknown(role); j < first_unknown(role + 1); ++j) {
+      b[j] = column_scales_[j] * (cotangent[unknowns_[j]] - cotangent[references_[role]]);
+    }
+  }
+  solve_transposed(b);
+  for (int role = 0; role < shape_.roles(); ++role) {
+    for (Index j = first_unknown(role); j < first_unknown(role + 1); ++j) b[j] *= row_scales_[role];
+  }
+  std::fill_n(w, shape_.size(), 0.0);
+  spread(b, w);
+}
+
+void Linearisation::spread(const double* change, double* dx) const {
   for (int role = 0; role < shape_.roles(); ++role) {
     double total = 0;
     for (Index j = first_unknown(role); j < first_unknown(role + 1); ++j) {
@@ -200,7 +196,7 @@ void LocalModel::spread(const double* change, double* dx) const {
   }
 }
 
-void LocalModel::respond(const double* dx, double* dg) const {
+void Linearisation::respond(const double* dx, double* dg) const {
   const auto add_rows = kernels().table[kFloat64].add_rows;
   Scratch scratch;
   Index* starts = scratch.take<Index>(active.size());
@@ -223,7 +219,7 @@ void LocalModel::respond(const double* dx, double* dg) const {
   }
 }
 
-double LocalModel::relative_gain(const double* x) const {
+double Linearisation::relative_gain(const double* x) const {
   double largest = 0;
   for (int role = 0; role < shape_.roles(); ++role) {
     const Index start = shape_.start(role);

@@ -1,4 +1,5 @@
-// A game linearised at a profile: the step that Newton's method and every path follower share.
+// A game linearised at a profile, and its residual's Jacobian there, factorised. Newton's method,
+// every path and every derivative of an equilibrium go through this.
 //
 // Each role's likeliest active action is its reference, and takes up whatever probability the
 // others gain or lose. Those others are the unknowns. Each has one equation, for its payoff
@@ -6,32 +7,18 @@
 #pragma once
 
 #include <exception>
-#include <memory>
 #include <vector>
 
 #include "games/exact_game.hpp"
-#include "linalg/lu.hpp"
+#include "linalg/sparse_lu.hpp"
 
 namespace nashfast {
 
-// A library's sparse LU, for games whose players each face only a few others.
-class SparseLu {
- public:
-  struct Entries {
-    std::vector<Index> rows, columns;
-    std::vector<double> values;  // repeated places add up
-  };
-  virtual ~SparseLu() = default;
-  // Returns the sign of the determinant, or 0 if the matrix is singular.
-  virtual int factor(Index size, const Entries& entries, double& smallest_pivot) = 0;
-  virtual void solve(Index size, double* b) = 0;
-};
-
 struct OutOfQueries : std::exception {};
 
-class LocalModel {
+class Linearisation {
  public:
-  explicit LocalModel(const ExactGame& game, std::shared_ptr<SparseLu> sparse_lu = nullptr);
+  explicit Linearisation(const ExactGame& game);
 
   const ExactGame& game() const { return game_; }
   const Shape& shape() const { return shape_; }
@@ -67,8 +54,13 @@ class LocalModel {
   };
   // Returns the sign of the determinant, or 0 if M is singular.
   int factor(const Matrix& matrix);
-  double smallest_pivot() const { return smallest_pivot_; }
-  void solve(double* b);
+  // M for the residual τ ln x - g at the x last evaluated, whose unknowns are changes of ln x, or
+  // of x itself if τ = 0. Role k's temperature is τ · units[k], or τ if that is null.
+  int factor_logit(const double* x, double tau, const double* units = nullptr);
+  double row_scale(int role) const { return row_scales_[role]; }  // as factor_logit() chose it
+  double smallest_pivot() const;
+  void solve(double* b) const;
+  void solve_transposed(double* b) const;
   // b <- argmin ‖M u - b‖² + damping ‖u‖². Returns false if that fails.
   bool solve_damped(const Matrix& matrix, double damping, double* b);
 
@@ -79,6 +71,10 @@ class LocalModel {
   void spread(const double* change, double* dx) const;
   // dg = H dx, for every action.
   void respond(const double* dx, double* dg) const;
+
+  // After factor_logit() at an equilibrium: from a function's gradient by the profile to its
+  // gradient w by a bonus on each action's payoff, as the equilibrium moves with that bonus.
+  void pull_back(const double* cotangent, double* w) const;
 
   // The largest gain at x, as a fraction of that role's scale.
   double relative_gain(const double* x) const;
@@ -91,22 +87,17 @@ class LocalModel {
   void linearise(const double* x);
   template <class Add>
   void assemble(const Matrix& matrix, const Add& add);
-  bool is_sparse();
-  void assemble_dense(const Matrix& matrix);
-  SparseLu::Entries assemble_sparse(const Matrix& matrix);
+  void assemble(const Matrix& matrix);
 
   const ExactGame& game_;
   const Shape& shape_;
   const Index full_queries_;
-  std::vector<double> scales_, g_, couplings_;
+  std::vector<double> scales_, g_, couplings_, row_scales_, column_scales_;
   std::vector<Index> unknowns_, references_, reference_slots_;
   Blocks h_;
   DenseLu dense_lu_;
-  std::shared_ptr<SparseLu> sparse_lu_;
-  Index order_ = 0;
-  bool factored_sparse_ = false;
-  double smallest_pivot_ = 0;
-  double dense_share_ = -1;  // until it is needed
+  SparseLu sparse_lu_;
+  bool sparse_ = false;
 };
 
 }  // namespace nashfast
