@@ -33,8 +33,7 @@ from ._methods.stosoo import StoSOO
 from ._results.cells import Cells
 from ._results.solution import Solution, Status
 from ._simulation.certificate import Certificate, certify
-from .games.base import Game
-from .games.dense import DenseGame
+from .games.base import DenseGame, Game
 from .games.polymatrix import PolymatrixGame
 from .games.simulator import SimulatorGame, get_include
 from .games.sparse import SparseGame

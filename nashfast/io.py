@@ -1,8 +1,8 @@
 """Games from files and from other libraries."""
 
 from ._base.notices import Notice
-from ._files.files import read, write
-from ._interop.objects import as_game
+from ._files.files import read
+from ._interop.objects import as_game, write
 from ._methods.psro import psro_meta_solver
 
 __all__ = ["Notice", "as_game", "psro_meta_solver", "read", "write"]

@@ -12,7 +12,7 @@ from .._base import checks
 from .._loss.estimators import estimate_loss
 from .._loss.exact import loss_and_gradient
 from .._methods.driver import solve
-from ..games.dense import DenseGame
+from ..games.base import DenseGame
 from . import info
 
 _SIZES = ((2, 10), (3, 20), (6, 5), (4, 40))

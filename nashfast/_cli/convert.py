@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from .._files.files import write
 from .._files.formats import FORMATS
+from .._interop.objects import write
 from . import game_argument
 
 

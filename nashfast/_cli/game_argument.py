@@ -7,6 +7,7 @@ import sys
 
 from .._files.files import read_game
 from .._files.formats import FORMATS
+from .._files.options import Options
 from ..games import catalogue
 from ..games.base import Game
 
@@ -36,8 +37,7 @@ def add_to(parser: argparse.ArgumentParser, *, metavar: str = "GAME", piped: boo
 
 
 def load(args: argparse.Namespace) -> Game:
-    names = ("sheet", "actions", "payoffs", "zero_sum", "symmetric", "decimal")
-    options = {name: getattr(args, name) for name in names}
+    options = {name: vars(args)[name] for name in Options._fields}
     if args.game in (None, "-"):
         if sys.stdin is None or (args.game is None and sys.stdin.isatty()):
             raise ValueError("no GAME was given: name a file, or send one to standard input")

@@ -3,14 +3,14 @@
 import codecs
 import itertools
 import re
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
 from .. import _core
 from ..games.base import Game
-from ..games.dense import DenseGame
 from .encodings import read_text
+from .options import Options
 from .tables import layout, writing
 from .tables.sheet import Marks, Sheet
 
@@ -30,9 +30,7 @@ _REWRITTEN = re.compile(
 _SHOWN_AS_IT_IS = re.compile(r"0|-?[1-9]\d{0,9}|-?(?:0|[1-9]\d{0,3})\.\d{0,4}[1-9]")
 
 
-def read(stream: IO[bytes], *, separator: str, **options: Any) -> DenseGame:
-    """The cells show the separator: that of the format only settles a tie."""
-    settings = layout.Options(**options)
+def read(stream: IO[bytes], options: Options) -> Game:
     text = read_text(stream, _LARGEST_FILE).removesuffix("\x1a")
     if text.startswith(("PK\x03\x04", "ÐÏ\x11à")):
         raise ValueError(
@@ -41,11 +39,11 @@ def read(stream: IO[bytes], *, separator: str, **options: Any) -> DenseGame:
     hint = _HINT.match(text)
     data = text[hint.end() if hint else 0 :].encode()
     del text
-    separator = hint[1] if hint else _separator(data, separator)
+    separator = hint[1] if hint else _separator(data)
     marks = _SEPARATORS.get(separator, Marks.PROBABLY_POINT)
     sheet = Sheet(_core.Sheet(data, separator), marks, unescape=_unescape)
     del data
-    return layout.read([sheet], settings)
+    return layout.read([sheet], options)
 
 
 def write(game: Game, stream: IO[bytes], *, separator: str, grid: bool = False) -> None:
@@ -57,7 +55,7 @@ def write(game: Game, stream: IO[bytes], *, separator: str, grid: bool = False) 
         stream.write((separator.join(row) + "\n").encode())
 
 
-def _separator(data: bytes, usual: str) -> str:
+def _separator(data: bytes) -> str:
     """The one that cuts the most rows into the same number of cells."""
     sample = _QUOTED_CELL.sub(b"cell", data[:_SAMPLE_BYTES]).replace(b'"', b"'")
 
@@ -68,8 +66,7 @@ def _separator(data: bytes, usual: str) -> str:
             return 0
         return int(np.bincount(widths[widths > 1]).max(initial=0))
 
-    scores = {separator: regularity(separator) for separator in _SEPARATORS}
-    return max(scores, key=scores.__getitem__) if any(scores.values()) else usual
+    return max(_SEPARATORS, key=regularity)
 
 
 def _is_rewritten(label: str) -> bool:

@@ -3,23 +3,22 @@
 import itertools
 import json
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import IO, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from .. import _core
-from .._base.types import Floats
+from .._base.notices import notify
 from ..games.base import Game
-from ..games.symmetric import SymmetricGame
+from ..games.tally import Tally, count_joints
 from .encodings import read_text
 from .json_text import parse_json
 from .labels import Relabeller
-from .notices import notify, quote, shorten
+from .notices import quote, shorten
 
 T = TypeVar("T")
-# For each role, how many of its players take each action that is in play: ((action, count), ...).
-Configuration: TypeAlias = tuple[tuple[tuple[int, int], ...], ...]
 # A role's name, a strategy's name, a count, and the observed payoffs.
 Group: TypeAlias = tuple[Any, Any, Any, list[Any]]
 
@@ -36,58 +35,44 @@ class _Role(NamedTuple):
     strategies: list[str]
 
 
-def read(stream: IO[bytes]) -> SymmetricGame:
+def read(stream: IO[bytes], options: object) -> Game:
     document = parse_json(read_text(stream, _LARGEST_FILE))
     if not isinstance(document, dict) or not ("roles" in document or "players" in document):
         raise ValueError('this is not an EGTA game, which has "roles" or "players", and "profiles"')
     roles = _roles(document)
-    observed = _observations(_field(document, "profiles", list, "the game"), roles)
-    if len(observed) < _count_configurations(roles):
-        raise ValueError(_describe_gaps(observed, roles))
-
-    counts, shape = [role.players for role in roles], [len(role.strategies) for role in roles]
-    starts = np.cumsum(shape) - shape
-    # A player's payoff, keyed by their role, their action and the others' counts.
-    tables: list[dict[bytes, Floats]] = [{} for _ in roles]
-    for configuration, payoffs in observed.items():
-        everyone = np.zeros(sum(shape), dtype=np.int64)
-        for start, groups in zip(starts, configuration, strict=True):
-            for action, count in groups:
-                everyone[start + action] = count
-        for (role, action), values in payoffs.items():
-            everyone[starts[role] + action] -= 1
-            row = tables[role].setdefault(everyone.tobytes(), np.empty(shape[role]))
-            row[action] = values[0] + math.fsum((v - values[0]) / len(values) for v in values)
-            everyone[starts[role] + action] += 1
-    return SymmetricGame.from_function(
-        lambda role, others: [tables[role][row.tobytes()] for row in others],
-        counts=counts,
-        shape=shape,
-        player_labels=[role.name for role in roles],
-        action_labels=[role.strategies for role in roles],
-    )
+    tally = _tally(_field(document, "profiles", list, "the game"), roles)
+    if lacking := tally.lacking("configurations"):
+        raise ValueError(f"{lacking}: {', '.join(_name(gap, roles) for gap in tally.missing())}")
+    names, _, strategies = zip(*roles, strict=True)
+    return tally.to_game(roles=True, player_labels=names, action_labels=strategies)
 
 
 def write(game: Game, stream: IO[bytes]) -> None:
     game._exact("write", instead="tabulate()")
-    roles = _named_roles(game)
-    size = _count_configurations(roles)
+    roles, size = _named_roles(game), count_joints(game.shape, game.counts)
     _core.require_memory(100 * size, f"a list of {size:.3g} configurations")
     header = {
         "players": {role.name: role.players for role in roles},
         "strategies": {role.name: role.strategies for role in roles},
     }
     stream.write(json.dumps(header)[:-1].encode() + b', "profiles": [')
-    for index, configuration in enumerate(_configurations(roles, int(size))):
-        actions, counts = zip(*itertools.chain(*configuration), strict=True)
-        payoffs = game.payoffs(np.repeat(actions, counts)[None])[0]
-        of_groups = iter(payoffs[np.cumsum(counts) - 1].tolist())
-        profile = {
-            role.name: [[role.strategies[a], count, next(of_groups)] for a, count in groups]
-            for role, groups in zip(roles, configuration, strict=True)
-        }
-        stream.write(b",\n"[index == 0 :] + json.dumps(profile).encode())
+    ranking = _core.Ranking(game.shape, game.counts)
+    for rank in range(int(size)):
+        joint = ranking.unrank(np.array([rank]))
+        payoffs, profile = game.payoffs(joint)[0], dict[str, list[Any]]()
+        for role, strategy, count, player in _in_play(joint[0].tolist(), roles):
+            profile.setdefault(role, []).append([strategy, count, payoffs[player]])
+        stream.write(b",\n"[rank == 0 :] + json.dumps(profile).encode())
     stream.write(b"\n]}\n")
+
+
+def _in_play(joint: Sequence[int], roles: list[_Role]) -> Iterator[tuple[str, str, int, int]]:
+    """The role, strategy, size and first player of each group in a sorted joint action."""
+    player = 0
+    for name, players, strategies in roles:
+        for action, count in Counter(joint[player : player + players]).items():
+            yield name, strategies[action], count, player
+            player += count
 
 
 def _named_roles(game: Game) -> list[_Role]:
@@ -126,12 +111,11 @@ def _count(value: Any, least: int, place: str) -> int:
 
 def _roles(document: dict[str, Any]) -> list[_Role]:
     if "roles" in document:
-        listed = [
-            (_field(role, "name", str, "a role"), role.get("count"), role)
-            for role in _field(document, "roles", list, "the game")
-        ]
+        listed = _field(document, "roles", list, "the game")
+        names = [_field(role, "name", str, "a role") for role in listed]
         entries = [
-            (name, n, _field(role, "strategies", list, "a role")) for name, n, role in listed
+            (name, role.get("count"), _field(role, "strategies", list, "a role"))
+            for name, role in zip(names, listed, strict=True)
         ]
     else:
         counts = _field(document, "players", dict, "the game")
@@ -154,46 +138,45 @@ def _roles(document: dict[str, Any]) -> list[_Role]:
     return sorted(roles)
 
 
-def _observations(
-    profiles: list[Any], roles: list[_Role]
-) -> dict[Configuration, dict[tuple[int, int], list[float]]]:
-    """For each configuration, the observed payoffs of each role and action in play."""
+def _tally(profiles: list[Any], roles: list[_Role]) -> Tally:
     positions = {
         (role.name, strategy): (r, action)
         for r, role in enumerate(roles)
         for action, strategy in enumerate(role.strategies)
     }
-    observed: dict[Configuration, dict[tuple[int, int], list[float]]] = {}
-    repeats = 0
+    tally = Tally([len(role.strategies) for role in roles], [role.players for role in roles])
+    joints, samples = [], []
     for index, profile in enumerate(profiles):
-        place = f"profiles[{index}]"
-        counts: list[dict[int, int]] = [{} for _ in roles]
-        payoffs: dict[tuple[int, int], list[float]] = {}
+        place, sizes = f"profiles[{index}]", Counter[str]()
+        groups: dict[tuple[int, int], tuple[int, list[float]]] = {}
         for name, strategy, count, values in _groups(_expect(profile, dict, place), roles, place):
             who = f"{place}, role {quote(name)}, strategy {quote(strategy)}"
-            key = _expect(name, str, who), _expect(strategy, str, who)
-            if key not in positions or positions[key] in payoffs:
+            position = positions.get((_expect(name, str, who), _expect(strategy, str, who)))
+            if not position or position in groups:
+                raise ValueError(f"{who}: {'listed twice' if position else 'not in the game'}")
+            if count := _count(count, 0, who):
+                groups[position] = count, [_payoff(value, who) for value in values]
+                sizes[name] += count
+        for name, players, _ in roles:
+            if sizes[name] != players:
                 raise ValueError(
-                    f"{who}: " + ("listed twice" if key in positions else "not in the game")
+                    f"{place} has {sizes[name]} players in role {quote(name)}, not {players}"
                 )
-            if _count(count, 0, who):
-                role, action = positions[key]
-                counts[role][action] = int(count)
-                payoffs[role, action] = [_payoff(value, who) for value in values]
-        for own, (name, players, _) in zip(counts, roles, strict=True):
-            if sum(own.values()) != players:
-                raise ValueError(
-                    f"{place} has {sum(own.values())} players in role {quote(name)}, not {players}"
-                )
+        counts, payoffs = zip(*(groups[key] for key in sorted(groups)), strict=True)
         # A profile that was scheduled, and not yet simulated, is one more gap.
-        if all(payoffs.values()):
-            known = observed.setdefault(tuple(tuple(sorted(own.items())) for own in counts), {})
-            repeats += bool(known)
-            for position, values in payoffs.items():
-                known.setdefault(position, []).extend(values)
-    if repeats:
+        if all(payoffs):
+            _core.require_memory(30 * len(profiles) * sum(counts), "the list of joint actions")
+            joints.append(np.array(sorted(groups), np.int32)[:, 1].repeat(counts))
+            samples.append(np.array(list(itertools.zip_longest(*payoffs, fillvalue=math.nan))))
+    if joints:
+        stacked, folded = np.array(joints), [np.zeros((len(own), tally.width)) for own in samples]
+        for own, columns, sample in zip(folded, tally.columns(stacked), samples, strict=True):
+            own[:, np.unique(columns)] = sample
+        rows = np.repeat(tally.rows_of(stacked), list(map(len, folded)))
+        tally.record(rows, np.vstack(folded))
+    if repeats := len(joints) - tally.rows:
         notify(f"averaged repeated configurations: {repeats} of the profiles repeat an earlier one")
-    return observed
+    return tally
 
 
 def _groups(profile: dict[str, Any], roles: list[_Role], place: str) -> Iterator[Group]:
@@ -243,45 +226,10 @@ def _payoff(value: Any, place: str) -> float:
     return float(value)
 
 
-def _count_configurations(roles: Sequence[_Role]) -> float:
-    """Exact below 2^53, and quick however many there are."""
-    sizes = [(role.players, len(role.strategies) - 1) for role in roles]
-    log = sum(math.lgamma(n + k + 1) - math.lgamma(n + 1) - math.lgamma(k + 1) for n, k in sizes)
-    return math.inf if log > 700 else float(math.prod(math.comb(n + k, k) for n, k in sizes))
-
-
-def _configurations(roles: Sequence[_Role], most: int) -> Iterable[Configuration]:
-    """At least `most` of them, if there are so many."""
-    own = (_spreads(role.players, 0, len(role.strategies)) for role in roles)
-    return itertools.product(*(itertools.islice(spreads, most) for spreads in own))
-
-
-def _spreads(players: int, first: int, actions: int) -> Iterator[tuple[tuple[int, int], ...]]:
-    """Each way to spread players over the actions from `first` on."""
-    for action in range(first, actions):
-        yield ((action, players),)
-        for count in range(players - 1 if action + 1 < actions else 0, 0, -1):
-            for rest in _spreads(players - count, action + 1, actions):
-                yield ((action, count), *rest)
-
-
-def _describe_gaps(observed: dict[Configuration, Any], roles: list[_Role]) -> str:
-    def name(configuration: Configuration) -> str:
-        parts = (
-            f"{shorten(role.name)}: "
-            + ", ".join(f"{count} {shorten(role.strategies[a])}" for a, count in groups)
-            for role, groups in zip(roles[:_MOST_ROLES_NAMED], configuration, strict=False)
-        )
-        return f"({'; '.join(parts)}{'; ...' * (len(roles) > _MOST_ROLES_NAMED)})"
-
-    total = _count_configurations(roles)
-    gaps = (c for c in _configurations(roles, len(observed) + 3) if c not in observed)
-    names = ", ".join(map(name, itertools.islice(gaps, 3)))
-    if total > 1e15:
-        size = f"{total:.3g}" if math.isfinite(total) else "over 1e300"
-        return (
-            f"all but {len(observed):,} of the {size} configurations are missing, such as {names}"
-        )
-    missing = int(total) - len(observed)
-    verb = "is missing:" if missing == 1 else "are missing, such as"
-    return f"{missing:,} of the {int(total):,} configurations {verb} {names}"
+def _name(joint: Sequence[int], roles: list[_Role]) -> str:
+    groups = itertools.groupby(_in_play(joint, roles[:_MOST_ROLES_NAMED]), lambda group: group[0])
+    parts = (
+        f"{shorten(role)}: " + ", ".join(f"{n} {shorten(action)}" for _, action, n, _ in own)
+        for role, own in groups
+    )
+    return f"({'; '.join(parts)}{'; ...' * (len(roles) > _MOST_ROLES_NAMED)})"

@@ -4,13 +4,14 @@ import io
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from typing import IO, Any, TypeAlias, cast
+from typing import IO, Any, TypeAlias
 
 from .. import _core
 from .._base.atomic import replacing
 from .._results.solution import Solution
 from ..games.base import Game
 from . import formats
+from .options import Options, refuse_others
 from .streams import read_up_to, rewound
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
@@ -38,14 +39,7 @@ def read(
 
     A file that is ambiguous or faulty raises a ValueError with the cause and the place.
     """
-    options = {
-        "sheet": sheet,
-        "actions": actions,
-        "payoffs": payoffs,
-        "zero_sum": zero_sum,
-        "symmetric": symmetric,
-        "decimal": decimal,
-    }
+    options = Options(sheet, actions, payoffs, zero_sum, symmetric, decimal)
     name = _name(path, "read")
     chosen = None if format is None else formats.named(format)
     with _blaming(name), _opened(path) as stream:
@@ -56,8 +50,9 @@ def read(
         if not head:
             raise ValueError("the file is empty")
         if chosen is None:
-            raise formats.unknown()
-        return chosen.read(rewound(stream, head), options)
+            raise ValueError(formats.UNKNOWN)
+        options.check(chosen.read_options, f"the {chosen.name} format")
+        return chosen.module.read(rewound(stream, head), options)
 
 
 def read_game(path: File, format: str | None = None, **options: Any) -> Game:
@@ -67,36 +62,25 @@ def read_game(path: File, format: str | None = None, **options: Any) -> Game:
     return game
 
 
-def write(
-    obj: Any, path: File, format: str | None = None, *, outcomes: bool = False, grid: bool = False
-) -> None:
-    """Writes a game, or anything that `as_game` takes, or a Solution. A file appears atomically.
-
-    format: as for `read`. Only "npz" holds a Solution.
-    outcomes: .nfg's outcome form, in place of its payoff form.
-    grid: a table as a grid, in place of one row for each joint action.
-    """
-    from .._interop.objects import as_game
-
+def write_file(content: Game | Solution, path: File, format: str | None, **options: bool) -> None:
     name = _name(path, "write")
     chosen = None if format is None else formats.named(format)
-    content = obj if isinstance(obj, Solution) else as_game(obj)
-    options = {"outcomes": outcomes, "grid": grid}
     with _blaming(name):
         chosen = chosen or formats.of_path(name)
         if chosen is None:
-            raise formats.unknown()
-        if isinstance(content, Solution) and not chosen.holds_solutions:
+            raise ValueError(formats.UNKNOWN)
+        if not isinstance(content, Game) and chosen.name != "npz":
             raise ValueError(f"the {chosen.name} format holds games: write a Solution as .npz")
-        if isinstance(path, io.TextIOBase):
-            if chosen.binary:
-                raise TypeError(f"path: the {chosen.name} format needs a file opened as binary")
-            encoded = io.BytesIO()
-            chosen.write(content, encoded, options)
+        refuse_others(options, chosen.write_options, f"the {chosen.name} format")
+        settings = {**chosen.settings, **{key: True for key in options if options[key]}}
+        if not isinstance(path, io.TextIOBase):
+            with replacing(name) if _is_path(path) else nullcontext(path) as stream:
+                chosen.module.write(content, stream, **settings)
+        elif chosen.binary:
+            raise TypeError(f"path: the {chosen.name} format needs a file opened as binary")
+        else:
+            chosen.module.write(content, encoded := io.BytesIO(), **settings)
             path.write(encoded.getvalue().decode("utf-8-sig"))
-            return
-        with replacing(name) if _is_path(path) else nullcontext(path) as stream:
-            chosen.write(content, cast(IO[bytes], stream), options)
 
 
 def _is_path(file: object) -> bool:

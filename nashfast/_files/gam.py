@@ -3,14 +3,13 @@
 from typing import IO
 
 from .. import _core
-from ..games.base import Game
-from ..games.dense import DenseGame
+from ..games.base import DenseGame, Game
 from .encodings import narrow_reader
-from .notices import notify_of_lost_labels
+from .labels import notify_of_lost_labels
 
 
-def read(stream: IO[bytes]) -> DenseGame:
-    return DenseGame._of(_core.read_gam(narrow_reader(stream)), None, None)
+def read(stream: IO[bytes], options: object) -> DenseGame:
+    return DenseGame._of(_core.read_gam(narrow_reader(stream)))
 
 
 def write(game: Game, stream: IO[bytes]) -> None:

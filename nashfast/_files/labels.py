@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from .notices import first_few, notify, quote
+from .._base.notices import notify
+from ..games.base import Game
+from .notices import first_few, quote
 
 
 class Relabeller:
@@ -13,7 +15,7 @@ class Relabeller:
 
     def __init__(self, adapt: Callable[[str], str] = str, *, distinct: bool = False) -> None:
         self._adapt, self._distinct = adapt, distinct
-        self._changes: list[tuple[str, str]] = []
+        self._changes: list[str] = []
 
     def __call__(self, labels: Sequence[str]) -> list[str]:
         taken, copies = set(labels), dict[str, int]()
@@ -26,12 +28,16 @@ class Relabeller:
                     copies[stem] = copies.get(stem, 1) + 1
                     name = f"{stem}_{copies[stem]}"
                 taken.add(name)
-                self._changes.append((label, name))
+                self._changes.append(f"{quote(label)} as {quote(name)}")
             seen.add(label)
             written.append(name)
         return written
 
     def report(self, purpose: str) -> None:
         if self._changes:
-            pairs = (f"{quote(old)} as {quote(new)}" for old, new in self._changes)
-            notify(f"wrote labels in a form that {purpose}: {first_few(pairs, len(self._changes))}")
+            notify(f"wrote labels in a form that {purpose}: {first_few(self._changes)}")
+
+
+def notify_of_lost_labels(game: Game, format: str) -> None:
+    if any(game._labels.given().values()):
+        notify(f"the {format} format has no labels, so the game's were left out")

@@ -7,15 +7,14 @@ from collections.abc import Sequence
 from typing import IO
 
 from .. import _core
-from ..games.base import Game
-from ..games.dense import DenseGame
+from ..games.base import DenseGame, Game
 from .encodings import decode_narrow, narrow_reader
 from .labels import Relabeller
 
 _NUMBERS_A_LINE = 1 << 12
 
 
-def read(stream: IO[bytes]) -> DenseGame:
+def read(stream: IO[bytes], options: object = None) -> DenseGame:
     kernel, players, actions = _core.read_nfg(narrow_reader(stream))
     # Gambit's way to leave everything unnamed is to write empty labels.
     return DenseGame._of(

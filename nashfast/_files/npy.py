@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from ..games.base import Game
-from ..games.dense import DenseGame
-from .matrices import from_matrix
-from .notices import notify_of_lost_labels, quote
+from ..games.base import DenseGame, Game
+from .labels import notify_of_lost_labels
+from .notices import quote
+from .options import Options
 from .streams import read_up_to, remaining
 
 _LONGEST_HEADER = 10_000
 
 
-def read(stream: IO[bytes], **options: Any) -> DenseGame:
-    return from_matrix(read_array(stream), **options)
+def read(stream: IO[bytes], options: Options) -> DenseGame:
+    return options.game_of(read_array(stream))
 
 
 def write(game: Game, stream: IO[bytes]) -> None:

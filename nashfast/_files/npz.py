@@ -12,16 +12,15 @@ from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._results.cells import Cells
 from .._results.solution import Solution
-from ..games.base import Game
-from ..games.dense import DenseGame
+from ..games.base import DenseGame, Game
 from ..games.polymatrix import PolymatrixGame
 from ..games.sparse import SparseGame
 from ..games.symmetric import SymmetricGame
 from . import archives
 from .json_text import parse_json
-from .matrices import from_matrix
 from .notices import quote
 from .npy import read_array
+from .options import Options
 
 _VERSION = 1
 _MANIFEST = "nashfast"
@@ -35,7 +34,7 @@ _KINDS: dict[str, type[Picklable]] = {
 }
 
 
-def read(stream: IO[bytes], **options: Any) -> Game | Solution:
+def read(stream: IO[bytes], options: Options) -> Game | Solution:
     with archives.opened(stream, ".npz", allowance=_ALLOWANCE) as archive:
         names = [name.removesuffix(".npy") for name in archive.namelist()]
         unread = dict(zip(names, archive.infolist(), strict=True))
@@ -49,13 +48,12 @@ def read(stream: IO[bytes], **options: Any) -> Game | Solution:
 
         if _MANIFEST not in names:
             if len(names) == 1:
-                return from_matrix(load(names[0]), **options)
+                return options.game_of(load(names[0]))
             raise ValueError(
                 f"nashfast did not write this archive, and its arrays are {quote(names)}: "
                 "load them with NumPy, and pass them to DenseGame"
             )
-        if options:
-            raise ValueError(f"{next(iter(options))}: this option is for a lone matrix")
+        options.check((), "anything but a lone matrix")
         sizes = unread[_MANIFEST].file_size, unread[_MANIFEST].compress_size
         archives.check_inflation(*sizes, _MANIFEST_ALLOWANCE, "the manifest")
         return _restore(parse_json(load(_MANIFEST).tobytes().decode()), load)
@@ -140,5 +138,5 @@ def _check_solution(solution: Solution) -> None:
     if not all(isinstance(x, np.ndarray) for x in solution.profile):
         raise ValueError("profile: expected arrays")
     for name in ("exploitability", "upper_bound", "iterations", "queries", "seconds"):
-        if not isinstance(getattr(solution, name), int | float):
+        if not isinstance(vars(solution)[name], int | float):
             raise ValueError(f"{name}: expected a number")

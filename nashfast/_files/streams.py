@@ -8,9 +8,8 @@ _BLOCK = 1 << 20
 
 def remaining(stream: IO[bytes]) -> int | None:
     """How many bytes are left, if that can be known without reading them."""
-    if not isinstance(getattr(stream, "raw", stream), io.FileIO | io.BytesIO):
-        return None
-    if not stream.seekable():
+    raw = stream.raw if isinstance(stream, io.BufferedReader | io.BufferedRandom) else stream
+    if not (isinstance(raw, io.FileIO | io.BytesIO) and stream.seekable()):
         return None
     position = stream.tell()
     return stream.seek(0, io.SEEK_END) - stream.seek(position)

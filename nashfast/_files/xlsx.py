@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
 from ..games.base import Game
-from ..games.dense import DenseGame
 from . import archives
 from .notices import quote
+from .options import Options
 from .tables import layout, writing
 from .tables.sheet import Sheet, from_values
 
@@ -23,10 +23,8 @@ _UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _OVERLAP = 32
 
 
-def read(stream: IO[bytes], *, sheet: str | int | None = None, **options: Any) -> DenseGame:
-    settings, openpyxl = layout.Options(**options), _openpyxl()
-    if isinstance(sheet, bool) or not isinstance(sheet, str | int | None):
-        raise TypeError(f"sheet: expected a name or a position, got {quote(sheet)}")
+def read(stream: IO[bytes], options: Options) -> Game:
+    openpyxl, sheet = _openpyxl(), options.sheet
     with archives.opened(stream, ".xlsx", allowance=_ALLOWANCE) as archive:
         size, uncalculated = _inspect(archive)
         formulas: set[str] | None = set() if uncalculated else None
@@ -44,7 +42,7 @@ def read(stream: IO[bytes], *, sheet: str | int | None = None, **options: Any) -
         except Exception as error:
             raise ValueError(f"the workbook is damaged: {quote(error)}") from None
     try:
-        game = layout.read(sheets, settings)
+        game = layout.read(sheets, options)
         if formulas and (used := formulas.intersection(_labels(game))):
             raise ValueError(f"{quote(min(used))} is a label")
     except ValueError as error:
@@ -67,20 +65,19 @@ def write(game: Game, stream: IO[bytes], *, grid: bool = False) -> None:
         raise ValueError(
             f"a label is longer than a worksheet's limit of {_LONGEST_TEXT} characters"
         )
-    rows = list(writing.rows(dense, grid, _text, _number, pair=_text))
+    rows: list[list[Any]] = list(writing.rows(dense, grid, str, float, pair=str))
     book = openpyxl.Workbook(write_only=True)
     page = book.create_sheet("game")
 
-    def cell(text: str, kind: str) -> Any:
+    def cell(value: str | float) -> Any:
         # Left to itself, openpyxl makes a formula of "=a", and rounds numbers to 16 digits.
+        text = value if isinstance(value, str) else writing.number_text(value)
         made = openpyxl.cell.WriteOnlyCell(page, text or None)
-        made.data_type = kind
-        if kind == "s":
-            made.number_format = "@"
+        made.data_type, made.number_format = ("s", "@") if text is value else ("n", "General")
         return made
 
     for row in rows:
-        page.append([cell(*entry) for entry in row])
+        page.append(list(map(cell, row)))
     book.save(stream)
 
 
@@ -90,14 +87,6 @@ class _Refusal(ValueError):
 
 def _labels(game: Game) -> tuple[str, ...]:
     return sum(game.action_labels, game.player_labels)
-
-
-def _text(text: str) -> tuple[str, str]:
-    return text, "s"
-
-
-def _number(value: float) -> tuple[str, str]:
-    return writing.number_text(value), "n"
 
 
 def _openpyxl() -> Any:

@@ -11,12 +11,13 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
+from .._base.notices import notify
 from .._files import nfg
-from .._files.files import read_game
-from .._files.matrices import from_matrix
-from .._files.notices import notify
-from ..games.base import Game
-from ..games.dense import DenseGame
+from .._files.files import File, read_game, write_file
+from .._files.options import OF_MATRICES, Options
+from .._files.tables import frames
+from .._results.solution import Solution
+from ..games.base import DenseGame, Game
 
 
 def as_game(obj: Any, **options: Any) -> Game:
@@ -26,17 +27,15 @@ def as_game(obj: Any, **options: Any) -> Game:
     two players' matrices. `options` are those of `read`, for a path or a DataFrame; `zero_sum` and
     `symmetric` also apply to a lone matrix.
     """
+    if isinstance(obj, Game) and not options:
+        return obj
     if isinstance(obj, str | os.PathLike):
         return read_game(obj, **options)
     if _is_dataframe(obj):
-        from .._files.tables.frames import from_dataframe
-
-        return from_dataframe(obj, **options)
+        return frames.from_dataframe(obj, Options(**options))
     convert = next((_CONVERTERS[key] for key in _classes(obj) if key in _CONVERTERS), None)
     if isinstance(obj, list | tuple) and obj and all(map(_is_dataframe, obj)):
-        from .._files.tables.frames import from_pair
-
-        convert = from_pair
+        convert = frames.from_pair
     if convert is None:
         if _looks_like_a_grid(obj):
             notify(
@@ -44,10 +43,26 @@ def as_game(obj: Any, **options: Any) -> Game:
                 "the two payoffs of one cell, pass pandas.DataFrame(obj) or "
                 "numpy.moveaxis(numpy.array(obj), -1, 0)"
             )
-        return from_matrix(checks.real_array(obj, "obj"), **options) if options else DenseGame(obj)
+        if not options:
+            return DenseGame(obj)
+        settings = Options(**options).check(OF_MATRICES, "an array")
+        return settings.game_of(checks.real_array(obj, "obj"))
     if options:
         raise TypeError(f"{next(iter(options))}: this option does not apply to a game")
     return convert(obj)
+
+
+def write(
+    obj: Any, path: File, format: str | None = None, *, outcomes: bool = False, grid: bool = False
+) -> None:
+    """Writes a game, or anything that `as_game` takes, or a Solution. A file appears atomically.
+
+    format: as for `read`. Only "npz" holds a Solution.
+    outcomes: .nfg's outcome form, in place of its payoff form.
+    grid: a table as a grid, in place of one row for each joint action.
+    """
+    content = obj if isinstance(obj, Solution) else as_game(obj)
+    write_file(content, path, format, outcomes=outcomes, grid=grid)
 
 
 def _classes(obj: object) -> list[tuple[str, str]]:

@@ -15,8 +15,7 @@ from .._results.solution import HistoryRow, Solution, Status
 from .._run.progress import Progress
 from .._run.referee import Standing
 from .._run.run import Method, Problem, Tolerance
-from ..games.base import Game
-from ..games.dense import DenseGame
+from ..games.base import DenseGame, Game
 from . import methods
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Floats, Ints
-from ..games.dense import DenseGame
+from ..games.base import DenseGame
 from ..games.symmetric import SymmetricGame
 from .driver import solve
 

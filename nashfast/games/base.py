@@ -1,11 +1,14 @@
-"""What every kind of game shares. A kind supplies its kernel, `_rescaled` and its pickled state."""
+"""What every kind of game shares, and the dense table that any exact one can become.
+
+A kind supplies its kernel, `_rescaled` and its pickled state.
+"""
 
 import math
 import reprlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -13,10 +16,8 @@ from .. import _core
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile, ProfileLike, Rng
+from . import arrays
 from .labels import Labels
-
-if TYPE_CHECKING:
-    from .dense import DenseGame
 
 G = TypeVar("G", bound="Game")
 
@@ -102,8 +103,6 @@ class Game(Picklable, ABC):
 
     def to_dense(self) -> "DenseGame":
         """The same game as a table, with each player in a role of their own."""
-        from .dense import DenseGame
-
         kernel = _core.DenseGame.of(self._exact("to_dense()", instead="tabulate()"))
         return DenseGame._of(kernel, **self._labels.expanded(self.counts))
 
@@ -120,7 +119,9 @@ class Game(Picklable, ABC):
         """The game of (payoff - shift) / scale, with the same labels."""
 
     @classmethod
-    def _of(cls: type[G], kernel: _core.Game, player_labels: Any, action_labels: Any) -> G:
+    def _of(
+        cls: type[G], kernel: _core.Game, player_labels: Any = None, action_labels: Any = None
+    ) -> G:
         """Wraps a kernel that is already built."""
         game = object.__new__(cls)
         Game.__init__(game, kernel, player_labels, action_labels)
@@ -143,6 +144,55 @@ class Game(Picklable, ABC):
                 f"got {type(executor).__name__}"
             )
         return nullcontext(self._kernel)
+
+
+class DenseGame(Game):
+    """A game from its payoffs, of shape (players, m_1, ..., m_n): [A, B] is a bimatrix game.
+
+    Any real dtype and memory order will do. The game keeps one copy of its own, which stays
+    float32 or a small integer type if the payoffs came as one.
+    """
+
+    _kernel: _core.DenseGame
+
+    def __init__(
+        self,
+        payoffs: ArrayLike | Sequence[ArrayLike],
+        *,
+        player_labels: Iterable[object] | None = None,
+        action_labels: Iterable[Iterable[object]] | None = None,
+    ) -> None:
+        tensors = arrays.of_players(payoffs)
+        kernel = _core.DenseGame(tensors, arrays.storage(tensors))
+        super().__init__(kernel, player_labels, action_labels)
+
+    @classmethod
+    def zero_sum(
+        cls,
+        A: ArrayLike,
+        *,
+        player_labels: Iterable[object] | None = None,
+        action_labels: Iterable[Iterable[object]] | None = None,
+    ) -> "DenseGame":
+        """The two-player game in which the column player pays the row player `A`."""
+        gains = checks.real_array(A, "A")
+        if gains.ndim != 2 or not gains.size:
+            raise ValueError(f"A: expected shape (rows, columns), got {gains.shape}")
+        kernel = _core.DenseGame.zero_sum(gains, arrays.storage(gains, negated=True))
+        return cls._of(kernel, player_labels, action_labels)
+
+    def to_dense(self) -> "DenseGame":
+        return self
+
+    def to_array(self) -> Floats:
+        return self._kernel.to_array()
+
+    def _rescaled(self, shift: float, scale: float) -> "DenseGame":
+        return self._of(self._kernel.rescaled(shift, scale), **self._labels.given())
+
+    def _pickle_state(self) -> dict[str, Any]:
+        payoffs = self.to_array().astype(arrays.STORAGE[self._kernel.storage], copy=False)
+        return {"payoffs": payoffs, **self._labels.given()}
 
 
 def checked(game: object) -> Game:

@@ -1,27 +1,23 @@
 """The catalogue's games by name, as the command line spells them."""
 
 from collections.abc import Callable
+from inspect import signature
 
-from . import classic
+from . import classic, many_player, random
 from .base import Game
-from .many_player import blotto, seven_player
-from .random import covariant
 
-
-def _covariant(players: int, actions: int, rho: float = 0.0, seed: int = 0) -> Game:
-    return covariant(players, actions, rho=rho, rng=seed)
-
-
-# Each entry's maker, the names of the arguments it needs, and of those it can do without.
-_ENTRIES: dict[str, tuple[Callable[..., Game], tuple[str, ...], tuple[str, ...]]] = {
-    "blotto": (blotto, ("players", "coins", "fields"), ()),
-    "chicken": (classic.chicken, (), ()),
-    "covariant": (_covariant, ("players", "actions"), ("rho", "seed")),
-    "matching_pennies": (classic.matching_pennies, (), ()),
-    "modified_shapley": (classic.modified_shapley, (), ()),
-    "prisoners_dilemma": (classic.prisoners_dilemma, (), ()),
-    "rock_paper_scissors": (classic.rock_paper_scissors, (), ()),
-    "seven_player": (seven_player, (), ()),
+# An entry's arguments are those of its function.
+_ENTRIES: dict[str, Callable[..., Game]] = {
+    "blotto": lambda players, coins, fields: many_player.blotto(players, coins, fields),
+    "chicken": classic.chicken,
+    "covariant": lambda players, actions, rho=0.0, seed=0: random.covariant(
+        players, actions, rho=rho, rng=seed
+    ),
+    "matching_pennies": classic.matching_pennies,
+    "modified_shapley": classic.modified_shapley,
+    "prisoners_dilemma": classic.prisoners_dilemma,
+    "rock_paper_scissors": classic.rock_paper_scissors,
+    "seven_player": many_player.seven_player,
 }
 
 
@@ -39,17 +35,18 @@ def from_name(text: str) -> Game | None:
     name = head.lower().replace("-", "_")
     if name not in _ENTRIES:
         return None
-    make, needed, optional = _ENTRIES[name]
     words = tail.split(",") if tail else []
-    if not len(needed) <= len(words) <= len(needed + optional):
-        raise ValueError(f"{text}: expected {_usage(name)}")
-    return make(*map(_argument, needed + optional, words))
+    try:
+        given = signature(_ENTRIES[name]).bind(*words).arguments
+    except TypeError:
+        raise ValueError(f"{text}: expected {_usage(name)}") from None
+    return _ENTRIES[name](*map(_argument, given, words))
 
 
 def _usage(name: str) -> str:
-    _, needed, optional = _ENTRIES[name]
-    arguments = ",".join(needed) + "".join(f"[,{word}" for word in optional) + "]" * len(optional)
-    return f"{name}:{arguments.upper()}" if arguments else name
+    parameters = signature(_ENTRIES[name]).parameters.values()
+    text = "".join("[" * (p.default is not p.empty) + "," + p.name.upper() for p in parameters)
+    return name + text.replace(",", ":", 1) + "]" * text.count("[")
 
 
 def _argument(name: str, word: str) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .dense import DenseGame
+from .base import DenseGame
 
 
 def rock_paper_scissors() -> DenseGame:

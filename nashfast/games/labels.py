@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from . import arrays
+
 
 class Labels:
     """Labels that were not given are numbers from 0, and are made only when asked for."""
@@ -45,9 +47,7 @@ class Labels:
 
 
 def _items(values: Any, count: int, name: str) -> list[Any]:
-    if isinstance(values, str | bytes | set | dict) or not isinstance(values, Iterable):
-        raise TypeError(f"{name}: expected a sequence of {count}, got {type(values).__name__}")
-    items = list(values)
+    items = arrays.items(values, name, count)
     if len(items) != count:
         raise ValueError(f"{name}: expected {count} entries, got {len(items)}")
     return items

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base import checks, profiles
 from .._base.types import Floats, ProfileLike
+from .arrays import sizes
 from .base import Game
-from .sizes import sizes
 
 _Matrices = dict[tuple[int, int], NDArray[Any]]
 

@@ -8,10 +8,8 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.types import Rng
-from .dense import DenseGame
-
-# An array of NumPy 1 has at most 32 axes, and one of them is the player.
-_MOST_PLAYERS = 31
+from .arrays import MOST_PLAYERS
+from .base import DenseGame
 
 
 def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) -> DenseGame:
@@ -25,9 +23,9 @@ def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) 
     lowest = -1 / max(players - 1, 1)
     if not lowest - 1e-12 <= float(rho) <= 1:
         raise ValueError(f"rho: expected {lowest:.6g} to 1 for {players} players, got {rho}")
-    if players > _MOST_PLAYERS:
+    if players > MOST_PLAYERS:
         raise ValueError(
-            f"players: a dense table of {players} is too large; the most is {_MOST_PLAYERS}"
+            f"players: a dense table of {players} is too large; the most is {MOST_PLAYERS}"
         )
     digits = players * math.log10(actions)
     _core.require_memory(

@@ -4,7 +4,7 @@ import copy
 import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -15,9 +15,10 @@ from .. import _core
 from .._base import checks
 from .._base.types import Rng
 from .._calls.compiled import CompiledFunction, as_compiled
+from .._calls.dispatch import through
 from .._calls.function import PythonFunction, call_in_turn
+from .arrays import sizes
 from .base import Game
-from .sizes import sizes
 from .tabulation import Table
 
 # A compiled call's arrays then stay in the cache.
@@ -108,16 +109,11 @@ class SimulatorGame(Game):
             return _core.CompiledSimulator(*settings, function.address, function.data)
         return _core.PythonSimulator(*settings, make_calls or partial(call_in_turn, function))
 
-    def _sampled(self, executor: object) -> AbstractContextManager[_core.Game]:
+    @contextmanager
+    def _sampled(self, executor: object) -> Iterator[_core.Game]:
         """A kernel of the caller's own, so that it counts their queries alone."""
         super()._sampled(executor)
-        return nullcontext(self._new_kernel()) if executor is None else self._through(executor)
-
-    @contextmanager
-    def _through(self, executor: object) -> Iterator[_core.Game]:
-        from .._calls.dispatch import through
-
-        with through(executor, self._function) as make_calls:
+        with nullcontext() if executor is None else through(executor, self._function) as make_calls:
             yield self._new_kernel(make_calls)
 
     def _rescaled(self, shift: float, scale: float) -> "SimulatorGame":
@@ -152,12 +148,12 @@ class SimulatorGame(Game):
 def _python_function(fn: Any, noisy: bool) -> PythonFunction:
     if not callable(fn):
         raise TypeError(f"fn: expected a Python or a compiled function, got {type(fn).__name__}")
-    signature = None
-    with suppress(TypeError, ValueError):
-        signature = inspect.signature(fn, follow_wrapped=False)
     try:
-        if signature is not None:
-            signature.bind(*[None] * (1 + noisy))
+        signature = inspect.signature(fn, follow_wrapped=False)
+    except (TypeError, ValueError):
+        return PythonFunction(fn, noisy)
+    try:
+        signature.bind(*[None] * (1 + noisy))
     except TypeError as error:
         call = "fn(actions, rng), as noisy=True" if noisy else "fn(actions), unless noisy=True"
         raise TypeError(f"fn: it is called as {call}, but it takes {signature}: {error}") from None

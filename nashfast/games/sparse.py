@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
+from .arrays import sizes
 from .base import Game
-from .sizes import sizes
 
 
 class SparseGame(Game):

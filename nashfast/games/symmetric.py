@@ -11,10 +11,9 @@ from .. import _core
 from .._base import checks
 from .._base.types import Floats, Ints
 from . import interchangeable
+from .arrays import STORAGE, sizes, storage
 from .base import Game, checked
-from .dense import _STORAGE, _storage
 from .labels import Labels
-from .sizes import sizes
 
 
 class SymmetricGame(Game):
@@ -62,7 +61,7 @@ class SymmetricGame(Game):
                 )
             return values
 
-        kernel = _core.SymmetricGame(actions, players, rows, _STORAGE.index(np.float64), 1)
+        kernel = _core.SymmetricGame(actions, players, rows, STORAGE.index(np.float64), 1)
         return cls._of(kernel, **labels.given())
 
     @classmethod
@@ -83,15 +82,12 @@ class SymmetricGame(Game):
         payoffs = dense.to_array()
         roles = interchangeable.groups(payoffs)
         counts, shape = [len(role) for role in roles], [dense.shape[role[0]] for role in roles]
-        actions = np.concatenate([np.arange(m) for m in shape])
 
         def payoff(role: int, others: Ints) -> Floats:
             player = roles[role][0]
             opponents = [k for members in roles for k in members if k != player]
-            played = np.repeat(np.tile(actions, len(others)), others.ravel())
             tensor = payoffs[player].transpose(*opponents, player)
-            rows = tensor[tuple(played.reshape(len(others), len(opponents)).T)]
-            return np.atleast_2d(rows)
+            return np.atleast_2d(tensor[tuple(played(shape, others).T)])
 
         if player_labels is None:
             player_labels = interchangeable.role_labels(dense, roles)
@@ -118,8 +114,7 @@ class SymmetricGame(Game):
         counts: Sequence[int],
         *,
         denominator: float = 1,
-        player_labels: Iterable[object] | None = None,
-        action_labels: Iterable[Iterable[object]] | None = None,
+        **labels: Any,
     ) -> "SymmetricGame":
         """From one (rows, shape[role]) array per role, of payoffs times `denominator`."""
         arrays = [checks.real_array(table, f"tables[{k}]") for k, table in enumerate(tables)]
@@ -136,37 +131,27 @@ class SymmetricGame(Game):
             shape,
             players,
             lambda role, first, count: arrays[role][first : first + count],
-            _storage(arrays),
+            storage(arrays),
             checks.number(denominator, "denominator"),
         )
-        return cls._of(kernel, player_labels, action_labels)
-
-    def _table(self, role: int) -> Floats:
-        """A new (rows, shape[role]) array of a role's payoffs."""
-        table = self._kernel.numerators(role)
-        table /= self._kernel.denominator
-        return table
+        return cls._of(kernel, **labels)
 
     def _rescaled(self, shift: float, scale: float) -> "SymmetricGame":
-        roles, unit = range(len(self.shape)), self._kernel.denominator
+        stored = map(self._kernel.numerators, range(len(self.shape)))
+        unit = self._kernel.denominator
         steps, denominator = round(shift * unit), round(scale * unit)
-        tables: list[NDArray[Any]]
-        small = np.issubdtype(_STORAGE[self._kernel.storage], np.integer)
-        if (
-            small
-            and steps / unit == shift
-            and math.isclose(denominator, scale * unit, rel_tol=1e-15)
-        ):
+        whole = steps / unit == shift and math.isclose(denominator, scale * unit, rel_tol=1e-15)
+        if whole and np.issubdtype(STORAGE[self._kernel.storage], np.integer):
             # Small integers stay small, and so quick to read.
-            tables = [(self._kernel.numerators(role) - steps).astype(np.int32) for role in roles]
+            tables: list[NDArray[Any]] = [(table - steps).astype(np.int32) for table in stored]
         else:
-            tables, denominator = [(self._table(role) - shift) / scale for role in roles], 1
+            tables, denominator = [(table / unit - shift) / scale for table in stored], 1
         return self._from_tables(
             tables, self.counts, denominator=denominator, **self._labels.given()
         )
 
     def _pickle_state(self) -> dict[str, Any]:
-        dtype = _STORAGE[self._kernel.storage]
+        dtype = STORAGE[self._kernel.storage]
         tables = map(self._kernel.numerators, range(len(self.shape)))
         return {
             "tables": tuple(table.astype(dtype, copy=False) for table in tables),
@@ -178,3 +163,10 @@ class SymmetricGame(Game):
     @classmethod
     def _from_pickle(cls, version: int, state: dict[str, Any]) -> "SymmetricGame":
         return cls._from_tables(**state)
+
+
+def played(shape: Sequence[int], configurations: Ints) -> NDArray[np.int32]:
+    """The players' actions, in order, from how many of them take each action of each role."""
+    actions = np.concatenate([np.arange(m, dtype=np.int32) for m in shape])
+    rows = len(configurations)
+    return np.repeat(np.tile(actions, rows), configurations.ravel()).reshape(rows, -1)

@@ -1,12 +1,15 @@
 """Which of a long table's columns hold each player's actions and payoffs, from their names."""
 
+import operator
 import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from ..notices import first_few, quote
+from ...games.arrays import items
+from ..notices import listed, quote
+from ..options import NAME_THEM
 from .observations import folded
 
 # Each player's column of actions and column of payoffs.
@@ -23,7 +26,6 @@ _FILLERS = {"player", "agent", "p", "of", "for", "s"}
 _SPREADS = {"std", "stdev", "stddev", "sd", "stderr", "sem", "variance"}
 _COUNTERS = {"seed", "run", "trial", "episode", "iteration", "count", "samples", "weight"}
 _PLACES = {"row": 1, "col": 2, "column": 2, "first": 1, "second": 2, "third": 3, "a": 1, "b": 2}
-NAME_THEM = "name the columns with actions=[...] and payoffs=[...] (--actions and --payoffs)"
 
 
 class Name:
@@ -44,22 +46,11 @@ class Name:
             )
             owner = owner[self.is_payoff or self.is_action :]
         self.owner = tuple([word for word in owner if word not in _FILLERS] or owner[-1:])
-
-    @property
-    def number(self) -> int | None:
-        """The 2 of "action2" or of "Player 2"."""
-        digits = self.owner[0] if len(self.owner) == 1 else ""
-        return int(digits) if digits.isdecimal() and len(digits) < 9 else None
-
-    @property
-    def last_number(self) -> int | None:
-        """The 2 of "price 2"."""
-        digits = re.findall(r"\d{1,9}", self.text)
-        return int(digits[-1]) if digits else None
-
-    @property
-    def is_bookkeeping(self) -> bool:
-        return bool(_SPREADS & set(self.owner)) or folded(self.text) in _COUNTERS
+        # The 2 of "action2" or of "Player 2", and that of "price 2" as well.
+        digits, runs = " ".join(self.owner), re.findall(r"\d{1,9}", text)
+        self.number = int(digits) if digits.isdecimal() and len(digits) < 9 else None
+        self.last_number = int(runs[-1]) if runs else None
+        self.is_bookkeeping = bool(_SPREADS & set(self.owner)) or folded(text) in _COUNTERS
 
 
 def as_we_write(names: Sequence[str]) -> bool:
@@ -106,7 +97,7 @@ def infer(
         or any(folded(texts[column]) in ("player", "agent") for column in payoffs)
         or (named and not all(numeric[column] for column in payoffs))
     ):
-        unclear = first_few((quote(texts[column]) for column in others), len(others))
+        unclear = listed([texts[column] for column in others])
         raise ValueError(
             "expected a column of actions and a column of payoffs for each player, and cannot "
             f"tell what to make of {unclear}: {NAME_THEM}"
@@ -134,10 +125,8 @@ def player_label(text: str) -> str:
 
 
 def _find(texts: Sequence[str], wanted: object, argument: str) -> list[int]:
-    if isinstance(wanted, str | set | dict) or not hasattr(wanted, "__iter__"):
-        raise TypeError(f"{argument}: expected a list of column names, got {quote(wanted)}")
     columns = []
-    for name in map(str, wanted):
+    for name in map(str, items(wanted, argument, "column names")):
         found = [k for k, text in enumerate(texts) if text == name]
         found = found or [k for k, text in enumerate(texts) if folded(text) == folded(name)]
         if len(found) != 1:
@@ -174,7 +163,7 @@ def _payoff_columns(names: Sequence[Name], numeric: Sequence[bool]) -> list[int]
 def _matched(names: Sequence[Name], actions: list[int], payoffs: list[int]) -> Pairs:
     """Pairs by what the names have in common, and the rest in order where that is no guess."""
     pairs: Pairs = []
-    for resemble in (_same_owner, _share_a_word, _abbreviated):
+    for resemble in (operator.eq, operator.and_, _abbreviated):
         while True:
             left = [a for a in actions if all(a != pair[0] for pair in pairs)]
             right = [p for p in payoffs if all(p != pair[1] for pair in pairs)]
@@ -190,7 +179,7 @@ def _matched(names: Sequence[Name], actions: list[int], payoffs: list[int]) -> P
     # In "a1, a2, u0, u1" the two halves count from different numbers, and a1 is not u1's.
     miscounted = not in_step and left and all(name.last_number is not None for name in names)
     if miscounted or (len(left) > 1 and not in_order):
-        unclear = first_few((quote(names[column].text) for column in right), len(right))
+        unclear = listed([names[column].text for column in right])
         raise ValueError(f"cannot tell whose payoffs are in {unclear}: {NAME_THEM}")
     return pairs + list(zip(left, right, strict=True))
 
@@ -200,14 +189,6 @@ def _telling_words(names: Sequence[Name], columns: list[int]) -> dict[int, set[s
     words = {column: set(names[column].owner) for column in columns}
     common = set.intersection(*words.values()) if len(words) > 1 else set()
     return {column: own - common for column, own in words.items()}
-
-
-def _same_owner(action: set[str], payoff: set[str]) -> bool:
-    return action == payoff
-
-
-def _share_a_word(action: set[str], payoff: set[str]) -> bool:
-    return bool(action & payoff)
 
 
 def _abbreviated(action: set[str], payoff: set[str]) -> bool:

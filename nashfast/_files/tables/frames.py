@@ -4,21 +4,22 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
-from ...games.dense import DenseGame
+from ...games.base import DenseGame, Game
 from ..notices import quote
+from ..options import OF_TABLES, Options
 from . import layout, tuples
 from .sheet import from_values
 
 
-def from_dataframe(frame: Any, **options: Any) -> DenseGame:
-    settings = layout.Options(**options)
+def from_dataframe(frame: Any, options: Options) -> Game:
+    options.check(OF_TABLES, "a DataFrame")
     if frame.columns.nlevels > 1:
         raise ValueError("DataFrame: expected one level of column names, got several")
     # pandas gives this name to the empty corner of a file that it reads.
     header = [None if name == "Unnamed: 0" else name for name in frame.columns]
     columns = [_cells(frame.iloc[:, k]) for k in range(len(header))]
     index = frame.index
-    if not _only_counts_rows(index, columns, settings):
+    if not _only_counts_rows(index, columns, options):
         names = list(index.names)
         if index.nlevels == 1 and index.name is not None and frame.columns.name is not None:
             names = [f"{index.name} \\ {frame.columns.name}"]
@@ -30,7 +31,7 @@ def from_dataframe(frame: Any, **options: Any) -> DenseGame:
 
     try:
         rows = itertools.chain([header], zip(*columns, strict=True))
-        return layout.read([from_values(rows, describe, has_header=True)], settings)
+        return layout.read([from_values(rows, describe, has_header=True)], options)
     except ValueError as error:
         raise ValueError(f"DataFrame: {error}") from None
 
@@ -65,14 +66,14 @@ def _cells(column: Any) -> list[object]:
     ]
 
 
-def _only_counts_rows(index: Any, columns: list[list[object]], options: layout.Options) -> bool:
+def _only_counts_rows(index: Any, columns: list[list[object]], options: Options) -> bool:
     """Such an index stands for the row player's actions only where no column does."""
     if index.name is not None or index.dtype.kind not in "iu":
         return False
     if not columns or not columns[0]:
         return True
     firsts = [column[0] for column in (columns[0], columns[-1])]
-    if options.zero_sum or options.symmetric:
+    if options.one_matrix:
         return isinstance(firsts[0], str) and not tuples.lengths(firsts[0])
     return not all(
         isinstance(cell, tuple | list) or (isinstance(cell, str) and tuples.is_tuple(cell))

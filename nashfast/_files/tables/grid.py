@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import _core
 from ..._base.types import Floats
-from ...games.dense import DenseGame
-from ..matrices import from_matrix
+from ...games.base import Game
 from ..notices import quote, shorten
+from ..options import Options
 from . import numbers, tuples
 from .observations import Actions, folded, tabulate, warn_of_totals
 from .sheet import Marks, Sheet
@@ -18,8 +18,7 @@ from .sheet import Marks, Sheet
 _OWNERS = ("the row player", "the column player", "the third player")
 
 
-@dataclass
-class Grid:
+class Grid(NamedTuple):
     """`rows` has each row's number in the sheet, its label and its cells."""
 
     sheet: Sheet
@@ -27,7 +26,7 @@ class Grid:
     title: str
     corner: str
     columns: list[str]
-    rows: list[tuple[int, str, list[str]]] = field(default_factory=list)
+    rows: list[tuple[int, str, list[str]]]
 
 
 def find(sheet: Sheet, header: int, *, stacked: bool = True) -> list[Grid]:
@@ -40,7 +39,7 @@ def find(sheet: Sheet, header: int, *, stacked: bool = True) -> list[Grid]:
         label, *cells = sheet.cells.row(row)[side:] or [""]
         if row == header or (stacked and _repeats(cells, keys)):
             columns = [sheet.label(cell) for cell in cells]
-            grids.append(Grid(sheet, row, title, sheet.label(label), columns))
+            grids.append(Grid(sheet, row, title, sheet.label(label), columns, []))
             title = ""
         elif (
             sheet.cells.follows_gap(row)
@@ -56,7 +55,7 @@ def find(sheet: Sheet, header: int, *, stacked: bool = True) -> list[Grid]:
         elif len(cells) > keys.total():
             raise ValueError(
                 f"{sheet.place(row)} has more cells than the header on {sheet.place(header)}; "
-                "a cell with a comma in it needs quotes"
+                'keep a joint action\'s payoffs in one cell, as "3, 1" with its quotes'
             )
         elif not label:
             raise ValueError(f"{sheet.place(row)} has no action for the row player")
@@ -66,7 +65,7 @@ def find(sheet: Sheet, header: int, *, stacked: bool = True) -> list[Grid]:
     return grids
 
 
-def read(grids: Sequence[Grid], decimal: str | None) -> DenseGame:
+def read(grids: Sequence[Grid], decimal: str | None) -> Game:
     """Two players from one grid, or three from several."""
     players = 2 if len(grids) == 1 else 3
     for grid in grids:
@@ -83,7 +82,7 @@ def read(grids: Sequence[Grid], decimal: str | None) -> DenseGame:
     return tabulate(actions, cells.payoffs(parts, decimal), names if named else None)
 
 
-def read_matrix(sheet: Sheet, header: int, decimal: str | None, *, zero_sum: bool) -> DenseGame:
+def read_matrix(sheet: Sheet, header: int, options: Options) -> Game:
     """A zero-sum or symmetric game, from the row player's payoffs alone."""
     # Where actions are numbers, a row of payoffs may look just like the header.
     (grid,) = grids = find(sheet, header, stacked=False)
@@ -97,15 +96,15 @@ def read_matrix(sheet: Sheet, header: int, decimal: str | None, *, zero_sum: boo
                 f"{cells.place(index)} has {quote(text)}, but zero_sum and symmetric are for a "
                 "grid with one number a cell"
             )
-    matrix = cells.payoffs(cells.texts, decimal).reshape(len(rows), -1)
+    matrix = cells.payoffs(cells.texts, options.decimal).reshape(len(rows), -1)
     warn_of_totals([rows, grid.columns])
-    if zero_sum:
-        return from_matrix(matrix, zero_sum=True, action_labels=[rows, grid.columns])
+    if options.zero_sum:
+        return options.game_of(matrix, action_labels=[rows, grid.columns])
     for key in (str, folded):
         positions = {key(label): k for k, label in enumerate(grid.columns)}
         if len(positions) == len(grid.columns) and sorted(positions) == sorted(map(key, rows)):
             matrix = matrix[:, [positions[key(label)] for label in rows]]
-            return from_matrix(matrix, symmetric=True, action_labels=[rows, rows])
+            return options.game_of(matrix, action_labels=[rows, rows])
     raise ValueError(
         f"a symmetric game has the same actions down the side as across the top, but this has "
         f"{quote(rows)} and {quote(grid.columns)}"
@@ -129,15 +128,16 @@ class _Cells:
         return f"{grid.sheet.place(row)} (column {shorten(self.column_labels[index])})"
 
     def payoffs(self, parts: list[str], decimal: str | None) -> Floats:
-        """(players, cells), from one cell's parts after another's."""
+        """(cells, players), from one cell's parts after another's."""
         n = len(parts) // len(self.texts)
-        reader = numbers.Payoffs(
+        return numbers.read(
             lambda mark: _core.parse_numbers(parts, mark),
             parts.__getitem__,
             lambda index: self.place(index // n),
             lambda index: _OWNERS[index % n],
-        )
-        return reader.read(self.marks, decimal).reshape(-1, n).T
+            self.marks,
+            decimal,
+        ).reshape(-1, n)
 
 
 def _side_column(sheet: Sheet, header: int) -> int:

@@ -2,35 +2,16 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import Enum, auto
 
-from ..._base import checks
-from ...games.dense import DenseGame
-from ..matrices import SAY_WHICH, check_kind
-from ..notices import first_few, notify, quote
+from ..._base.notices import notify
+from ...games.base import Game
+from ..notices import listed
+from ..options import NAME_THEM, SAY_WHICH, Options
 from . import columns, grid, long, numbers, tuples
 from .sheet import Sheet
 
 _SAMPLED_ROWS, _SAMPLED_COLUMNS = 20, 130
-
-
-@dataclass(frozen=True)
-class Options:
-    actions: Sequence[str] | None = None
-    payoffs: Sequence[str] | None = None
-    zero_sum: bool = False
-    symmetric: bool = False
-    decimal: str | None = None
-
-    def __post_init__(self) -> None:
-        check_kind(self.zero_sum, self.symmetric)
-        if self.decimal is not None:
-            checks.choice(self.decimal, "decimal", (".", ","))
-        if (self.actions is None) != (self.payoffs is None):
-            raise ValueError("actions and payoffs: name the columns of both, or of neither")
-        if self.actions is not None and (self.zero_sum or self.symmetric):
-            raise ValueError("actions and payoffs are for a long table, and not for a grid")
 
 
 class _Layout(Enum):
@@ -39,7 +20,7 @@ class _Layout(Enum):
     MATRIX = auto()
 
 
-def read(sheets: Sequence[Sheet], options: Options) -> DenseGame:
+def read(sheets: Sequence[Sheet], options: Options) -> Game:
     """The game on one of the sheets, or the grids of a three-player game on several."""
     tables = [(sheet, header) for sheet in sheets if (header := _header(sheet)) is not None]
     if len(tables) > 1:
@@ -51,7 +32,7 @@ def read(sheets: Sequence[Sheet], options: Options) -> DenseGame:
         sheet.name for sheet in sheets if len(sheet) and all(sheet is not s for s, _ in tables)
     ]
     if others:
-        notify(f"left out the sheets with no game: {first_few(map(quote, others), len(others))}")
+        notify(f"left out the sheets with no game: {listed(others)}")
     if len(tables) > 1:
         return _read_several(tables, options)
 
@@ -62,22 +43,20 @@ def read(sheets: Sequence[Sheet], options: Options) -> DenseGame:
         if any(map(tuples.is_tuple, cells[1:])) or sum(map(numbers.is_number, cells)) > 1:
             notify(f"left out {sheet.place(row)}, which has numbers but is above the header")
             break
-    if options.zero_sum or options.symmetric:
-        return grid.read_matrix(sheet, header, options.decimal, zero_sum=options.zero_sum)
+    if options.one_matrix:
+        return grid.read_matrix(sheet, header, options)
     layout = _Layout.LONG if options.actions is not None else _layout(sheet, header)
-    if layout is _Layout.MATRIX and header and _spills(sheet, header):
-        raise ValueError(
-            f"{sheet.place(header)} has more cells than the header on {sheet.place(header - 1)} "
-            'has actions: keep a joint action\'s payoffs in one cell, as "3, 1" with its quotes'
-        )
     if layout is _Layout.MATRIX:
+        if header and not sheet.cells.cell(header - 1, 0):
+            # What seemed the header is a grid's first row, with each payoff in a cell of its own.
+            grid.find(sheet, header - 1)
         raise ValueError(
             f"the grid on {sheet.place(header)} has one number a cell: {SAY_WHICH}; "
-            f"if it has a row for each joint action, {columns.NAME_THEM}"
+            f"if it has a row for each joint action, {NAME_THEM}"
         )
     if layout is _Layout.GRID:
         return grid.read(grid.find(sheet, header), options.decimal)
-    return long.read(sheet, header, options.actions, options.payoffs, options.decimal)
+    return long.read(sheet, header, options)
 
 
 _NO_TABLE = (
@@ -85,7 +64,7 @@ _NO_TABLE = (
 )
 
 
-def _read_several(tables: list[tuple[Sheet, int]], options: Options) -> DenseGame:
+def _read_several(tables: list[tuple[Sheet, int]], options: Options) -> Game:
     if options == Options(decimal=options.decimal) and all(
         _layout(*table) is _Layout.GRID for table in tables
     ):
@@ -93,7 +72,7 @@ def _read_several(tables: list[tuple[Sheet, int]], options: Options) -> DenseGam
         triples = all(g.rows and 3 in tuples.lengths(g.rows[0][2][0]) for g in grids)
         if triples and len(grids) == len(tables):
             return grid.read(grids, options.decimal)
-    names = first_few((quote(sheet.name) for sheet, _ in tables), len(tables))
+    names = listed([sheet.name for sheet, _ in tables])
     raise ValueError(f"the sheets {names} each hold a table: pick one with sheet= (--sheet)")
 
 
@@ -142,7 +121,7 @@ def _layout(sheet: Sheet, header: int) -> _Layout:
     body = [[cell for cell in column if cell] for column in body if any(column)]
     cells = [cell for column in body for cell in column]
     lone = sum(map(numbers.is_number, cells))
-    listed = [sum(map(tuples.is_tuple, column)) for column in body]
+    lists = [sum(map(tuples.is_tuple, column)) for column in body]
     repeats = len(set(side)) < len(side)
 
     if columns.as_we_write(names):
@@ -155,7 +134,7 @@ def _layout(sheet: Sheet, header: int) -> _Layout:
         return _Layout.GRID
     if columns.by_owner(names) or (paid and names[0]):
         return _Layout.LONG
-    if all(listed) and 2 * sum(listed) > len(cells):
+    if all(lists) and 2 * sum(lists) > len(cells):
         stacked = not names[0] or _is_stacked(sheet, header)
         return _Layout.LONG if repeats and len(names) % 2 == 0 and not stacked else _Layout.GRID
     if not names[0]:
@@ -165,15 +144,6 @@ def _layout(sheet: Sheet, header: int) -> _Layout:
         return _Layout.LONG if indexed else _Layout.GRID
     one_player = len(names) == 2 and not any(map(numbers.is_number, side))
     return _Layout.MATRIX if lone == len(cells) and not repeats and not one_player else _Layout.LONG
-
-
-def _spills(sheet: Sheet, header: int) -> bool:
-    """Whether what seems the header is a grid's first row, with each payoff in its own cell."""
-    (corner, *actions), (_, *cells) = sheet.rows(header - 1, 2)
-    named = sum(map(bool, actions))
-    return (
-        not corner and len(cells) in (2 * named, 3 * named) and all(map(numbers.is_number, cells))
-    )
 
 
 def _is_stacked(sheet: Sheet, header: int) -> bool:

@@ -1,29 +1,25 @@
 """Tables with one row for each joint action."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
-from ...games.dense import DenseGame
-from ..matrices import SAY_WHICH
-from ..notices import first_few, notify, quote, shorten
+from ..._base.notices import notify
+from ...games.arrays import MOST_PLAYERS
+from ...games.base import Game
+from ..notices import listed, shorten
+from ..options import NAME_THEM, SAY_WHICH, Options
 from . import columns, numbers
-from .observations import MOST_PLAYERS, Actions, distinct, tabulate
+from .observations import Actions, distinct, tabulate
 from .sheet import SAMPLE, Sheet
 
 _INDEX = re.compile(r"|Unnamed: 0|index|#|row|id", re.IGNORECASE)
 _COST = re.compile(r"(?<![a-z])(costs?|loss(es)?|penalt(y|ies))(?![a-z])", re.IGNORECASE)
 
 
-def read(
-    sheet: Sheet,
-    header: int,
-    actions: Sequence[str] | None,
-    payoffs: Sequence[str] | None,
-    decimal: str | None,
-) -> DenseGame:
+def read(sheet: Sheet, header: int, options: Options) -> Game:
     names, first = [sheet.label(text) for text in sheet.cells.row(header)], header + 1
     too_wide = np.flatnonzero(sheet.cells.widths()[first:] > len(names))
     if len(too_wide):
@@ -38,8 +34,8 @@ def read(
         unescaped = Actions.of([sheet.label(label) for label in labels])
         return Actions(unescaped.labels, unescaped.codes[codes])
 
-    if actions is not None:
-        pairs = columns.chosen(names, actions, payoffs)
+    if options.actions is not None:
+        pairs = columns.chosen(names, options.actions, options.payoffs)
     else:
         used = [k for k, name in enumerate(names) if name or actions_in(k).labels != [""]]
         if _is_index(names[used[0]], actions_in(used[0]), [names[k] for k in used[1:]]):
@@ -55,13 +51,15 @@ def read(
             row = first + int(np.argmax(own.codes == own.labels.index("")))
             raise ValueError(f"{sheet.place(row)} has no action for {shorten(owner)}")
     n = len(pairs)
-    values = numbers.Payoffs(
+    values = numbers.read(
         lambda mark: np.stack([sheet.cells.numbers(p, first, mark) for _, p in pairs], 1).ravel(),
         lambda index: sheet.cells.cell(first + index // n, pairs[index % n][1]),
         lambda index: sheet.place(first + index // n),
         lambda index: shorten(owners[index % n]),
-    ).read(sheet.marks, decimal)
-    return tabulate(players, values.reshape(-1, n).T, owners)
+        sheet.marks,
+        options.decimal,
+    )
+    return tabulate(players, values.reshape(-1, n), owners)
 
 
 def _is_index(name: str, values: Actions, others: list[str]) -> bool:
@@ -86,7 +84,7 @@ def _infer(
             f"number a cell, {SAY_WHICH}"
         )
     if len(used) > 4 * MOST_PLAYERS:
-        raise ValueError(f"{len(used)} columns are too many to pair up: {columns.NAME_THEM}")
+        raise ValueError(f"{len(used)} columns are too many to pair up: {NAME_THEM}")
 
     def repeats(positions: list[int]) -> bool:
         return distinct([actions_in(used[k]) for k in positions]) < len(sheet) - first
@@ -97,13 +95,11 @@ def _infer(
         for column in used
     ]
     pairs = [(used[a], used[p]) for a, p in columns.infer(texts, numeric, repeats)]
-    unused = sorted(set(used).difference(*pairs))
-    if unused:
-        ignored = first_few((quote(names[column]) for column in unused), len(unused))
-        notify(f"left out the columns that belong to no player: {ignored}")
-    costs = [quote(names[paid]) for _, paid in pairs if _COST.search(names[paid])]
+    if unused := [names[column] for column in sorted(set(used).difference(*pairs))]:
+        notify(f"left out the columns that belong to no player: {listed(unused)}")
+    costs = [names[paid] for _, paid in pairs if _COST.search(names[paid])]
     if costs and not columns.as_we_write(texts):
-        notify(f"players maximise {first_few(costs, len(costs))}: negate costs to minimise them")
+        notify(f"players maximise {listed(costs)}: negate costs to minimise them")
     if not all(names[column] for pair in pairs for column in pair):
         raise ValueError(f"{sheet.place(header)}: a column has no name")
     return pairs

@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
+from ..._base.notices import notify
 from ..._base.types import Floats
-from ..notices import notify, quote
+from ..notices import quote
 from .sheet import Marks
 
 # Full-width forms, dashes that stand for a minus, and the spaces that go between thousands.
@@ -45,97 +47,82 @@ def is_number(text: str) -> bool:
     return not (math.isnan(parse(text, ".")) and math.isnan(parse(text, ",")))
 
 
-class Payoffs:
-    """Reads all of a table's payoffs, with the one decimal mark that they show.
+def read(
+    parse_plain: Callable[[str], Floats],
+    text_of: Callable[[int], str],
+    place_of: Callable[[int], str],
+    owner_of: Callable[[int], str],
+    marks: Marks,
+    decimal: str | None,
+) -> Floats:
+    """All of a table's payoffs, with the one decimal mark that they show.
 
     parse_plain: their values with a given mark, with NaN for all but the plainest forms.
     text_of, place_of, owner_of: of the payoff with a given index.
     """
 
-    def __init__(
-        self,
-        parse_plain: Callable[[str], Floats],
-        text_of: Callable[[int], str],
-        place_of: Callable[[int], str],
-        owner_of: Callable[[int], str],
-    ) -> None:
-        self._text_of, self._place_of, self._owner_of = text_of, place_of, owner_of
-        self._values = {mark: parse_plain(mark) for mark in ".,"}
-        with_point, with_comma = (~np.isnan(self._values[mark]) for mark in ".,")
-        self._unusual = np.flatnonzero(~with_point & ~with_comma)
-        self._marked = {
-            ".": np.flatnonzero(with_point & ~with_comma),
-            ",": np.flatnonzero(with_comma & ~with_point),
-        }
+    def describe(index: int) -> str:
+        return f"{quote(text_of(index))} on {place_of(index)}"
 
-    def read(self, marks: Marks, decimal: str | None) -> Floats:
-        for index in self._unusual.tolist():
-            text = self._text_of(index)
-            for mark, values in self._values.items():
-                values[index] = parse(text, mark)
-            if all(math.isnan(values[index]) for values in self._values.values()):
-                raise self._not_a_number(index, text)
-        mark = decimal or self._shown_mark(marks)
-        if mark == "," and marks is Marks.POINT:
-            raise ValueError("numbers are mixed with text that has decimal commas: store all alike")
-        values = self._values[mark]
-        for index in np.flatnonzero(np.isnan(values)).tolist():
-            values[index] = parse(self._text_of(index), mark)
-            if math.isnan(values[index]):
-                raise ValueError(
-                    f"{self._describe(index)} is not a number with a decimal {_NAMES[mark]}"
-                )
-        return values
+    point, comma = parse_plain("."), parse_plain(",")
+    for index in np.flatnonzero(np.isnan(point) & np.isnan(comma)).tolist():
+        text = text_of(index)
+        point[index], comma[index] = parse(text, "."), parse(text, ",")
+        if math.isnan(point[index]) and math.isnan(comma[index]):
+            raise _not_a_number(text, place_of(index), owner_of(index))
+    mark = decimal or _shown_mark(point, comma, text_of, describe, marks)
+    if mark == "," and marks is Marks.POINT:
+        raise ValueError("numbers are mixed with text that has decimal commas: store all alike")
+    values = point if mark == "." else comma
+    for index in np.flatnonzero(np.isnan(values)).tolist():
+        values[index] = parse(text_of(index), mark)
+        if math.isnan(values[index]):
+            raise ValueError(f"{describe(index)} is not a number with a decimal {_NAMES[mark]}")
+    return values
 
-    def _shown_mark(self, marks: Marks) -> str:
-        proofs = {mark: next(self._proofs(mark), None) for mark in ".,"}
-        if proofs["."] is not None and proofs[","] is not None:
-            raise ValueError(
-                f"{self._describe(proofs['.'])} has a decimal point, but "
-                f"{self._describe(proofs[','])} has a decimal comma: write them alike"
-            )
-        for mark, proof in proofs.items():
-            if proof is not None:
-                return mark
-        point, comma = (self._values[mark][self._unusual] for mark in ".,")
-        doubtful = [
-            *self._marked[","][:1],
-            *self._unusual[point != comma][:1],
-            *self._marked["."][:1],
-        ]
-        if not doubtful:
-            return "."
-        with_comma = [index for index in doubtful if "," in plain(self._text_of(index))]
-        if with_comma or marks is Marks.EITHER:
-            index = (with_comma or doubtful)[0]
-            readings = " or ".join(f"{parse(self._text_of(index), mark):g}" for mark in ".,")
-            raise ValueError(
-                f"{self._describe(index)} may be {readings}, and no other number shows which: "
-                "give the decimal mark (decimal=, or --decimal)"
-            )
-        if marks is Marks.PROBABLY_POINT:
-            notify(
-                f"{self._describe(doubtful[0])} was read with a decimal point; if the point marks "
-                'thousands, say decimal="," (--decimal ,)'
-            )
-        return "."
 
-    def _proofs(self, mark: str) -> Iterator[int]:
-        """The payoffs that are numbers with this mark alone."""
-        other = self._values["," if mark == "." else "."]
-        yield from self._unusual[np.isnan(other[self._unusual])]
-        yield from (
-            i for i in map(int, self._marked[mark]) if not _TWO_READINGS.fullmatch(self._text_of(i))
+def _shown_mark(
+    point: Floats,
+    comma: Floats,
+    text_of: Callable[[int], str],
+    describe: Callable[[int], str],
+    marks: Marks,
+) -> str:
+    def first(candidates: NDArray[np.bool_], test: Callable[[str], object]) -> list[int]:
+        return next(([i] for i in map(int, np.flatnonzero(candidates)) if test(text_of(i))), [])
+
+    # A payoff proves a mark if it is no number with the other.
+    points, commas = (
+        first(np.isnan(other), lambda text: not _TWO_READINGS.fullmatch(text))
+        for other in (comma, point)
+    )
+    if points and commas:
+        raise ValueError(
+            f"{describe(*points)} has a decimal point, but {describe(*commas)} has a decimal "
+            "comma: write them alike"
         )
+    if points or commas or not (doubtful := first(point != comma, bool)):
+        return "," if commas else "."
+    with_comma = first(point != comma, lambda text: "," in plain(text))
+    if with_comma or marks is Marks.EITHER:
+        (index,) = with_comma or doubtful
+        readings = " or ".join(f"{parse(text_of(index), mark):g}" for mark in ".,")
+        raise ValueError(
+            f"{describe(index)} may be {readings}, and no other number shows which: "
+            "give the decimal mark (decimal=, or --decimal)"
+        )
+    if marks is Marks.PROBABLY_POINT:
+        notify(
+            f"{describe(*doubtful)} was read with a decimal point; if the point marks "
+            'thousands, say decimal="," (--decimal ,)'
+        )
+    return "."
 
-    def _describe(self, index: int) -> str:
-        return f"{quote(self._text_of(index))} on {self._place_of(index)}"
 
-    def _not_a_number(self, index: int, text: str) -> ValueError:
-        place, owner = self._place_of(index), self._owner_of(index)
-        if not text:
-            return ValueError(f"{place} has no payoff for {owner}")
-        cause = "not a finite number"
-        if re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)|\d{300,}", text):
-            cause = "out of range: a payoff must be 0, or from 5e-324 to 1e300 in size"
-        return ValueError(f"{place}: the payoff for {owner} is {quote(text)}, which is {cause}")
+def _not_a_number(text: str, place: str, owner: str) -> ValueError:
+    if not text:
+        return ValueError(f"{place} has no payoff for {owner}")
+    cause = "not a finite number"
+    if re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)|\d{300,}", text):
+        cause = "out of range: a payoff must be 0, or from 5e-324 to 1e300 in size"
+    return ValueError(f"{place}: the payoff for {owner} is {quote(text)}, which is {cause}")

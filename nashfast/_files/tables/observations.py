@@ -1,19 +1,19 @@
 """A dense game from observed payoffs, with repeats averaged and gaps named."""
 
-import itertools
 import math
 import unicodedata
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.notices import notify
 from ..._base.types import Floats, Ints
-from ...games.dense import DenseGame
-from ..notices import first_few, notify, quote, shorten
+from ...games.arrays import MOST_PLAYERS
+from ...games.base import Game
+from ...games.tally import Tally
+from ..notices import first_few, listed, quote, shorten
 
-# NumPy 1's limit on axes, less the one for the player.
-MOST_PLAYERS = 31
 # A table that is this full as it is spelled may well have two actions such as "a" and "A".
 _NEARLY_FULL = 0.75
 _TOTALS = {"total", "totals", "grand total", "sum"}
@@ -24,8 +24,7 @@ def folded(label: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
 
 
-@dataclass
-class Actions:
+class Actions(NamedTuple):
     """One player's labels in the order of first appearance, and each observation's among them."""
 
     labels: list[str]
@@ -56,31 +55,32 @@ def distinct(players: Sequence[Actions]) -> int:
     return int(np.count_nonzero(np.diff(np.sort(ranks)))) + 1
 
 
-def tabulate(
-    players: Sequence[Actions], payoffs: Floats, player_labels: Sequence[str] | None
-) -> DenseGame:
-    """`payoffs` is (players, observations)."""
+def tabulate(players: Sequence[Actions], payoffs: Floats, names: Sequence[str] | None) -> Game:
+    """`payoffs` is (observations, players)."""
     if len(players) > MOST_PLAYERS:
         raise ValueError(f"{len(players)} players are more than a table's limit of {MOST_PLAYERS}")
     players = _with_one_spelling(players)
-    shape = [len(own.labels) for own in players]
-    joint = np.ravel_multi_index([own.codes for own in players], shape)
-    table = np.empty((len(players), math.prod(shape)))
-    table[:, joint] = payoffs
-    if len(joint) > table.shape[1]:
-        repeats = np.bincount(joint)
-        # Averaging the differences from one observation keeps equal observations exact.
-        for own, observed in zip(table, payoffs, strict=True):
-            own += np.bincount(joint, observed - own[joint]) / repeats
-        repeated = np.flatnonzero(repeats > 1)
-        names = (_name(players, np.unravel_index(index, shape)) for index in repeated)
-        notify(f"averaged the repeated rows for {first_few(names, len(repeated))}")
-    warn_of_totals([own.labels for own in players])
-    return DenseGame(
-        table.reshape(-1, *shape),
-        player_labels=player_labels,
-        action_labels=[own.labels for own in players],
-    )
+    labels = [own.labels for own in players]
+    complete = _size(players) <= len(payoffs)
+    tally = Tally(list(map(len, labels)), [1] * len(labels), complete=complete)
+    tally.record(tally.rows_of(np.stack([own.codes for own in players], 1)), payoffs)
+
+    def name(joint: Sequence[int]) -> str:
+        return f"({', '.join(shorten(own[a]) for own, a in zip(labels, joint, strict=True))})"
+
+    if not (complete and tally.repeats.all()):
+        gaps = list(map(name, tally.missing()))
+        message = f"{tally.lacking('joint actions')}: {', '.join(gaps)}"
+        if len(gaps) == 1:
+            message = f"the joint action {gaps[0]} is missing"
+        if any(own.merged() is not own for own in players):
+            message += "; if labels that differ only in case are one action, spell them alike"
+        raise ValueError(message)
+    if len(repeated := np.flatnonzero(tally.repeats > 1)):
+        shown = first_few(list(map(name, tally.joints(repeated[:3]))), len(repeated))
+        notify(f"averaged the repeated rows for {shown}")
+    warn_of_totals(labels)
+    return tally.to_game(player_labels=names, action_labels=labels)
 
 
 def warn_of_totals(action_labels: Sequence[Sequence[str]]) -> None:
@@ -91,54 +91,21 @@ def warn_of_totals(action_labels: Sequence[Sequence[str]]) -> None:
 
 
 def _with_one_spelling(spelled: Sequence[Actions]) -> list[Actions]:
-    """Labels that fill the table. Spellings are merged only where they do not fill it apart."""
-    players, seen = list(spelled), distinct(spelled)
-    if seen == _size(players):
+    """Spellings are merged only where they do not fill the table apart."""
+    players, merged = list(spelled), [own.merged() for own in spelled]
+    if _size(merged) == _size(spelled) or (seen := distinct(spelled)) == _size(spelled):
         return players
-    for k, own in enumerate(players):
-        merged = own.merged()
-        if merged is not own and distinct([*players[:k], merged, *players[k + 1 :]]) == seen:
-            players[k] = merged
-    if seen < _size(players) and seen / _size(players) < _NEARLY_FULL:
-        players = [own.merged() for own in players]
-        seen = distinct(players)
-    if seen < _size(players):
-        raise ValueError(_describe_gaps(players, _size(players) - seen))
-    dropped = [
-        label
-        for before, after in zip(spelled, players, strict=True)
-        for label in sorted(set(before.labels) - set(after.labels))
-    ]
-    if dropped:
-        notify(
-            "took labels that differ only in case or spacing as one action: "
-            + first_few(map(quote, dropped), len(dropped))
-        )
+    for k, own in enumerate(merged):
+        if distinct([*players[:k], own, *players[k + 1 :]]) == seen:
+            players[k] = own
+    if seen / _size(players) < _NEARLY_FULL:
+        players = merged
+    pairs = zip(spelled, players, strict=True)
+    dropped = [label for old, new in pairs for label in sorted({*old.labels} - {*new.labels})]
+    if dropped and distinct(players) == _size(players):
+        notify(f"took labels that differ only in case or spacing as one action: {listed(dropped)}")
     return players
 
 
 def _size(players: Sequence[Actions]) -> int:
     return math.prod(len(own.labels) for own in players)
-
-
-def _describe_gaps(players: Sequence[Actions], count: int) -> str:
-    names = first_few((_name(players, joint) for joint in _missing(players)), count)
-    message = f"the joint action {names} is missing"
-    if count > 1:
-        size = _size(players)
-        share = f"{count:,} of the {size:,}" if size < 1e15 else f"almost all of the {size:.3g}"
-        message = f"{share} joint actions are missing: {names}"
-    if any(own.merged() is not own for own in players):
-        message += "; if labels that differ only in case are one action, spell them alike"
-    return message
-
-
-def _missing(players: Sequence[Actions]) -> Iterator[tuple[int, ...]]:
-    seen = set(zip(*(own.codes.tolist() for own in players), strict=True))
-    joints = itertools.product(*(range(len(own.labels)) for own in players))
-    return (joint for joint in joints if joint not in seen)
-
-
-def _name(players: Sequence[Actions], joint: Sequence[int | np.intp]) -> str:
-    labels = (own.labels[action] for own, action in zip(players, joint, strict=True))
-    return f"({', '.join(map(shorten, labels))})"

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
-from ..notices import notify, quote
+from ..._base.notices import notify
+from ..notices import quote
 from . import numbers
 from .sheet import Marks
 

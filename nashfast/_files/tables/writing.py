@@ -7,11 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..._base.notices import notify
+from ...games.arrays import MOST_PLAYERS
 from ...games.base import Game
 from ..labels import Relabeller
-from ..notices import notify
 from . import tuples
-from .observations import MOST_PLAYERS
 from .sheet import normalised
 
 MOST_COLUMNS = 16384

@@ -1,0 +1,83 @@
+"""Checks of the arrays and the sizes that a game is made from, and the type that stores it."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._base import checks
+
+Tensors: TypeAlias = NDArray[Any] | list[NDArray[Any]]
+
+# In the order of the kernels' Storage.
+STORAGE = (np.float64, np.float32, np.int16, np.int8)
+# An array of NumPy 1 has at most 32 axes, and one of them is the player.
+MOST_PLAYERS = 31
+
+
+def items(values: object, name: str, wanted: object) -> list[Any]:
+    if isinstance(values, str | bytes | set | dict) or not isinstance(values, Iterable):
+        raise TypeError(f"{name}: expected a sequence of {wanted}, got {type(values).__name__}")
+    return list(values)
+
+
+def sizes(values: object, name: str) -> tuple[int, ...]:
+    """One positive whole number for each player or role. A lone number stands for one role."""
+    if isinstance(values, np.ndarray):
+        values = values.tolist()
+    if isinstance(values, int | np.integer):
+        return (checks.count(values, name),)
+    if not (listed := items(values, name, "whole numbers")):
+        raise ValueError(f"{name} is empty: a game needs at least one player")
+    return tuple(checks.count(value, f"{name}[{k}]") for k, value in enumerate(listed))
+
+
+def of_players(payoffs: object) -> Tensors:
+    """Payoffs of shape (players, m_1, ..., m_n). A list stays one: stacking it would be a copy."""
+    if not isinstance(payoffs, list | tuple):
+        array = checks.real_array(payoffs, "payoffs")
+        _check_shape(array.shape)
+        return array
+    tensors = [checks.real_array(own, f"payoffs[{k}]") for k, own in enumerate(payoffs)]
+    for player, tensor in enumerate(tensors):
+        if tensor.shape != tensors[0].shape:
+            raise ValueError(
+                f"payoffs is ragged: payoffs[{player}] has shape {tensor.shape}, "
+                f"but payoffs[0] has shape {tensors[0].shape}"
+            )
+    _check_shape((len(tensors), *(tensors[0].shape if tensors else ())))
+    return tensors
+
+
+def storage(payoffs: Tensors, *, negated: bool = False) -> int:
+    """The smallest storage that the dtypes suggest and that changes no value."""
+    tensors = payoffs if isinstance(payoffs, list) else [payoffs]
+    dtype = np.result_type(*tensors)
+    if dtype.kind == "f":
+        return STORAGE.index(np.float32 if dtype.itemsize <= 4 else np.float64)
+    entries = sum(tensor.size for tensor in tensors)
+    # A table that fits the cache gains nothing, and finding its range would cost more than solving.
+    if entries >= 1 << 12:
+        _core.require_memory(entries, f"a dense table of {entries} payoffs")
+        low, high = min(int(t.min()) for t in tensors), max(int(t.max()) for t in tensors)
+        for small in (np.int8, np.int16):
+            if np.iinfo(small).min + negated <= low and high <= np.iinfo(small).max:
+                return STORAGE.index(small)
+    return STORAGE.index(np.float64)
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) < 2 or shape[0] != len(shape) - 1:
+        hint = ""
+        if len(shape) == 2:
+            hint = "; for a lone matrix, use DenseGame.zero_sum(A) or DenseGame([A, B])"
+        elif len(shape) > 2 and shape[-1] == len(shape) - 1:
+            hint = "; if the last axis is the player, pass np.moveaxis(payoffs, -1, 0)"
+        raise ValueError(
+            "payoffs: expected shape (players, m_1, ..., m_n), with one axis of actions for each "
+            f"player, got shape {shape}{hint}"
+        )
+    if 0 in shape:
+        raise ValueError(f"payoffs: player {shape.index(0) - 1} has no actions in shape {shape}")
