@@ -23,12 +23,12 @@ from ._loss.estimators import (
 from ._loss.exact import exploitability, loss, loss_and_gradient, loss_gradient, loss_hessian
 from ._methods.adidas import ADIDAS
 from ._methods.blin import BLiN
-from ._methods.driver import solve
 from ._methods.ftrl import FTRL
 from ._methods.logit import Logit, LogitPath, qre, qre_path
 from ._methods.many import Solutions, solve_many
 from ._methods.regret_matching import RegretMatching
 from ._methods.sgd import SGD
+from ._methods.solve import solve
 from ._methods.stosoo import StoSOO
 from ._results.cells import Cells
 from ._results.solution import Solution, Status

@@ -10,11 +10,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from simulators import test_stored_checkpoints as simulated
 from stored import samples
 
 import nashfast as nf
+from nashfast._methods.default import Default
+from nashfast._methods.methods import NAMES
+from nashfast._methods.simulated import SampledNewton
 
 from support import reference
+from support.simulators import assert_same_solution
 
 STORED = Path(samples.__file__).parent / "1"
 EQUILIBRIUM = [[1 / 3, 2 / 3], [1 / 4, 3 / 4]]
@@ -102,8 +107,18 @@ def test_a_pickle_from_a_newer_release_is_refused(monkeypatch):
         pickle.loads(content)
 
 
+@pytest.fixture
+def later_algorithms(monkeypatch):
+    """As if every method had changed its state since."""
+    for kind in (Default, SampledNewton, *NAMES.values()):
+        monkeypatch.setattr(kind, "_state_version", kind._state_version + 1)
+
+
 @pytest.mark.parametrize("run", samples.RUNS)
-def test_a_stored_checkpoint_goes_on_from_where_it_was(run, tmp_path):
+@pytest.mark.parametrize("later", [False, True])
+def test_a_stored_checkpoint_goes_on_from_where_it_was(run, later, tmp_path, request):
+    if later:
+        request.getfixturevalue("later_algorithms")
     path = shutil.copy(STORED / f"{run}.checkpoint", tmp_path)
     with np.load(path) as saved:
         before = saved["history"]
@@ -112,5 +127,38 @@ def test_a_stored_checkpoint_goes_on_from_where_it_was(run, tmp_path):
     assert_array_equal(history[: len(before)], before)
     assert len(history) > len(before)
     assert (np.diff(history[:, 3]) <= 0).all()
+    assert (np.diff(history[:, 2]) >= 0).all()
+    if later or run != "default":
+        assert (np.diff(history[:, :2], axis=0) >= 0).all()
+    assert solution.iterations <= {"sgd_sampled": 3000, "blin": 20_000}.get(run, np.inf)
     limit = {"default": 1e-12, "logit": 1e-12}.get(run, 0.03)
     assert reference.exploitability(payoffs, solution.profile) < limit
+
+
+@pytest.mark.parametrize("run", simulated.RUNS)
+def test_a_later_algorithm_takes_over_a_simulator_s_run(run, tmp_path, later_algorithms):
+    path = shutil.copy(simulated.STORED / "1" / f"{run}.checkpoint", tmp_path)
+    solution, asked = simulated.solve(run, path)
+    assert asked < 0.8 * solution.queries <= 0.8 * simulated.BUDGET
+    assert 0.6 * max(x[0] for x in solution.profile) <= solution.upper_bound < 0.1
+
+
+def test_a_run_that_was_taken_over_starts_at_its_profile_and_resumes(tmp_path, later_algorithms):
+    one, other = (shutil.copy(STORED / "sgd_sampled.checkpoint", tmp_path / name) for name in "ab")
+    with np.load(one) as saved:
+        x = saved["state.run.profile"]
+    samples.solve("sgd_sampled", one, callback=lambda so_far: True)
+    with np.load(one) as saved:
+        assert_allclose(saved["run.latest.x"], x, atol=1e-6)
+    samples.solve("sgd_sampled", one, callback=lambda so_far: so_far.iterations > 1000)
+    assert_same_solution(samples.solve("sgd_sampled", one), samples.solve("sgd_sampled", other))
+
+
+def test_a_checkpoint_outlives_a_new_default_but_not_a_new_choice(tmp_path, monkeypatch):
+    path = shutil.copy(STORED / "adidas.checkpoint", tmp_path)
+    call = {"checkpoint": path, "tol": 1.0}
+    with pytest.raises(ValueError, match=r"another method.*geometry"):
+        nf.solve(samples.PAYOFFS, nf.ADIDAS(geometry="euclidean"), **call)
+    monkeypatch.setattr(nf.ADIDAS.__dataclass_fields__["geometry"], "default", "euclidean")
+    resumed = nf.solve(samples.PAYOFFS, nf.ADIDAS(geometry="euclidean"), **call)
+    assert len(resumed.history["queries"]) == 5

@@ -2,9 +2,9 @@
 
 import ctypes
 import sys
+from importlib import import_module
 from operator import getitem
 from pickle import PicklingError
-from pkgutil import resolve_name
 from typing import Any
 
 from .. import _core
@@ -31,6 +31,8 @@ class CompiledFunction:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """An address means nothing to another process, so this unpickles as `fn`, found by name."""
+        from pkgutil import resolve_name
+
         for module, names in list(sys.modules.items()):
             for name, value in list(getattr(names, "__dict__", {}).items()):
                 if value is self.fn and module != "__main__":
@@ -100,7 +102,7 @@ def _wrong_signature(got: str) -> TypeError:
 
 # The pickles of nashfast 0.1 name these two.
 def _from_module(module: str, name: str) -> Any:
-    return resolve_name(f"{module}:{name}")
+    return vars(import_module(module))[name]
 
 
 def _from_library(path: str, name: str) -> Any:

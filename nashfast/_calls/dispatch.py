@@ -2,19 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from pathlib import Path
-from queue import Empty, SimpleQueue
-from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from .. import _core
-from . import workers
+from . import cluster, workers
 from .function import Simulate
 
 # Long enough to hide a scheduler's overhead, and short enough to stop on time.
@@ -26,6 +22,10 @@ _RECOUNT_SECONDS = 3.0
 
 @contextmanager
 def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls], None]]:
+    # These would add a fifth to the time that importing nashfast takes.
+    from concurrent.futures import ProcessPoolExecutor
+    from tempfile import TemporaryDirectory
+
     if isinstance(executor, type):
         raise TypeError(
             f"executor: expected an instance, such as {executor.__name__}(), not a class"
@@ -37,17 +37,16 @@ def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls
         stack.callback(workers.residents.pop, token, None)
 
         @cache
-        def parcel() -> bytes | Path:
+        def parcel() -> bytes | str:
             """No task can be aimed at a worker, but those on this machine can each read a file."""
             if not isinstance(executor, ProcessPoolExecutor):
                 return workers.dumps(simulate)
-            path = Path(stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True)), token)
-            path.write_bytes(workers.dumps(simulate))
+            folder = stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
+            with open(path := os.path.join(folder, token), "wb") as file:
+                file.write(workers.dumps(simulate))
             return path
 
         if hasattr(executor, "register_plugin"):
-            from . import cluster
-
             stack.enter_context(cluster.installed(executor, token, workers.dumps(simulate)))
             yield _Dispatcher(
                 executor.get_executor(pure=False),
@@ -63,17 +62,19 @@ def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls
 
 class _Dispatcher:
     def __init__(
-        self, executor: Any, parcel: Callable[[], bytes | Path], token: str, size: Callable[[], int]
+        self, executor: Any, parcel: Callable[[], bytes | str], token: str, size: Callable[[], int]
     ) -> None:
         self._executor, self._parcel, self._token, self._size = executor, parcel, token, size
         self._seconds_a_query = float("inf")
         self._workers, self._counted_at = 1, -float("inf")
 
     def __call__(self, calls: _core.Calls) -> None:
-        pending: dict[Future[Any], range] = {}
-        finished: SimpleQueue[Future[Any]] = SimpleQueue()
+        from queue import Empty, SimpleQueue
 
-        def submit(task: range, pickled: bytes | Path | None) -> None:
+        pending: dict[Any, range] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
+
+        def submit(task: range, pickled: bytes | str | None) -> None:
             actions = [calls.actions(call) for call in task]
             packed = [own.astype(np.min_scalar_type(own.max())) for own in actions]
             seeds = [calls.seed(call) for call in task]

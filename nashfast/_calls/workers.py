@@ -1,7 +1,6 @@
 """What runs in an executor's workers: a store of simulators, and the task that calls one."""
 
 import pickle
-from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -20,7 +19,7 @@ _visitors: dict[str, Simulate] = {}
 
 
 def run_task(
-    token: str, pickled: bytes | Path | None, actions: list[NDArray[Any]], seeds: list[int]
+    token: str, pickled: bytes | str | None, actions: list[NDArray[Any]], seeds: list[int]
 ) -> tuple[list[NDArray[Any]], float] | None:
     """Each call's payoffs and the seconds they took, or None if the simulator must be sent."""
     simulate = residents.get(token) or _visitors.get(token)
@@ -29,8 +28,10 @@ def run_task(
     if simulate is None:
         if pickled is None:
             return None
-        content = pickled.read_bytes() if isinstance(pickled, Path) else pickled
-        _visitors[token] = simulate = _loads(content)
+        if isinstance(pickled, str):
+            with open(pickled, "rb") as file:
+                pickled = file.read()
+        _visitors[token] = simulate = _loads(pickled)
         for stale in list(_visitors)[:-_MOST_VISITORS]:
             _visitors.pop(stale, None)
     began = perf_counter()

@@ -5,18 +5,18 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
 from typing import NoReturn
 
 from .. import __version__
+from . import bench, check, convert, info, qre, solve
 
 _COMMANDS = {
-    "solve": "find an equilibrium of a game",
-    "qre": "find a logit equilibrium, or the branch of them",
-    "check": "measure how far a profile is from equilibrium",
-    "convert": "write a game in another format",
-    "bench": "measure this CPU's throughput",
-    "info": "show the version, the instruction set and the threads in use",
+    solve: "find an equilibrium of a game",
+    qre: "find a logit equilibrium, or the branch of them",
+    check: "measure how far a profile is from equilibrium",
+    convert: "write a game in another format",
+    bench: "measure this CPU's throughput",
+    info: "show the version, the instruction set and the threads in use",
 }
 _BAD_INPUT = 2
 # As a shell reports SIGINT and SIGPIPE.
@@ -59,8 +59,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="nashfast", description="Nash equilibria of normal-form games.")
     parser.add_argument("--version", action="version", version=f"nashfast {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in _COMMANDS.items():
-        module = import_module("." + name, __name__)
+    for module, summary in _COMMANDS.items():
+        name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=summary, description=module.__doc__)
         module.add_arguments(command)
         command.set_defaults(run=module.run)

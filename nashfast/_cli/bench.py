@@ -11,7 +11,7 @@ from .. import _core
 from .._base import checks
 from .._loss.estimators import estimate_loss
 from .._loss.exact import loss_and_gradient
-from .._methods.driver import solve
+from .._methods.solve import solve
 from ..games.base import DenseGame
 from . import info
 

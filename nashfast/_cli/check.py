@@ -4,7 +4,6 @@ Exit status: 0 within the tolerance, 1 beyond it, 2 bad input.
 """
 
 import argparse
-import math
 from typing import Any
 
 import numpy as np
@@ -46,10 +45,7 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("GAME and PROFILE cannot both come from standard input")
     tolerance = Tolerance(_DEFAULT_TOL)
     if args.tol is not None or args.atol is not None:
-        tolerance = Tolerance(
-            math.inf if args.tol is None else checks.number(args.tol, "--tol"),
-            math.inf if args.atol is None else checks.number(args.atol, "--atol"),
-        )
+        tolerance = Tolerance.given(args.tol, args.atol, "--")
     game = game_argument.load(args)
     cases = profile_argument.load(args.profile, game)
     reports = [_report(judged, profile, tolerance, args.threads) for judged, profile in cases]

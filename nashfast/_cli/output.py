@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._base.types import ProfileLike
-from .._results.report import describe
+from .._results.cells import Cells
 from .._results.solution import Solution
 from ..games.base import Game
 
@@ -46,7 +46,7 @@ def show(args: argparse.Namespace, game: Game, solutions: Sequence[Solution], *,
 
 
 def table(solution: Solution, args: argparse.Namespace) -> str:
-    return describe(solution, decimals=args.decimals, whole=True)
+    return solution._describe(args.decimals, whole=True)
 
 
 def gambit_numbers(game: Game, profile: ProfileLike, args: argparse.Namespace) -> str:
@@ -71,10 +71,8 @@ def _plain(value: Any) -> Any:
     """What JSON can hold. It has no infinity, which becomes null."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if hasattr(value, "__dataclass_fields__"):
-        value = {
-            name: getattr(value, name) for name in value.__dataclass_fields__ if name[0] != "_"
-        }
+    if isinstance(value, Cells):
+        value = {name: array for name, array in vars(value).items() if name[0] != "_"}
     if isinstance(value, dict):
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):

@@ -11,8 +11,8 @@ import warnings
 import numpy as np
 
 from .._base.notices import ConvergenceWarning
-from .._methods.driver import solve
 from .._methods.logit import LogitPath, qre, qre_path
+from .._methods.solve import solve
 from .._results.report import aligned
 from ..games.base import Game
 from . import figures, game_argument, output

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from .._base import checks
 from .._enumeration.enumeration import equilibria
-from .._methods.driver import solve
 from .._methods.methods import NAMES
+from .._methods.solve import solve
 from .._results.solution import Solution
 from ..games.base import Game
 from . import figures, game_argument, output

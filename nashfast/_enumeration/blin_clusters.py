@@ -1,14 +1,13 @@
 """From the cells that survive BLiN to profiles from which to look for each equilibrium."""
 
-import math
-from time import perf_counter
-
 import numpy as np
 
 from .._base import checks
 from .._base.types import Floats, Ints, Rng
 from .._methods.arms import Arms
 from .._methods.blin import BLiN
+from .._run.criteria import Criterion
+from .._run.loop import Budget, iterate
 from .._run.run import Problem
 from ..games.base import Game
 
@@ -20,15 +19,9 @@ def survivor_starts(
     game: Game, method: BLiN, *, max_time: float | None, rng: Rng, threads: int | None
 ) -> list[Floats]:
     """Flat profiles from each cluster of survivors: every cluster's best, then its second, etc."""
-    deadline = perf_counter() + (math.inf if max_time is None else max_time)
-    limit = checks.LARGEST_COUNT
-    with game._sampled(None) as kernel:
-        problem = Problem(
-            game, kernel, method._tolerance, None, rng, checks.threads(threads or None), limit
-        )
-        run = method._begin(problem)
-        while run.advance(deadline - perf_counter(), limit).status is None:
-            pass
+    budget, workers = Budget(max_time), checks.threads(threads or None)
+    run = method._begin(Problem(game, game._kernel, method._tolerance, None, rng, workers))
+    iterate(run, Criterion(), budget)
     survivors = np.flatnonzero(run.arms.alive)
     if not len(survivors):
         return []

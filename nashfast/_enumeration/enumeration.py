@@ -1,22 +1,20 @@
 """All the equilibria of a game, or as many as can be found."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, replace
-from time import perf_counter
 from typing import Any, overload
 
-from .._base import checks
 from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
 from .._base.types import Floats, Rng
 from .._methods import methods
 from .._methods.blin import BLiN
-from .._methods.logit import Logit
 from .._results.solution import Solution
+from .._run.criteria import Exploitability
+from .._run.loop import iterate
 from .._run.run import Method, Problem
 from ..games.labels import Labels
 from .blin_clusters import survivor_starts
-from .search import Effort, Search, to_solution
+from .search import Effort, Search
 
 # A method's own run gets this share of max_time, so that its results can still be polished.
 _METHOD_SHARE = 0.9
@@ -60,10 +58,8 @@ class Equilibria(Picklable, Sequence[Solution]):
             raise IndexError(f"index {index} is out of range for {len(self)} equilibria")
         place = range(len(self))[index]
         if place not in self._solutions:
-            x, payoffs, exploitability = (array[place] for array in self._arrays)
-            self._solutions[place] = to_solution(
-                self._shape, self._labels, x, payoffs, exploitability, self._effort
-            )
+            row = (array[place] for array in self._arrays)
+            self._solutions[place] = self._effort.solution(self._shape, self._labels, *row)
         return self._solutions[place]
 
     def __repr__(self) -> str:
@@ -81,7 +77,7 @@ class Equilibria(Picklable, Sequence[Solution]):
             "shape": self._shape,
             "labels": self._labels.given(),
             "arrays": self._arrays,
-            "effort": astuple(self._effort),
+            "effort": tuple(self._effort),
             "complete": self._complete,
         }
 
@@ -113,9 +109,8 @@ def equilibria(
     search = Search("equilibria", game, max_time, rng, threads)
     with search.game._sampled(executor):
         if method is None:
-            while search.advance():
-                pass
-            reason = search.doubt.value
+            search.take(iter(search.advance, False))
+            reason = search.doubt
         else:
             _search_by(methods.resolve(method, exact=True), search)
             reason = "only method=None tries to prove that there are no others"
@@ -135,38 +130,25 @@ def _counted(count: int) -> str:
 
 def _search_by(method: Method, search: Search) -> None:
     if isinstance(method, BLiN):
-        seconds = max(search.seconds_left(_METHOD_SHARE), 0.0)
-        for start in survivor_starts(
+        seconds = search.budget.share(_METHOD_SHARE).seconds
+        starts = survivor_starts(
             search.game, method, max_time=seconds, rng=search.generator, threads=search.threads
-        ):
-            search.polish(start)
-        return
-    last_discovery = 0
-    for runs, end in enumerate(_ends_of_runs(method, search), 1):
-        if search.polish(end):
+        )
+        search.take(map(search.polish, starts))
+    else:
+        search.take(_polished_runs(method, search), _METHOD_SHARE)
+
+
+def _polished_runs(method: Method, search: Search) -> Iterator[None]:
+    """Runs the method from its own start, and then from random ones while that finds more."""
+    game, start, runs, last_discovery = search.game, None, 0, 0
+    while runs < (_FEWEST_RUNS + 2 * last_discovery if method._takes_start else 1):
+        problem = Problem(
+            game, game._kernel, method._tolerance, start, search.generator, search.threads
+        )
+        criterion = Exploitability(problem, not method._spends_budget)
+        chunk, _ = iterate(method._begin(problem), criterion, search.budget.share(_METHOD_SHARE))
+        runs, start = runs + 1, search.random_profile()
+        if search.polish(chunk.x):
             last_discovery = runs
-        if runs >= _FEWEST_RUNS + 2 * last_discovery:
-            return
-
-
-def _ends_of_runs(method: Method, search: Search) -> Iterator[Floats]:
-    """Where the method gets to from its own start, and then from random ones."""
-    game = search.game
-    deadline = perf_counter() + search.seconds_left(_METHOD_SHARE)
-    problem = Problem(
-        game,
-        game._kernel,
-        method._tolerance,
-        None,
-        search.generator,
-        search.threads,
-        checks.LARGEST_COUNT,
-    )
-    while perf_counter() < deadline:
-        referee = methods.referee(method, problem, exact=True)
-        while (standing := referee.advance(deadline)) is None or standing.status is None:
-            pass
-        yield standing.x
-        if isinstance(method, Logit):  # it has one branch, and takes no start
-            return
-        problem = replace(problem, start=search.random_profile())
+        yield

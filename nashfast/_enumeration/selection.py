@@ -11,13 +11,16 @@ from .. import _core
 from .._base import checks, profiles
 from .._base.types import Floats, ProfileLike, Rng
 from .._results.solution import Solution, Status
-from .._run.run import TO_ROUNDING_ERROR
-from .search import Doubt, Search, to_solution
+from .._run.criteria import Criterion
+from .._run.loop import Budget, iterate
+from .._run.run import TO_ROUNDING_ERROR, Steps
+from .search import Search
 from .sliding import LARGEST_SLIDE, slide
 
 # Of max_time. The rest is for sliding from the best equilibria found.
 _SEARCH_SHARE = 0.9
 _MOST_SLIDES = 48
+_GRACE_SECONDS = 0.1
 
 
 def select(
@@ -66,28 +69,26 @@ class _Selection:
         # Each equilibrium that may lie on a continuum, after its rank.
         self._degenerate: list[tuple[tuple[bool, float], Floats]] = []
 
-    def _is_settled(self) -> bool:
-        """Whether every equilibrium is known."""
-        return self._search.doubt is Doubt.NONE
-
     def explore(self) -> None:
         search = self._search
         if self._target is not None:
             search.polish(self._target, wanted=True)
-        while search.advance() and (search.seconds_left(_SEARCH_SHARE) > 0 or not self._seen):
-            self._review()
+        steps = map(self._review, iter(search.advance, False))
+        search.take(steps, _SEARCH_SHARE)
+        if not self._seen:
+            search.take(steps)
+        self._review()
 
     def slide(self) -> None:
         """Moves along each continuum to its best point."""
-        search = self._search
-        if self._is_settled() or sum(search.game.shape) > LARGEST_SLIDE:
+        search, value, least = self._search, self._value_on_the_way, self._min_welfare
+        if not search.doubt or sum(search.game.shape) > LARGEST_SLIDE:
             return
-        self._review()
         ranked = sorted(self._degenerate, key=lambda entry: entry[0], reverse=True)
-        for _, x in ranked[:_MOST_SLIDES]:
-            if search.seconds_left() > 0:
-                value, least = self._value_on_the_way, self._min_welfare
-                search.polish(slide(search.game, x, value, least, search.seconds_left), wanted=True)
+        search.take(
+            search.polish(slide(search.game, x, value, least, search.budget.seconds_left), True)
+            for _, x in ranked[:_MOST_SLIDES]
+        )
 
     def answer(self) -> Solution:
         self._review()
@@ -96,15 +97,13 @@ class _Selection:
             return self._solution(*self._best[1:])
         if not self._seen:
             raise ValueError("max_time: no equilibrium was found in that time")
-        rest = (
-            "has no others" if self._is_settled() else f"may have others, as {search.doubt.value}"
-        )
+        rest = f"may have others, as {search.doubt}" if search.doubt else "has no others"
         raise ValueError(
             f"min_welfare: no equilibrium found has a welfare of {self._min_welfare:.12g}. The "
             f"highest of the {self._seen} found is {self._most_welfare:.12g}, and the game {rest}"
         )
 
-    def _review(self) -> None:
+    def _review(self, _: object = None) -> None:
         """Ranks the new equilibria."""
         x, payoffs, exploitabilities, regular = self._search.kernel.found_since(self._seen)
         self._seen += len(x)
@@ -126,13 +125,17 @@ class _Selection:
 
     def _values(self, x: Floats, payoffs: Floats, exploitabilities: Floats) -> Floats:
         """The function's value at each equilibrium, or at as many as there is time for."""
-        values = []
-        for row in zip(x, payoffs, exploitabilities, strict=True):
+        values: list[float] = []
+
+        def rank(row: tuple[Floats, Floats, float]) -> None:
             values.append(self._value(self._solution(*row)))
             if math.isnan(values[-1]):
                 raise ValueError(f"prefer: the function returned nan at the equilibrium {row[0]}")
-            if self._search.seconds_left() < -0.2 and not self._is_settled():
-                break
+
+        # A complete list is ranked whole, and of any other at least one.
+        seconds = max(self._search.budget.seconds_left(), 0) + _GRACE_SECONDS
+        steps = Steps(map(rank, zip(x, payoffs, exploitabilities, strict=True)))
+        iterate(steps, Criterion(), Budget(seconds if self._search.doubt else None))
         return np.array(values, dtype=float)
 
     def _value_on_the_way(self, x: Floats) -> float:
@@ -162,7 +165,7 @@ class _Selection:
         self, x: Floats, payoffs: Floats, exploitability: float, status: Status = Status.CONVERGED
     ) -> Solution:
         game, effort = self._search.game, self._search.effort
-        return to_solution(game.shape, game._labels, x, payoffs, exploitability, effort, status)
+        return effort.solution(game.shape, game._labels, x, payoffs, exploitability, status)
 
 
 def _checked_welfare(value: Any) -> float:

@@ -27,6 +27,8 @@ def as_game(obj: Any, **options: Any) -> Game:
     two players' matrices. `options` are those of `read`, for a path or a DataFrame; `zero_sum` and
     `symmetric` also apply to a lone matrix.
     """
+    if type(obj) is np.ndarray and not options:
+        return DenseGame(obj)
     if isinstance(obj, Game) and not options:
         return obj
     if isinstance(obj, str | os.PathLike):

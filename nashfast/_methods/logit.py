@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,12 @@ from .._base import checks, profiles
 from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
-from .._results.solution import Solution, Status
-from .._run.run import TO_ROUNDING_ERROR, CompiledRun, Method, Problem, Run
+from .._interop.objects import as_game
+from .._results.solution import Solution
+from .._run.answers import to_solution
+from .._run.criteria import Criterion
+from .._run.loop import Budget, iterate
+from .._run.run import TO_ROUNDING_ERROR, Chunk, CompiledRun, Method, Problem, Run
 from ..games.base import Game
 
 
@@ -26,6 +29,7 @@ class Logit(Method):
     """
 
     _tolerance = TO_ROUNDING_ERROR
+    _takes_start = False
 
     def _begin(self, problem: Problem) -> Run:
         kernel = problem.game._exact("Logit", instead="the default method")
@@ -67,7 +71,7 @@ def qre(
     Each strategy is then the softmax of its deviation payoffs over tau (McKelvey and Palfrey,
     1995). `converged` says that it is. `exploitability` is in the game without entropy, as always.
     """
-    began = perf_counter()
+    budget = Budget(max_time)
     if (tau is None) == (lam is None):
         raise ValueError("give exactly one of tau and lam")
     if lam is None:
@@ -78,15 +82,15 @@ def qre(
     game = _exact_game(game, "qre")
     # Beyond this, the branch is at the uniform profile to the last digit.
     target = min(target, 1e20 * _widest_range(game), 1e305)
-    _, solution = _follow(game, target, False, began, max_time, threads)
+    _, solution = _follow(game, target, False, budget, threads)
     return solution
 
 
 def qre_path(game: Any, *, max_time: float | None = None, threads: int | None = None) -> LogitPath:
     """The principal branch of logit equilibria, through its turning points."""
-    began = perf_counter()
+    budget = Budget(max_time)
     game = _exact_game(game, "qre_path")
-    branch, _ = _follow(game, 0.0, True, began, max_time, threads)
+    branch, _ = _follow(game, 0.0, True, budget, threads)
     uniform = np.repeat(1 / np.array(game.shape), game.shape)
     points = np.concatenate([[math.inf], uniform, branch.points()]).reshape(-1, 1 + len(uniform))
     batch = profiles.split(game.shape, points[:, 1:])
@@ -94,8 +98,6 @@ def qre_path(game: Any, *, max_time: float | None = None, threads: int | None = 
 
 
 def _exact_game(game: Any, purpose: str) -> Game:
-    from ..io import as_game
-
     converted = as_game(game)
     converted._exact(purpose, instead="solve with SGD(tau=...)")
     return converted
@@ -105,36 +107,26 @@ def _widest_range(game: Game) -> float:
     return max(high - low for low, high in game._kernel.ranges) or 1.0
 
 
+class _Arrival(Criterion):
+    """The end of the branch. Exploitability would stop at a Nash equilibrium on the way."""
+
+    def __init__(self, branch: _core.PrincipalBranch) -> None:
+        self._branch = branch
+
+    def judge(self, chunk: Chunk) -> None:
+        assert chunk.verdict is not None
+        chunk.verdict = chunk.verdict[0], self._branch.arrived, chunk.verdict[2]
+
+
 def _follow(
-    game: Game, tau: float, record: bool, began: float, max_time: float | None, threads: int | None
+    game: Game, tau: float, record: bool, budget: Budget, threads: int | None
 ) -> tuple[_core.PrincipalBranch, Solution]:
-    seconds = checks.max_time(max_time)
     branch = _core.PrincipalBranch(game._kernel, tau, record)
-    budget, workers = checks.LARGEST_COUNT, checks.threads(threads)
-    run = CompiledRun(
-        branch, Problem(game, game._kernel, TO_ROUNDING_ERROR, None, 0, workers, budget)
-    )
-    # Not the driver's loop, which would stop at a Nash equilibrium and keep the least exploitable.
-    while (chunk := run.advance(began + seconds - perf_counter(), budget)).status is None:
-        pass
-    assert chunk.verdict is not None
-    exploitability, _, payoffs = chunk.verdict
-    status = Status.CONVERGED if branch.arrived else chunk.status
+    problem = Problem(game, game._kernel, TO_ROUNDING_ERROR, None, 0, checks.threads(threads))
+    chunk, history = iterate(CompiledRun(branch, problem), _Arrival(branch), budget)
     if not branch.arrived:
         notify(
-            f"the logit branch was followed only to tau = {branch.tau:.6g} ({status})",
+            f"the logit branch was followed only to tau = {branch.tau:.6g} ({chunk.status})",
             ConvergenceWarning,
         )
-    elapsed = perf_counter() - began
-    return branch, Solution(
-        profiles.split(game.shape, chunk.x),
-        payoffs,
-        exploitability,
-        exploitability,
-        status,
-        chunk.iterations,
-        chunk.queries,
-        elapsed,
-        _labels=game._labels,
-        _rows=((chunk.iterations, chunk.queries, elapsed, exploitability),),
-    )
+    return branch, to_solution(game.shape, game._labels, chunk, history)

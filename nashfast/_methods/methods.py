@@ -1,9 +1,7 @@
-"""Which method `solve` runs, and under which referee."""
+"""Which method `solve` runs."""
 
 from .._base import checks
-from .._run.referee import ExactReferee, Referee
-from .._run.run import Method, Problem
-from .._simulation.certified import CertifiedReferee
+from .._run.run import Method
 from .adidas import ADIDAS
 from .blin import BLiN
 from .default import Default
@@ -11,7 +9,7 @@ from .ftrl import FTRL
 from .logit import Logit
 from .regret_matching import RegretMatching
 from .sgd import SGD
-from .simulated import Simulated, TableFirst
+from .simulated import Simulated
 from .stosoo import StoSOO
 
 NAMES: dict[str, type[Method]] = {
@@ -29,11 +27,3 @@ def resolve(method: object, exact: bool) -> Method:
         raise TypeError(f"method: expected a name or settings such as SGD(), got {method!r}")
     plain = method.lower().replace("_", "").replace("-", "")
     return NAMES[plain if plain in NAMES else checks.choice(method, "method", NAMES)]()
-
-
-def referee(method: Method, problem: Problem, exact: bool) -> Referee:
-    if exact:
-        return ExactReferee(method, problem)
-    if isinstance(method, Simulated):
-        return TableFirst(method, problem)
-    return CertifiedReferee(method._begin, problem)

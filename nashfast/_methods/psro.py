@@ -10,7 +10,7 @@ import numpy as np
 from .._base.types import Floats, Ints
 from ..games.base import DenseGame
 from ..games.symmetric import SymmetricGame
-from .driver import solve
+from .solve import solve
 
 
 def psro_meta_solver(solver: Any, return_joint: bool = False, **options: Any) -> Any:

@@ -9,10 +9,21 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import LARGEST_COUNT
-from .._run.referee import ExactReferee, Referee, Standing, nested, part
-from .._run.run import TO_ROUNDING_ERROR, CompiledRun, Method, Problem, Run, State
-from .._simulation.certified import CertifiedReferee, queries_asked, run_budget
+from .._run.resumable import Resumable
+from .._run.run import (
+    TO_ROUNDING_ERROR,
+    Chunk,
+    CompiledRun,
+    Method,
+    Problem,
+    Run,
+    State,
+    nested,
+    part,
+)
+from .._simulation.certified import CertifiedRun, queries_asked, run_budget
 from .._simulation.repeated_table import RepeatedTable
+from ..games.simulator import SimulatorGame
 from ..games.tabulation import Table, count_bytes, count_rows
 from .default import Default
 
@@ -26,44 +37,48 @@ class Simulated(Method):
     _tolerance = TO_ROUNDING_ERROR
 
     def _begin(self, problem: Problem) -> Run:
+        return TableFirst(problem)
+
+
+@dataclass(frozen=True)
+class SampledNewton(Method):
+    def _begin(self, problem: Problem) -> Run:
         solver = _core.sampled_newton(problem.kernel, problem.start, problem.key)
         return CompiledRun(solver, problem)
 
 
 class TableFirst:
-    """Fills a table if the budget allows it, and then hands over to another referee."""
+    """Fills a table if the budget allows it, and then hands over to another run."""
 
-    def __init__(self, method: Method, problem: Problem) -> None:
-        self._method, self._problem = method, problem
-        self._noisy: bool = getattr(problem.game, "noisy", True)
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._noisy = not isinstance(problem.game, SimulatorGame) or problem.game.noisy
         budget = run_budget(problem) if self._noisy else problem.max_queries
         self._phase = _FILLING if self._table_fits(budget) else _SAMPLING
         self._table: Table | None = None
-        self._next: Referee | None = None
-        self._spent = 0  # before the next referee
+        self._next: Run | None = None
+        self._spent = 0  # before the next run
         self._abandoned = 0  # by earlier calls, whose budgets were too small for the table
         self._began, self._seconds_a_query = perf_counter(), math.inf
 
     @property
     def queries(self) -> int:
-        ongoing = self._next.queries if self._next and not self._exact else 0
+        ongoing = self._next.queries if isinstance(self._next, CertifiedRun) else 0
         return self._abandoned + self._spent + ongoing
-
-    @property
-    def has_target(self) -> bool:
-        return self._exact or self._problem.targeted
 
     @property
     def _exact(self) -> bool:
         return self._phase == _TABULATED and not self._noisy
 
-    def advance(self, deadline: float) -> Standing | None:
-        if self._phase == _SAMPLING and not self._noisy and deadline == math.inf:
+    def advance(self, seconds: float, max_queries: int) -> Chunk:
+        if self._phase == _SAMPLING and not self._noisy and seconds == math.inf:
             self._reconsider_table()
         if self._phase == _FILLING:
-            self._fill(self._own_table(), deadline)
-            return None
-        return self._successor().advance(deadline)
+            self._fill(self._own_table(), perf_counter() + seconds)
+            return Chunk(None, None, 0, self.queries)
+        chunk = self._successor().advance(seconds, LARGEST_COUNT)
+        chunk.queries = self.queries
+        return chunk
 
     def state(self) -> State:
         state = {"phase": np.array([self._phase, self._spent, self._abandoned])}
@@ -118,19 +133,17 @@ class TableFirst:
         elif not in_time or (now - self._began > 0.1 * allowed and ready > 0.7 * allowed):
             self._phase, self._table = _SAMPLING, None
 
-    def _successor(self) -> Referee:
+    def _successor(self) -> Run:
         if self._next is not None:
             return self._next
         problem = self._problem
         if self._exact:
             game = self._own_table().to_game()
             exact = replace(problem, game=game, kernel=game._kernel, max_queries=LARGEST_COUNT)
-            self._next = ExactReferee(Default(), exact)
+            self._next = Resumable(Default(), exact)
         elif self._phase == _TABULATED:
-            begin = partial(RepeatedTable, self._own_table())
-            self._next = CertifiedReferee(begin, problem, self._spent)
+            begin = partial(RepeatedTable, self._own_table(), Default())
+            self._next = CertifiedRun(begin, problem, self._spent)
         else:
-            self._next = CertifiedReferee(
-                self._method._begin, problem, self._abandoned + self._spent
-            )
+            self._next = CertifiedRun(partial(Resumable, SampledNewton()), problem, self.queries)
         return self._next

@@ -1,10 +1,11 @@
-"""A solution as a short table."""
+"""Results as short tables."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from .solution import Solution
+from .._base.types import Floats, Profile
+from ..games.labels import Labels
 
 _MOST_ROLES = 24
 _MOST_ACTIONS = 12
@@ -16,20 +17,14 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
-def describe(solution: Solution, *, decimals: int = 6, whole: bool = False) -> str:
+def profile_table(
+    profile: Profile, payoffs: Floats, labels: Labels, decimals: int, whole: bool
+) -> str:
     """The actions in play. Unless `whole`, the least likely of many are summed up in one row."""
-    headline = f"{solution.status}: exploitability {solution.exploitability:.3g}"
-    if solution._sampled or solution.upper_bound != solution.exploitability:
-        basis = "" if solution.rigorous else " (normal approximation, not rigorous)"
-        headline += f", at most {solution.upper_bound:.3g} with 95% confidence{basis}"
-
-    # A payoff no larger than an exact answer's rounding errors is zero.
-    noise = 4 * solution.exploitability if solution.exploitability < 1e-14 else 0
-    payoffs = np.where(abs(solution.payoffs) <= noise, 0, solution.payoffs)
     rows = [("player", "payoff", "action", "probability")]
-    players, actions = solution.player_labels, solution.action_labels
+    players, actions = labels.players(), labels.actions()
     roles = len(players) if whole else min(len(players), _MOST_ROLES)
-    for role, x in enumerate(solution.profile[:roles]):
+    for role, x in enumerate(profile[:roles]):
         played = np.flatnonzero((x >= 0.5 * 10.0**-decimals) | (x == x.max()))
         shown = played[np.argsort(-x[played], kind="stable")][: None if whole else _MOST_ACTIONS]
         entries = [(actions[role][a], x[a]) for a in np.sort(shown)]
@@ -40,7 +35,4 @@ def describe(solution: Solution, *, decimals: int = 6, whole: bool = False) -> s
             rows.append((*lead, label, f"{probability:.{decimals}f}"))
             lead = ("", "")
 
-    lines = [aligned(rows)]
-    if roles < len(players):
-        lines.append(f"({len(players) - roles} more players)")
-    return "\n".join([headline, *lines])
+    return aligned(rows) + f"\n({len(players) - roles} more players)" * (roles < len(players))

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
 from ..games.labels import Labels
+from . import exports
+from .report import profile_table
 
 # Iterations, queries, seconds and exploitability.
 HistoryRow = tuple[int, int, float, float]
@@ -77,15 +79,11 @@ class Solution(Picklable):
 
     def to_dataframe(self) -> Any:
         """A pandas DataFrame with a row for each action: its player, label and probability."""
-        from .exports import to_dataframe
-
-        return to_dataframe(self)
+        return exports.to_dataframe(self.profile, self._named())
 
     def to_pygambit(self, game: Any) -> Any:
         """The profile as a mixed strategy profile of a pygambit game."""
-        from .exports import to_pygambit
-
-        return to_pygambit(self, game)
+        return exports.to_pygambit(self.profile, self._named(), game)
 
     def __repr__(self) -> str:
         return (
@@ -94,9 +92,17 @@ class Solution(Picklable):
         )
 
     def __str__(self) -> str:
-        from .report import describe
+        return self._describe()
 
-        return describe(self)
+    def _describe(self, decimals: int = 6, whole: bool = False) -> str:
+        headline = f"{self.status}: exploitability {self.exploitability:.3g}"
+        if self._sampled or self.upper_bound != self.exploitability:
+            basis = "" if self.rigorous else " (normal approximation, not rigorous)"
+            headline += f", at most {self.upper_bound:.3g} with 95% confidence{basis}"
+        # A payoff no larger than an exact answer's rounding errors is zero.
+        noise = 4 * self.exploitability if self.exploitability < 1e-14 else 0
+        payoffs = np.where(abs(self.payoffs) <= noise, 0, self.payoffs)
+        return f"{headline}\n{profile_table(self.profile, payoffs, self._named(), decimals, whole)}"
 
     def _named(self) -> Labels:
         return self._labels or Labels([len(x) for x in self.profile])

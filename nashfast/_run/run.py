@@ -1,10 +1,11 @@
-"""The contract between the driver and a method."""
+"""The contract between the loop and what it runs."""
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
 from numpy.typing import NDArray
 
@@ -23,12 +24,28 @@ class Tolerance(NamedTuple):
     absolute: float = math.inf
     of_payoffs_in_play: float = math.inf
 
+    @classmethod
+    def given(cls, tol: object, atol: object, prefix: str = "") -> "Tolerance":
+        return cls(
+            math.inf if tol is None else checks.number(tol, prefix + "tol"),
+            math.inf if atol is None else checks.number(atol, prefix + "atol"),
+        )
+
 
 TO_ROUNDING_ERROR = Tolerance(of_range=1e-9, of_payoffs_in_play=1e-12)
 
-# Exploitability, whether that meets the tolerance, and each role's payoff.
-Verdict = tuple[float, bool, Floats]
-State = dict[str, NDArray[Any]]
+# A candidate's gap, whether that is small enough, and what else was learnt on the way. For Nash
+# equilibria these are exploitability and each role's payoff, or on samples a `Bound`.
+Verdict: TypeAlias = tuple[float, bool, Any]
+State: TypeAlias = dict[str, NDArray[Any]]
+
+
+class Bound(NamedTuple):
+    """What samples show of a profile, beside an estimate of its exploitability."""
+
+    payoffs: Floats
+    upper: float
+    rigorous: bool
 
 
 @dataclass
@@ -41,7 +58,7 @@ class Problem:
     start: Floats | None
     rng: Rng
     threads: int
-    max_queries: int  # on a simulator, a method sees only its own share
+    max_queries: int = checks.LARGEST_COUNT  # on a simulator, a method sees only its own share
     targeted: bool = False  # whether the tolerance is the caller's
 
     @cached_property
@@ -50,25 +67,33 @@ class Problem:
         return checks.stream_key(self.rng)
 
 
-class Chunk(NamedTuple):
+@dataclass(slots=True)
+class Chunk:
     """Where a run stands after some steps."""
 
-    status: Status | None  # why it cannot go on, if so; never CONVERGED, which the driver decides
-    x: Floats  # the flat profile that it would answer with now
+    status: Status | None  # why it cannot go on, if so; CONVERGED is for the loop to say
+    x: Any  # the candidate: for Nash equilibria, a flat profile
     iterations: int
     queries: int
-    verdict: Verdict | None = None  # if `judge` has already seen x
+    verdict: Verdict | None = None  # if the run has it at hand
     cells: Any = None
 
 
 class Run(Protocol):
+    """Only a run that is given a checkpoint needs a state."""
+
     def advance(self, seconds: float, max_queries: int) -> Chunk:
-        """Runs one chunk, within `seconds`, and never lets the total queries pass `max_queries`."""
+        """Runs one chunk, within `seconds`, and never lets the total queries pass `max_queries`.
+
+        With no seconds left, it says MAX_TIME, or offers a candidate that can be judged.
+        """
 
     def state(self) -> State:
         """All that a new run of the same problem needs to go on with the same bits."""
+        return {}
 
-    def restore(self, state: State) -> None: ...
+    def restore(self, state: State) -> None:
+        return
 
 
 class Method(Picklable, ABC):
@@ -77,13 +102,25 @@ class Method(Picklable, ABC):
     _tolerance: ClassVar[Tolerance] = Tolerance(of_range=1e-3)
     # Whether it goes on past its own tolerance, when the caller names none.
     _spends_budget: ClassVar[bool] = False
+    _takes_start: ClassVar[bool] = True
+    # Raise it when the run's state changes: see resumable.py.
+    _state_version: ClassVar[int] = 1
 
     @abstractmethod
     def _begin(self, problem: Problem) -> Run: ...
 
+    def _salvage(self, run: Run, state: State, version: int) -> None:
+        """Gives a new run what an older version's state holds beyond a profile, such as payoffs."""
+        return
+
+
+_OUTCOMES = {"running": None, **{status.value: status for status in Status}}
+
 
 class CompiledRun:
     """The run of a solver that is written in C++."""
+
+    __slots__ = ("_problem", "_solver")
 
     def __init__(self, solver: _core.Solver, problem: Problem) -> None:
         self._solver = solver
@@ -93,12 +130,32 @@ class CompiledRun:
         outcome, x, iterations, queries, verdict = self._solver.advance(
             seconds, max_queries, self._problem.tolerance, self._problem.threads
         )
-        return Chunk(
-            None if outcome == "running" else Status(outcome), x, iterations, queries, verdict
-        )
+        return Chunk(_OUTCOMES[outcome], x, iterations, queries, verdict)
 
     def state(self) -> State:
         return self._solver.state()
 
     def restore(self, state: State) -> None:
         self._solver.restore(state)
+
+
+class Steps(Run):
+    """Work that keeps its own results: each item of an iterable is a chunk, and its end STALLED."""
+
+    def __init__(self, steps: Iterable[object]) -> None:
+        self._chunks = (Chunk(None, item, 0, 0) for item in steps)
+
+    def advance(self, seconds: float, max_queries: int) -> Chunk:
+        if seconds <= 0:
+            return Chunk(Status.MAX_TIME, None, 0, 0)
+        return next(self._chunks, None) or Chunk(Status.STALLED, None, 0, 0)
+
+
+def nested(prefix: str, state: State) -> State:
+    return {f"{prefix}.{name}": array for name, array in state.items()}
+
+
+def part(prefix: str, state: State) -> State:
+    """Undoes `nested`."""
+    start = len(prefix) + 1
+    return {name[start:]: array for name, array in state.items() if name[:start] == prefix + "."}

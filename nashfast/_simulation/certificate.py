@@ -7,6 +7,9 @@ from .. import _core
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import ProfileLike, Rng
+from .._run.criteria import Criterion
+from .._run.loop import Budget, iterate
+from .._run.run import Steps
 from ..games.base import Game, checked
 
 
@@ -54,7 +57,7 @@ def certify(
         raise ValueError(f"confidence: expected a number between 0 and 1, got {confidence}")
     with game._sampled(executor) as kernel:
         certifier = _core.Certifier(kernel, x, (1 - confidence) / 2, checks.stream_key(rng), 0)
-        while certifier.play_round(math.inf, budget, workers):
-            pass
+        rounds = iter(lambda: certifier.play_round(math.inf, budget, workers), False)
+        iterate(Steps(rounds), Criterion(), Budget())
     estimate, lower, upper = (float(values.max()) for values in certifier.summary()[:3])
     return Certificate(estimate, lower, upper, confidence, certifier.queries, certifier.rigorous)

@@ -1,4 +1,4 @@
-"""The referee of a game that can only be sampled: it certifies a run's profile now and then.
+"""A method on a game that can only be sampled, whose profile is certified now and then.
 
 Brief looks, ever further apart, give the history its estimates, and go on for longer when they
 could prove the tolerance. The last profile gets a share of the budget that was kept for it. The 5%
@@ -7,7 +7,8 @@ risk is divided among all of these, so that it covers whichever is returned.
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -16,8 +17,8 @@ from .. import _core
 from .._base import checks
 from .._base.types import Floats
 from .._results.solution import Status
-from .._run.referee import Standing, nested, part
-from .._run.run import Chunk, Problem, Run, State
+from .._run.resumable import Resumable
+from .._run.run import Bound, Chunk, Method, Problem, Run, State, Verdict, nested, part
 
 RUN_SHARE = 0.75
 _RISK = 0.05
@@ -25,8 +26,20 @@ _LOOK_SPACING = 1.5
 _LOOK_SHARE = 1 / 32
 _LONG_LOOK_SHARE = 1 / 2
 
+_Offer = tuple[Status | None, Floats, Verdict]
 
-class CertifiedReferee:
+
+@dataclass(frozen=True)
+class Certified(Method):
+    method: Method
+
+    def _begin(self, problem: Problem) -> Run:
+        return CertifiedRun(partial(Resumable, self.method), problem)
+
+
+class CertifiedRun:
+    """Its verdicts cost queries, so it brings them itself. Most of its chunks have none."""
+
     def __init__(self, begin: Callable[[Problem], Run], problem: Problem, spent: int = 0) -> None:
         """`spent` queries of the run's share are gone already, and are not counted here."""
         self._problem = problem
@@ -37,14 +50,13 @@ class CertifiedReferee:
         self._run = begin(own)
         self._began = perf_counter()
         self._shortest_look = max(4 * (sum(problem.game.shape) + 1), 256)
-        self.has_target = problem.targeted
 
         self._iterations = self._run_queries = self._next_look = 0
         self._looks = self._look_queries = 0  # of the certificates that are closed
         self._certifier: _core.Certifier | None = None
         self._x = np.empty(0)  # the profile under the certifier
         self._final = False  # whether the certifier is the one for the last profile
-        self._best: Standing | None = None
+        self._best: tuple[Floats, Verdict] | None = None
         self._chunk: Chunk | None = None
 
     @property
@@ -52,12 +64,15 @@ class CertifiedReferee:
         ongoing = self._certifier.queries if self._certifier else 0
         return self._run_queries + self._look_queries + ongoing
 
-    def advance(self, deadline: float) -> Standing | None:
+    def advance(self, seconds: float, max_queries: int) -> Chunk:
         uncounted = queries_asked(self._problem) - self.queries
-        standing = self._proceed(deadline)
+        status, x, verdict = self._proceed(perf_counter() + seconds) or (None, None, None)
         # A batch that the deadline cut short is of no use, but its queries were spent.
         self._look_queries += max(queries_asked(self._problem) - self.queries - uncounted, 0)
-        return standing
+        if x is None:
+            x = self._chunk.x if self._chunk else self._x
+        cells = self._chunk and self._chunk.cells
+        return Chunk(status, x, self._iterations, self.queries, verdict, cells)
 
     def state(self) -> State:
         counts = self._iterations, self._run_queries, self._next_look, self._looks
@@ -67,9 +82,10 @@ class CertifiedReferee:
         }
         if self._certifier:
             state |= nested("certifier", self._certifier.state())
-        if best := self._best:
-            figures = np.array([best.exploitability, best.upper_bound, best.rigorous])
-            state |= {"best.x": best.x, "best.payoffs": best.payoffs, "best.figures": figures}
+        if self._best:
+            x, (estimate, _, (payoffs, upper, rigorous)) = self._best
+            figures = np.array([estimate, upper, rigorous])
+            state |= {"best.x": x, "best.payoffs": payoffs, "best.figures": figures}
         return state
 
     def restore(self, state: State) -> None:
@@ -80,11 +96,9 @@ class CertifiedReferee:
             self._open(saved["profile"], final=bool(final)).restore(saved)
         if best := part("best", state):
             estimate, upper, rigorous = best["figures"].tolist()
-            self._best = Standing(
-                None, best["x"], best["payoffs"], estimate, upper, bool(rigorous), 0, None, True
-            )
+            self._best = best["x"], (estimate, False, Bound(best["payoffs"], upper, bool(rigorous)))
 
-    def _proceed(self, deadline: float) -> Standing | None:
+    def _proceed(self, deadline: float) -> _Offer | None:
         if self._certifier and not self._final:
             return self._look(self._certifier, deadline)
         if self._certifier and self._chunk and self._chunk.status:
@@ -96,7 +110,7 @@ class CertifiedReferee:
         self._chunk = chunk = self._run.advance(seconds, max(budget, self._run_queries))
         self._iterations, self._run_queries = chunk.iterations, chunk.queries
         if chunk.status is None and self._run_seconds(deadline) <= 0:
-            self._chunk = chunk = chunk._replace(status=Status.MAX_TIME)
+            chunk.status = Status.MAX_TIME
         # A resumed run that has nothing to add goes on with the certificate that it had begun.
         if self._certifier and not (chunk.status and np.array_equal(chunk.x, self._x)):
             self._close(self._certifier)
@@ -125,10 +139,10 @@ class CertifiedReferee:
         self._next_look = max(int(_LOOK_SPACING * self._run_queries), 8 * self._shortest_look)
         self._certifier = None
 
-    def _look(self, certifier: _core.Certifier, deadline: float) -> Standing | None:
-        standing = self._standing(certifier)
-        if standing.status:
-            return standing
+    def _look(self, certifier: _core.Certifier, deadline: float) -> _Offer | None:
+        verdict = self._verdict(certifier)
+        if verdict[1]:
+            return None, self._x, verdict
         left = self._run_budget - self._run_queries - self._look_queries
         budget = min(max(int(_LOOK_SHARE * self._run_queries), self._shortest_look), left)
         longest = min(int(_LONG_LOOK_SHARE * self._run_queries), left)
@@ -139,25 +153,27 @@ class CertifiedReferee:
         self._close(certifier)
         if certifier.queries == 0:
             return None
-        if self._best is None or standing.upper_bound < self._best.upper_bound:
-            self._best = standing
-        return standing
+        if self._best is None or verdict[2].upper < self._best[1][2].upper:
+            self._best = self._x, verdict
+        # Out of time, the loop would take this look for the answer, and not the best.
+        return (None, self._x, verdict) if perf_counter() < deadline else None
 
     def _conclude(
         self, certifier: _core.Certifier, status: Status, deadline: float
-    ) -> Standing | None:
-        standing = self._standing(certifier)
-        if standing.status:
-            return standing
+    ) -> _Offer | None:
+        verdict = self._verdict(certifier)
+        if verdict[1]:
+            return None, self._x, verdict
         budget = self._budget - self._run_queries - self._look_queries
         if status in (Status.MAX_STEPS, Status.STALLED):
             # The method has ended by itself, and a certificate should not dwarf it.
             budget = min(budget, max(self._run_queries, 256 * self._shortest_look))
         if certifier.play_round(deadline - perf_counter(), budget, self._problem.threads):
             return None
-        if self._best and self._best.upper_bound < standing.upper_bound:
-            standing = self._best._replace(iterations=standing.iterations, cells=standing.cells)
-        return standing._replace(status=Status.MAX_TIME if perf_counter() >= deadline else status)
+        status = Status.MAX_TIME if perf_counter() >= deadline else status
+        if self._best and self._best[1][2].upper < verdict[2].upper:
+            return status, *self._best
+        return status, self._x, verdict
 
     def _allowed_gains(self, widths: Floats) -> Floats:
         share, absolute, _ = self._problem.tolerance
@@ -165,7 +181,7 @@ class CertifiedReferee:
 
     def _is_promising(self, certifier: _core.Certifier, budget: int) -> bool:
         """Whether `budget` queries could bring the bound within the tolerance."""
-        if not self.has_target or budget <= certifier.queries:
+        if not self._problem.targeted or budget <= certifier.queries:
             return False
         estimates, _, uppers, _, widths = certifier.summary()
         # The largest of many noisy estimates is too high, by about a third of their radius.
@@ -175,24 +191,15 @@ class CertifiedReferee:
         hoped = np.maximum(estimates - radii / 3, 0) + radii * (certifier.queries / budget) ** 0.5
         return bool((hoped <= self._allowed_gains(widths)).all())
 
-    def _standing(self, certifier: _core.Certifier) -> Standing:
+    def _verdict(self, certifier: _core.Certifier) -> Verdict:
         estimates, _, uppers, payoffs, widths = certifier.summary()
-        met = self.has_target and certifier.queries and all(uppers <= self._allowed_gains(widths))
-        return Standing(
-            Status.CONVERGED if met else None,
-            self._x,
-            payoffs,
-            float(estimates.max()),
-            float(uppers.max()),
-            certifier.rigorous,
-            self._iterations,
-            self._chunk and self._chunk.cells,
-            sampled=True,
-        )
+        may_stop = self._problem.targeted and certifier.queries > 0
+        met = may_stop and all(uppers <= self._allowed_gains(widths))
+        return float(estimates.max()), met, Bound(payoffs, float(uppers.max()), certifier.rigorous)
 
 
 def queries_asked(problem: Problem) -> int:
-    return getattr(problem.kernel, "asked", 0)
+    return problem.kernel.asked if isinstance(problem.kernel, _core.Simulator) else 0
 
 
 def run_budget(problem: Problem) -> int:

@@ -1,16 +1,14 @@
 """Solves a noisy simulator's table, and repeats most often the rows that its answer depends on."""
 
 import math
-from time import perf_counter
 
 import numpy as np
 
 from .._base import profiles
-from .._base.checks import LARGEST_COUNT
-from .._methods.default import Default
 from .._results.solution import Status
-from .._run.referee import ExactReferee
-from .._run.run import Chunk, Problem, State, Tolerance
+from .._run.criteria import Exploitability
+from .._run.loop import Budget, iterate
+from .._run.run import Chunk, Method, Problem, State, Tolerance
 from ..games.tabulation import Table
 
 _GROWTH = 0.5
@@ -21,8 +19,8 @@ _SMALLEST_ROUND = 256
 class RepeatedTable:
     """The table has one sample of each row already, which this run does not count."""
 
-    def __init__(self, table: Table, problem: Problem) -> None:
-        self._table, self._problem = table, problem
+    def __init__(self, table: Table, solver: Method, problem: Problem) -> None:
+        self._table, self._solver, self._problem = table, solver, problem
         self._x = np.concatenate([np.full(m, 1 / m) for m in problem.game.shape])
         self._owed = np.zeros(table.rows, dtype=np.int64)  # the rest of this round's repeats
         self._rounds = self._solved_at = 0
@@ -31,7 +29,7 @@ class RepeatedTable:
         table, status = self._table, None
         left = max_queries - (table.queries - table.rows)
         if self._solved_at < table.queries and (left <= 0 or not self._owed.any()):
-            status = self._solve(perf_counter() + seconds)
+            status = self._solve(Budget(max(seconds, 0.0)))
         elif left <= 0:
             status = Status.MAX_QUERIES
         else:
@@ -73,19 +71,15 @@ class RepeatedTable:
         ends = np.rint(lacking / lacking[-1] * queries).astype(np.int64)
         self._owed = np.diff(ends, prepend=0)
 
-    def _solve(self, deadline: float) -> Status | None:
+    def _solve(self, budget: Budget) -> Status | None:
         game, problem = self._table.to_game(), self._problem
         # From the last answer, to stay with the equilibrium whose rows are known best.
         start = self._x if self._rounds else problem.start
-        exact = Problem(
-            game, game._kernel, Tolerance(1e-9), start, 0, problem.threads, LARGEST_COUNT
-        )
-        referee = ExactReferee(Default(), exact)
-        while (standing := referee.advance(deadline)).status is None:
-            pass
-        if standing.status is Status.MAX_TIME:
-            self._x = self._x if self._rounds else standing.x
+        exact = Problem(game, game._kernel, Tolerance(1e-9), start, 0, problem.threads)
+        chunk, _ = iterate(self._solver._begin(exact), Exploitability(exact), budget)
+        if chunk.status is Status.MAX_TIME:
+            self._x = self._x if self._rounds else chunk.x
             return Status.MAX_TIME
-        self._x, self._solved_at = standing.x, self._table.queries
+        self._x, self._solved_at = chunk.x, self._table.queries
         self._rounds += 1
         return None

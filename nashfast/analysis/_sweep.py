@@ -15,7 +15,7 @@ from .._base.pickling import Picklable
 from .._base.types import Rng
 from .._methods import methods
 from .._methods.baseline import GEOMETRIES
-from .._methods.driver import solve
+from .._methods.solve import solve
 from .._results.solution import Solution
 from .._run.run import Method
 from ..games.base import Game, checked

@@ -8,6 +8,7 @@ import numpy as np
 from .. import analysis
 from .._base import profiles
 from .._base.types import Floats, ProfileLike
+from .._enumeration import enumeration
 from .._results.solution import Solution
 from ..games.base import Game
 from . import _style
@@ -104,9 +105,7 @@ def _marks(grid: analysis.Landscape, equilibria: Iterable[Solution | ProfileLike
     if equilibria is None:
         equilibria = []
         if game._kernel.exact and sum(game.shape) - len(game.shape) == len(grid.axes):
-            from .. import equilibria as enumerate_equilibria
-
-            equilibria = enumerate_equilibria(game)
+            equilibria = enumeration.equilibria(game)
     if not isinstance(equilibria, Iterable):
         raise TypeError(f"equilibria: expected a sequence, got {type(equilibria).__name__}")
     columns = [sum(game.shape[:role]) + action for role, action in grid.axes]

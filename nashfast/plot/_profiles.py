@@ -76,9 +76,10 @@ def qre_path(path: LogitPath, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def _labels(result: object, game: Game | None, shape: list[int]) -> Labels:
+    if game is None and isinstance(result, Solution | LogitPath):
+        return Labels(shape, result.player_labels, result.action_labels)
     if game is None:
-        given = (getattr(result, name, None) for name in ("player_labels", "action_labels"))
-        return Labels(shape, *given)
+        return Labels(shape)
     if checked(game).shape != tuple(shape):
         raise ValueError(f"game: expected one of shape {tuple(shape)}, got {game.shape}")
     return game._labels

@@ -77,7 +77,9 @@ def test_the_budget_is_spent_and_never_passed(budget):
     game = nf.SimulatorGame(fn, (3, 4), bounds=(0, 1))
     found = nf.certify(game, random_profile((3, 4)), max_queries=budget, rng=0)
     assert found.queries == sum(fn.sizes) == budget
-    assert found.upper_bound <= 1
+    truth = reference.exploitability(fn.payoffs, random_profile((3, 4)))
+    assert found.lower_bound <= truth <= found.upper_bound
+    assert found.upper_bound - found.lower_bound <= min(1, 12 / budget**0.5)
 
 
 def test_queries_go_to_the_actions_that_could_be_best():

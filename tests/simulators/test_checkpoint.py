@@ -72,8 +72,14 @@ def test_every_method_resumes(method, simulated, tmp_path):
         whole = nf.solve(game, **settings)
         settings["checkpoint"] = tmp_path / "run"
         for _ in range(3):
-            nf.solve(game, callback=lambda solution: True, **settings)
-        assert_same_solution(nf.solve(game, **settings), whole)
+            stopped = nf.solve(game, callback=lambda solution: True, **settings)
+        seen = []
+        resumed = nf.solve(game, callback=seen.append, **settings)
+    assert_same_solution(resumed, whole)
+    # A run that began again would repeat its first chunks, and time them anew.
+    kept = min(3, len(whole.history["seconds"]) - 1)
+    assert len(seen) == len(whole.history["seconds"]) - kept
+    assert list(resumed.history["seconds"][:kept]) == list(stopped.history["seconds"][:kept])
 
 
 def test_a_finished_run_goes_on_with_a_larger_budget_or_another_tolerance(tmp_path):

@@ -32,7 +32,9 @@ def test_the_budget_covers_the_certificate_and_is_spent_without_a_warning(budget
     solution = nf.solve(game, method, max_queries=budget, rng=0)
     assert solution.queries == sum(fn.sizes) == budget
     assert (solution.status, solution.converged) == ("max_queries", False)
-    assert reference.exploitability(payoffs, solution.profile) <= solution.upper_bound <= 1.21
+    assert reference.exploitability(payoffs, solution.profile) <= solution.upper_bound
+    # The width of the bounds, 1.2, is all that can be said without evidence.
+    assert solution.upper_bound <= {1000: 0.9, 33_333: 0.2}.get(budget, 1.2 + 1e-9)
 
 
 @pytest.mark.parametrize("budget", [{"max_queries": 60}, {"max_time": 100}])

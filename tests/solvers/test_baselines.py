@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 from scipy.special import logsumexp, softmax, xlogy
 
 import nashfast as nf
+from nashfast._methods import methods
 from nashfast._run.run import Problem, Tolerance
 
 from support import reference
@@ -155,7 +156,7 @@ def test_a_step_that_fails_leaves_the_state_as_it_was(name):
             raise OSError
         return game.payoffs(actions)
 
-    method = replace(nf.solvers.methods.resolve(name, True), steps=12)
+    method = replace(methods.resolve(name, True), steps=12)
     run = begin(nf.SimulatorGame(fails_now_and_then, game.shape), method)
     for _ in range(5):
         with contextlib.suppress(OSError):
@@ -197,7 +198,7 @@ def test_a_restored_state_and_threads_change_no_bit(method):
 @quiet
 @pytest.mark.parametrize(("name", "each"), [("regret_matching", 36), ("ftrl", 36), ("adidas", 63)])
 def test_queries_are_counted(name, each):
-    method = replace(nf.solvers.methods.resolve(name, True), samples=3)
+    method = replace(methods.resolve(name, True), samples=3)
     solution = nf.solve(nf.DenseGame(random_payoffs((3, 3))), method, tol=0, max_queries=200, rng=0)
     assert (solution.status, solution.iterations) == ("max_queries", 200 // each)
     assert solution.queries == each * solution.iterations

@@ -1,0 +1,111 @@
+"""`solve`: checks the call, chooses a run and a criterion, and hands them to the loop."""
+
+import math
+import os
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from .._base import checks, profiles
+from .._base.notices import ConvergenceWarning, notify
+from .._base.types import ProfileLike, Rng
+from .._interop.objects import as_game
+from .._results.solution import Solution
+from .._run.answers import to_solution
+from .._run.checkpoint import Checkpoint
+from .._run.criteria import Criterion, Exploitability
+from .._run.loop import Budget, History, iterate
+from .._run.resumable import Resumable
+from .._run.run import Chunk, Method, Problem, Tolerance
+from .._simulation.certified import Certified
+from ..games.base import Game
+from . import methods
+from .simulated import Simulated
+
+
+def solve(
+    game: Any,
+    method: Method | str | None = None,
+    *,
+    tol: float | None = None,
+    atol: float | None = None,
+    max_time: float | None = None,
+    max_queries: int | None = None,
+    start: ProfileLike | Solution | None = None,
+    rng: Rng = None,
+    progress: bool | None = None,
+    callback: Callable[[Solution], object] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+    executor: object = None,
+) -> Solution:
+    """Finds a Nash equilibrium of a game, or of anything that `as_game` takes.
+
+    method: settings such as `SGD(samples=10)`, or a method's name. None is the fastest.
+    tol, atol: the most that a player may gain by deviating, as a fraction of their payoff range
+        and in payoff units. If both are given, both must hold.
+    max_time, max_queries: budgets, in seconds and in joint actions looked up. A simulator needs
+        one of them, and it covers the certificate too.
+    start: a profile, or a Solution, to begin from.
+    callback: gets the Solution so far after each chunk, and stops the run by returning True.
+    checkpoint: a file that keeps the state of the run. If it exists, the run resumes from it.
+    executor: a `concurrent.futures.Executor` or a Dask client, to run a simulator's calls.
+
+    A run that misses its tolerance returns its best profile, with a `ConvergenceWarning`.
+    """
+    budget = Budget(max_time, max_queries)
+    if Game not in type(game).__mro__:  # isinstance is slow on an abstract class
+        game = as_game(game)
+    exact = game._kernel.exact
+    if not exact and max_queries is None and budget.seconds == math.inf:
+        raise ValueError("a simulator needs a budget: give max_queries, or a finite max_time")
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback: expected a function, got {type(callback).__name__}")
+    chosen = methods.resolve(method, exact)
+    targeted = tol is not None or atol is not None
+    if start is not None:
+        given = start.profile if isinstance(start, Solution) else start
+        start = profiles.flatten(game.shape, given, name="start")
+    problem = Problem(
+        game,
+        game._kernel,
+        Tolerance.given(tol, atol) if targeted else chosen._tolerance,
+        start,
+        None if rng is None else checks.rng(rng),
+        0 if threads is None else checks.threads(threads),
+        budget.max_queries,
+        targeted,
+    )
+    watch = None if callback is None else partial(_call_back, callback, game)
+    saved = None if checkpoint is None else Checkpoint(checkpoint, chosen, problem)
+    if exact:
+        if executor is not None:
+            game._sampled(executor)  # only checks it, as stored payoffs are quicker to look up here
+        run = chosen._begin(problem) if saved is None else Resumable(chosen, problem)
+        criterion = Exploitability(problem, targeted or not chosen._spends_budget)
+        chunk, history = iterate(run, criterion, budget, progress, watch, saved)
+    else:
+        with game._sampled(executor) as problem.kernel:
+            run = Resumable(chosen if isinstance(chosen, Simulated) else Certified(chosen), problem)
+            chunk, history = iterate(run, Criterion(), budget, progress, watch, saved)
+    solution = to_solution(game._shape, game._labels, chunk, history)
+    # Without a tolerance, a simulator's budget is there to be spent.
+    if chunk.status != "converged" and (targeted or not solution._sampled):
+        estimate, bound = solution.exploitability, solution.upper_bound
+        notify(
+            f"the solver missed its tolerance ({solution.status}): the best profile found has "
+            f"an exploitability of {estimate:.3g}"
+            + ("" if bound == estimate else f", with an upper bound of {bound:.3g}"),
+            ConvergenceWarning,
+        )
+    return solution
+
+
+def _call_back(
+    callback: Callable[[Solution], object], game: Game, chunk: Chunk, history: History
+) -> object:
+    """The callback may write in the arrays that it gets, and the run still needs them."""
+    own = replace(chunk, x=chunk.x.copy(), verdict=deepcopy(chunk.verdict))
+    return callback(to_solution(game._shape, game._labels, own, history))
