@@ -41,6 +41,31 @@ constexpr double kBetweenPolls = 1e5;
 
 // The default method's portfolio.
 
+// Fitted.
+constexpr double jacobian(double payoffs, double actions) {
+  return linearise(payoffs, 0, actions) + dense_lu(actions);
+}
+constexpr double pivot(double rows, double support) { return 50 + rows * (2 + 0.2 * support); }
+constexpr double annealing_move(double actions) { return 100 * actions; }
+constexpr double solve_small_game(double payoffs) { return 3e3 + 100 * payoffs; }
+// Chosen: cheap moves are taken in runs this long, so that choosing whose turn it is costs nothing.
+constexpr double kShortestStep = 2e4;
+// Chosen: a verdict reads the whole game, and should take a tenth of the time at most.
+constexpr double between_verdicts(double payoffs) { return 5e7 + 25 * kReadPayoff * payoffs; }
+// Chosen: every call ends, after some minutes, or longer if that is only a few thousand steps.
+constexpr double patience(double step) { return step < 6e7 ? 3e11 : 5e3 * step; }
+
+// A search's share of the time, and its head start in Jacobians, both against the logit search.
+// Chosen by switching each off: the logit search is the best on the hardest games, so a search that
+// wins only on some gets a tenth of its time, and one made for the game at hand gets most.
+struct Turns {
+  double share, lead;
+};
+constexpr Turns kLemkeHowsonTurns{0.1, 100}, kGovindanWilsonTurns{0.1, -200},
+    kMehrotraTurns{10, 95};
+constexpr Turns warm_turns(bool linear) { return {0.1, linear ? 150.0 : 300.0}; }
+constexpr Turns annealing_turns(double jacobian) { return {4, -2e6 / jacobian}; }
+
 // Sampling and descent.
 
 // Enumeration. Fitted.

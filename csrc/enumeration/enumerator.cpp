@@ -6,8 +6,6 @@
 
 #include "continuation/support_newton.hpp"
 #include "enumeration/deflated_newton.hpp"
-#include "solvers/portfolio/govindan_wilson.hpp"
-#include "solvers/portfolio/lemke_howson.hpp"
 #include "solvers/portfolio/portfolio.hpp"
 
 namespace nashfast::enumeration {
@@ -203,9 +201,9 @@ std::vector<double> Enumerator::follow(Search& search, Index steps) {
 // Paths from random pure profiles scale to large games, but end only at equilibria of index +1.
 double Enumerator::follow_paths() {
   if (paths_.empty()) {
-    paths_.push_back(make_bonus_search(model_, stream_.child(3), {}));
+    paths_.push_back(make_govindan_wilson(model_, stream_.child(3), {}));
     if (game_.table() && shape_.players() == 2) {
-      paths_.push_back(make_pivot_search(model_, *game_.table(), stream_.child(4)));
+      paths_.push_back(make_lemke_howson(model_, stream_.child(4)));
     }
   }
   const std::vector<double> x = follow(*paths_[path_turns_++ % paths_.size()], 16);
@@ -273,7 +271,7 @@ bool Enumerator::settle(const std::vector<double>& start, bool wanted) {
     x[std::max_element(own, own + shape_.actions(role)) - start.data()] = 1;
   }
   if (pure_search_.walk_from(x)) return add(pure_search_.profile(), wanted);
-  const auto path = make_bonus_search(model_, stream_.child(0).child(starts_), x);
+  const auto path = make_govindan_wilson(model_, stream_.child(0).child(starts_), x);
   if (x = follow(*path, 100 + 4 * shape_.size()); !x.empty()) return add(x, wanted);
   if (!found().empty()) return false;
   const auto solver = make_default_solver(game_, start, kToRoundingError);

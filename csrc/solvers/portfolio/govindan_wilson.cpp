@@ -1,11 +1,14 @@
-#include "solvers/portfolio/govindan_wilson.hpp"
-
+// Continuation at τ = 0, on the support alone. Each action gets a random bonus, so large at first
+// that the equilibrium is pure, and the equilibria are followed as the bonuses shrink to nothing
+// (Govindan and Wilson, 2003). Supports stay small, so a step reads little of the game, and the
+// bonuses break every tie along the way. On a linear game this is Lemke's algorithm.
 #include <algorithm>
 #include <cmath>
 
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "core/simplex.hpp"
+#include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
 namespace {
@@ -13,9 +16,9 @@ namespace {
 // Marks an action as in the support while its probability is still zero.
 constexpr double kTrace = 1e-100;
 
-class BonusSearch final : public Search {
+class GovindanWilson final : public Search {
  public:
-  BonusSearch(Linearisation& model, Stream stream, const std::vector<double>& start)
+  GovindanWilson(Linearisation& model, Stream stream, const std::vector<double>& start)
       : model_(model),
         shape_(model.shape()),
         stream_(stream),
@@ -185,14 +188,14 @@ class BonusSearch final : public Search {
 
 }  // namespace
 
-std::unique_ptr<Search> make_bonus_search(Linearisation& model, Stream stream,
-                                          const std::vector<double>& start) {
-  return std::make_unique<BonusSearch>(model, stream, start);
+std::unique_ptr<Search> make_govindan_wilson(Linearisation& model, Stream stream,
+                                             const std::vector<double>& start) {
+  return std::make_unique<GovindanWilson>(model, stream, start);
 }
 
-void follow_bonuses(Linearisation& model, Stream stream, const std::vector<double>& start,
-                    int steps, Findings& findings) {
-  BonusSearch search(model, stream, start);
+void follow_govindan_wilson(Linearisation& model, Stream stream, const std::vector<double>& start,
+                            int steps, Findings& findings) {
+  GovindanWilson search(model, stream, start);
   for (; steps > 0 && !search.path_has_ended(); --steps) {
     poll_interrupt();
     search.step(findings);

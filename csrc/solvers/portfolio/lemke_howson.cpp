@@ -1,7 +1,10 @@
-#include "solvers/portfolio/lemke_howson.hpp"
-
+// The algorithm of Lemke and Howson (1964) for two players, from one dropped label after another.
 #include <algorithm>
 #include <utility>
+
+#include "core/cost.hpp"
+#include "games/dense/dense_table.hpp"
+#include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
 namespace {
@@ -19,10 +22,10 @@ class Polytope {
     Index index;
   };
 
-  Polytope(const Linearisation& model, const DenseTable& table, int player)
-      : table_(table),
+  Polytope(const Linearisation& model, int player)
+      : table_(*model.game().table()),
         player_(player),
-        rows_(table.shape().actions(player)),
+        rows_(model.shape().actions(player)),
         width_(padded(rows_)),
         low_(model.game().range(player).low - model.game().offset(player)),
         unit_(1 / model.scale(player)),
@@ -83,7 +86,7 @@ class Polytope {
   }
 
   Index rows() const { return rows_; }
-  double pivot_nanoseconds() const { return 50 + width_ * (2 + 0.2 * support_); }
+  double pivot_nanoseconds() const { return cost::pivot(width_, support_); }
 
  private:
   double* column(Index c) { return inverse_.data() + c * width_; }
@@ -125,14 +128,15 @@ class Polytope {
   Index support_ = 0;
 };
 
-class PivotSearch final : public Search {
+class LemkeHowson final : public Search {
  public:
-  PivotSearch(Linearisation& model, const DenseTable& table, Stream stream)
-      : model_(model), stream_(stream), sides_{{model, table, 0}, {model, table, 1}} {}
+  LemkeHowson(Linearisation& model, Stream stream)
+      : model_(model), stream_(stream), sides_{{model, 0}, {model, 1}} {}
 
   void step(Findings& findings) override {
     if (pivots_left_ <= 0) restart();
-    for (const double until = model_.nanoseconds + 2e4; model_.nanoseconds < until;) {
+    for (const double until = model_.nanoseconds + cost::kShortestStep;
+         model_.nanoseconds < until;) {
       Polytope& side = sides_[turn_];
       if (!next_.slack) {
         if (side.rows() > model_.max_queries - model_.queries) throw OutOfQueries();
@@ -179,9 +183,8 @@ class PivotSearch final : public Search {
 
 }  // namespace
 
-std::unique_ptr<Search> make_pivot_search(Linearisation& model, const DenseTable& table,
-                                          Stream stream) {
-  return std::make_unique<PivotSearch>(model, table, stream);
+std::unique_ptr<Search> make_lemke_howson(Linearisation& model, Stream stream) {
+  return std::make_unique<LemkeHowson>(model, stream);
 }
 
 }  // namespace nashfast

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "continuation/support_newton.hpp"
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "games/dense/dense.hpp"
 #include "solvers/portfolio/portfolio.hpp"
@@ -33,7 +34,7 @@ void solve_many(const StridedTensor& stack, Index games, const std::vector<Index
   double entries = shape.players();
   for (const Index m : actions) entries *= m;
   const Index each = 1 + static_cast<Index>(1000 / entries);
-  parallel_for(ceil_div(games, each), games * (3e3 + 100 * entries), [&](Index task) {
+  parallel_for(ceil_div(games, each), games * cost::solve_small_game(entries), [&](Index task) {
     StridedTensor tensor{nullptr, {stack.strides.begin() + 2, stack.strides.end()}, stack.read};
     for (Index i = task * each; i < std::min(games, (task + 1) * each); ++i) {
       const DenseGame game = game_at(stack, i, actions, tensor);

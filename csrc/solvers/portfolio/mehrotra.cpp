@@ -1,11 +1,14 @@
-#include "solvers/portfolio/mehrotra.hpp"
-
+// A two-player constant-sum game is a linear program. Mehrotra's (1992) interior-point method
+// solves it in about a dozen factorisations, where pivots and logit steps grow in number with the
+// actions.
 #include <algorithm>
 #include <cmath>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "core/simplex.hpp"
 #include "games/dense/dense_table.hpp"
+#include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
 namespace {
@@ -50,9 +53,9 @@ struct Side {
 // The row player has more actions, so that the linear system is the smaller of the two possible.
 // With A for their payoffs, the iterates keep A y + s = v and -Aᵀx + t = w, and drive x·s + y·t to
 // 0.
-class InteriorSearch final : public Search {
+class Mehrotra final : public Search {
  public:
-  explicit InteriorSearch(Linearisation& model)
+  explicit Mehrotra(Linearisation& model)
       : model_(model),
         shape_(model.shape()),
         tall_(shape_.actions(1) > shape_.actions(0)),
@@ -81,7 +84,7 @@ class InteriorSearch final : public Search {
 
   void step(Findings& findings) override {
     --steps_left_;
-    model_.nanoseconds += 0.04 * (m_ + n_) * n_ * n_;
+    model_.nanoseconds += cost::kMultiplyAdd * (m_ + n_) * n_ * n_;
     const double gap = rows_.gap_after(0) + columns_.gap_after(0);
     if (!(gap > 1e-15) || !factor()) {
       steps_left_ = 0;
@@ -174,8 +177,8 @@ bool is_constant_sum(const ExactGame& game) {
   return true;
 }
 
-std::unique_ptr<Search> make_interior_search(Linearisation& model) {
-  return std::make_unique<InteriorSearch>(model);
+std::unique_ptr<Search> make_mehrotra(Linearisation& model) {
+  return std::make_unique<Mehrotra>(model);
 }
 
 }  // namespace nashfast

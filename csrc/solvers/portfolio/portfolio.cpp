@@ -1,22 +1,20 @@
 #include "solvers/portfolio/portfolio.hpp"
 
 #include <algorithm>
+#include <functional>
 
-#include "solvers/portfolio/govindan_wilson.hpp"
-#include "solvers/portfolio/lemke_howson.hpp"
-#include "solvers/portfolio/logit_search.hpp"
-#include "solvers/portfolio/mehrotra.hpp"
+#include "core/cost.hpp"
 #include "solvers/portfolio/pure_scan.hpp"
-#include "solvers/portfolio/repair_search.hpp"
+#include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
 namespace {
 
 // Tries what is cheap, and then shares the time among searches that fail on different games. The
 // shares are in modelled time, so the answer does not depend on the machine's load.
-class DefaultSolver final : public Solver {
+class Portfolio final : public Solver {
  public:
-  DefaultSolver(const ExactGame& game, const std::vector<double>& start, const Tolerance& tolerance)
+  Portfolio(const ExactGame& game, const std::vector<double>& start, const Tolerance& tolerance)
       : Solver(game, start.empty() ? game.shape().uniform() : start),
         exact_(game),
         start_(start),
@@ -28,10 +26,10 @@ class DefaultSolver final : public Solver {
   std::vector<Field> state() override { return {}; }
 
  private:
-  enum Kind { kBonuses, kPivots, kLogit, kRepairs, kInterior, kKinds };
   struct Entry {
-    std::unique_ptr<Search> search;
-    double share = 0, spent = 0;
+    std::function<std::unique_ptr<Search>()> make;
+    double share, spent;
+    std::unique_ptr<Search> search = nullptr;
   };
 
   bool offers_start() const override { return false; }
@@ -54,9 +52,10 @@ class DefaultSolver final : public Solver {
     if (outcome != Outcome::kRunning) return outcome;
     // Nothing is better than an exact answer: if the tolerance asks for more, it is out of reach.
     if (findings_.exact) return ++iterations_, Outcome::kStalled;
-    if (model_.nanoseconds > patience()) return Outcome::kStalled;
+    if (model_.nanoseconds > cost::patience(model_.nanoseconds / (iterations_ + 1)))
+      return Outcome::kStalled;
     if (model_.nanoseconds < next_pause_ && !(improved && may_suffice())) return Outcome::kRunning;
-    next_pause_ = model_.nanoseconds + std::max(5e7, 5 * exact_.exact_queries());
+    next_pause_ = model_.nanoseconds + cost::between_verdicts(exact_.exact_queries());
     return Outcome::kPause;
   }
 
@@ -127,55 +126,42 @@ class DefaultSolver final : public Solver {
   }
 
   void schedule() {
-    // A head start is in multiples of one full Jacobian.
     const Shape& shape = model_.shape();
-    const double size = shape.size();
-    const double jacobian = 1e3 + 0.2 * exact_.exact_queries() + size * size * (2.5 + 0.03 * size);
-    const bool pivots = exact_.table() && shape.players() == 2;
-    // Pivots alone are quicker on a small game.
-    const bool interior =
-        pivots && std::min(shape.actions(0), shape.actions(1)) >= 40 && is_constant_sum(exact_);
-    const double warm_lead = exact_.linear() ? 150 : 300;
-    entries_[kLogit] = {nullptr, 1, 0};
-    entries_[kBonuses] = {nullptr, 0.1, (start_.empty() ? 200 : -warm_lead) * jacobian};
-    if (pivots) entries_[kPivots] = {nullptr, 0.1, -100 * jacobian};
-    if (interior) entries_[kInterior] = {nullptr, 10, -95 * jacobian};
-    if (suits_repair(exact_)) entries_[kRepairs] = {nullptr, 4, 2e6};
-  }
-
-  std::unique_ptr<Search> make(Kind kind) {
-    const Stream stream = Stream{}.child(kind);
-    switch (kind) {
-      case kBonuses:
-        return make_bonus_search(model_, stream, start_);
-      case kPivots:
-        return make_pivot_search(model_, *exact_.table(), stream);
-      case kRepairs:
-        return make_repair_search(model_, stream);
-      case kInterior:
-        return make_interior_search(model_);
-      default:
-        return make_logit_search(model_, stream);
+    const double jacobian = cost::jacobian(exact_.exact_queries(), shape.size());
+    const auto enter = [&](cost::Turns turns, auto make) {
+      entries_.push_back({make, turns.share, -turns.lead * jacobian});
+    };
+    enter(start_.empty() ? cost::kGovindanWilsonTurns : cost::warm_turns(exact_.linear()),
+          [this] { return make_govindan_wilson(model_, Stream{}.child(0), start_); });
+    if (exact_.table() && shape.players() == 2) {
+      enter(cost::kLemkeHowsonTurns,
+            [this] { return make_lemke_howson(model_, Stream{}.child(1)); });
+      // Pivots alone are quicker on a small game.
+      if (std::min(shape.actions(0), shape.actions(1)) >= 40 && is_constant_sum(exact_)) {
+        enter(cost::kMehrotraTurns, [this] { return make_mehrotra(model_); });
+      }
+    }
+    enter({1, 0}, [this] {
+      // The scan waits until now if there is a start, near which an answer is cheaper to find.
+      if (!start_.empty() && exact_.table()) scan(*exact_.table());
+      return make_hasty_logit(model_, Stream{}.child(2));
+    });
+    if (suits_annealing(exact_)) {
+      enter(cost::annealing_turns(jacobian),
+            [this] { return make_annealing(model_, Stream{}.child(3)); });
     }
   }
 
   void search() {
-    if (entries_[kLogit].share == 0) schedule();
-    Entry* next = nullptr;
-    for (Entry& entry : entries_) {
-      if (entry.share > 0 && (!next || entry.spent < next->spent)) next = &entry;
-    }
-    if (!next->search) {
-      const Kind kind = static_cast<Kind>(next - entries_);
-      // The scan waits until now if there is a start, near which an answer is cheaper to find.
-      if (kind == kLogit && !start_.empty() && exact_.table()) scan(*exact_.table());
-      if (findings_.exact) return;
-      next->search = make(kind);
-    }
+    if (entries_.empty()) schedule();
+    const auto next = std::min_element(entries_.begin(), entries_.end(),
+                                       [](auto& a, auto& b) { return a.spent < b.spent; });
+    if (!next->search) next->search = next->make();
+    if (findings_.exact) return;
     const double began = model_.nanoseconds;
     next->search->step(findings_);
     next->spent += (model_.nanoseconds - began) / next->share;
-    if (next->search->exhausted()) *next = {};
+    if (next->search->exhausted()) entries_.erase(next);
   }
 
   // Whether the best profile is worth the driver's verdict before it is exact.
@@ -189,23 +175,20 @@ class DefaultSolver final : public Solver {
     return true;
   }
 
-  // Every call ends: after some minutes, or longer if that is only a few thousand Jacobians.
-  double patience() const { return std::max(3e11, 5e3 * model_.nanoseconds / (iterations_ + 1)); }
-
   const ExactGame& exact_;
   const std::vector<double> start_;
   const Tolerance tolerance_;
   Linearisation model_;
   Findings findings_;
-  Entry entries_[kKinds];
-  double last_step_ = 1e3, next_pause_ = 5e7;
+  std::vector<Entry> entries_;
+  double last_step_ = 0, next_pause_ = cost::between_verdicts(0);
 };
 
 }  // namespace
 
 std::unique_ptr<Solver> make_default_solver(const ExactGame& game, const std::vector<double>& start,
                                             const Tolerance& tolerance) {
-  return std::make_unique<DefaultSolver>(game, start, tolerance);
+  return std::make_unique<Portfolio>(game, start, tolerance);
 }
 
 }  // namespace nashfast

@@ -1,9 +1,9 @@
-// An equilibrium of any exact game, to rounding error, as fast as possible.
+// An equilibrium of any exact game, to rounding error, by a portfolio of searches that take turns
+// (Gomes and Selman, 2001).
 #pragma once
 
 #include <memory>
 
-#include "continuation/linearisation.hpp"
 #include "loss/verdict.hpp"
 #include "solvers/solver.hpp"
 

@@ -1,4 +1,4 @@
-// The pure equilibria of a table, one at a time.
+// The pure equilibria of a table, one at a time, by exhaustive search.
 #pragma once
 
 #include <vector>

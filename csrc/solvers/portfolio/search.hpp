@@ -1,6 +1,7 @@
-// One of the ways in which the default solver looks for an equilibrium.
+// The ways in which the default solver looks for an equilibrium. Each has a file of its own.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "continuation/support_newton.hpp"
@@ -28,6 +29,23 @@ class Search {
   // Whether it has nothing left to try.
   virtual bool exhausted() const { return false; }
 };
+
+std::unique_ptr<Search> make_hasty_logit(Linearisation& model, Stream stream);
+std::unique_ptr<Search> make_lemke_howson(Linearisation& model, Stream stream);
+
+// Given a `start`, the first bonuses are the ones that make it an equilibrium.
+std::unique_ptr<Search> make_govindan_wilson(Linearisation& model, Stream stream,
+                                             const std::vector<double>& start = {});
+// Only the path from `start`, for at most `steps`.
+void follow_govindan_wilson(Linearisation& model, Stream stream, const std::vector<double>& start,
+                            int steps, Findings& findings);
+
+// Whether it is a two-player table whose payoffs, each player's scaled to [0, 1], add up to 1.
+bool is_constant_sum(const ExactGame& game);
+std::unique_ptr<Search> make_mehrotra(Linearisation& model);
+
+bool suits_annealing(const ExactGame& game);
+std::unique_ptr<Search> make_annealing(Linearisation& model, Stream stream);
 
 // 1, 1, 2, 1, 1, 2, 4, ...: within a logarithm of the best schedule of restarts for any
 // distribution of running times (Luby, Sinclair and Zuckerman, 1993).

@@ -1,11 +1,16 @@
-#include "solvers/portfolio/repair_search.hpp"
-
+// Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) for a polymatrix game of many players
+// who each face only a few others.
+//
+// There a path's length grows exponentially with the players, but equilibria in which few players
+// mix are plentiful. Annealing over pure strategies and mixing pairs leaves only a few players
+// unhappy, and a short path of bonuses then tries to cure those.
 #include <algorithm>
 #include <cmath>
 
 #include "continuation/paired_profile.hpp"
+#include "core/cost.hpp"
 #include "core/memory.hpp"
-#include "solvers/portfolio/govindan_wilson.hpp"
+#include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
 namespace {
@@ -14,9 +19,9 @@ using Strategy = PairedProfile::Strategy;
 using Link = PairedProfile::Link;
 constexpr int kNobody = PairedProfile::kNobody;
 
-class RepairSearch final : public Search {
+class Annealing final : public Search {
  public:
-  RepairSearch(Linearisation& model, Stream stream)
+  Annealing(Linearisation& model, Stream stream)
       : model_(model), shape_(model.shape()), stream_(stream), profile_(model) {}
 
   void step(Findings& findings) override {
@@ -40,7 +45,7 @@ class RepairSearch final : public Search {
       }
     }
     profile_.refresh();
-    model_.nanoseconds += moves * 100.0 * shape_.size() / shape_.roles();
+    model_.nanoseconds += moves * cost::annealing_move(1.0 * shape_.size() / shape_.roles());
     const double annealing = model_.nanoseconds - began;
     if (profile_.unhappy().empty()) {
       best = profile_.flat();
@@ -50,7 +55,7 @@ class RepairSearch final : public Search {
       if (profile_.strategy(player).partner == kNobody) change_action(player);
       profile_.refresh();
     } else if (!best.empty()) {
-      follow_bonuses(model_, stream_.child(steps_), best, 40, findings);
+      follow_govindan_wilson(model_, stream_.child(steps_), best, 40, findings);
     }
     // The bar moves so that the paths get about a third of the time.
     const double excess = (model_.nanoseconds - began) / annealing - 1.5;
@@ -153,14 +158,14 @@ class RepairSearch final : public Search {
 
 }  // namespace
 
-bool suits_repair(const ExactGame& game) {
+bool suits_annealing(const ExactGame& game) {
   const Shape& shape = game.shape();
   return game.linear() && shape.roles() >= 30 && shape.roles() == shape.players() &&
          shape.size() <= 20 * shape.roles() && game.pairs().size() <= 4 * shape.roles();
 }
 
-std::unique_ptr<Search> make_repair_search(Linearisation& model, Stream stream) {
-  return std::make_unique<RepairSearch>(model, stream);
+std::unique_ptr<Search> make_annealing(Linearisation& model, Stream stream) {
+  return std::make_unique<Annealing>(model, stream);
 }
 
 }  // namespace nashfast

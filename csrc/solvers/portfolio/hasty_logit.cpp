@@ -1,15 +1,16 @@
-#include "solvers/portfolio/logit_search.hpp"
-
+// The logit homotopy (McKelvey and Palfrey, 1995; Turocy, 2005) in long steps, from one prior after
+// another, with Newton's method once the support settles.
 #include <cmath>
 
 #include "continuation/logit_path.hpp"
+#include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
 namespace {
 
-class LogitSearch final : public Search {
+class HastyLogit final : public Search {
  public:
-  LogitSearch(Linearisation& model, Stream stream)
+  HastyLogit(Linearisation& model, Stream stream)
       : model_(model),
         stream_(stream),
         path_(model, LogitPath::kHasty, model.scales()),
@@ -53,8 +54,8 @@ class LogitSearch final : public Search {
 
 }  // namespace
 
-std::unique_ptr<Search> make_logit_search(Linearisation& model, Stream stream) {
-  return std::make_unique<LogitSearch>(model, stream);
+std::unique_ptr<Search> make_hasty_logit(Linearisation& model, Stream stream) {
+  return std::make_unique<HastyLogit>(model, stream);
 }
 
 }  // namespace nashfast
