@@ -37,6 +37,9 @@ py::tuple advance(Solver& solver, double seconds, Index max_queries, const Toler
                         solver.queries(), exact ? py::object(to_tuple(verdict)) : py::none());
 }
 
+// Raise this number when any progress() changes its list, so that the old lists are not read.
+constexpr const char* kProgress = "progress_1";
+
 py::dict state(Solver& solver) {
   py::dict arrays;
   for (const Field& field : solver.state()) {
@@ -50,11 +53,22 @@ py::dict state(Solver& solver) {
     }
     arrays[field.name.c_str()] = value;
   }
+  std::vector<double> numbers;
+  Archive archive = Archive::saving(numbers);
+  solver.progress(archive);
+  if (!numbers.empty()) arrays[kProgress] = to_array(numbers);
   return arrays;
 }
 
 // Every array must have the size that it has in a new solver for the same game and settings.
 void restore(Solver& solver, const py::dict& arrays) {
+  if (arrays.empty()) return;  // version 0.1 kept nothing of the default method and of Logit
+  if (arrays.contains(kProgress)) {
+    const Doubles saved(arrays[kProgress]);
+    std::vector<double> numbers(saved.data(), saved.data() + saved.size());
+    Archive archive = Archive::loading(numbers);
+    solver.progress(archive);
+  }
   for (const Field& field : solver.state()) {
     auto* values = std::get_if<std::vector<double>*>(&field.value);
     const Index size = values ? (*values)->size() : 1;

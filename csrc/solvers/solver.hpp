@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "core/archive.hpp"
 #include "games/exact_game.hpp"
 
 namespace nashfast {
@@ -43,6 +44,8 @@ class Solver {
 
   // Overrides add their own fields to these.
   virtual std::vector<Field> state();
+  // The state whose size changes along a run. A checkpoint may lack it, and then it starts afresh.
+  virtual void progress(Archive&) {}
 
  protected:
   Solver(const Game& game, std::vector<double> start) : game_(game), profile_(std::move(start)) {}
