@@ -25,6 +25,7 @@ COMPARISONS = (
     "enumeration",
     "bandits",
     "files",
+    "costs",
 )
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 

@@ -32,7 +32,7 @@ py::tuple gather(const Enumerator& search, const std::vector<Index>& places) {
     std::copy(one.x.begin(), one.x.end(), x.mutable_data(i));
     std::copy(one.verdict.payoffs.begin(), one.verdict.payoffs.end(), payoffs.mutable_data(i));
     exploitabilities.mutable_at(i) = one.verdict.exploitability;
-    regular.mutable_at(i) = one.index != 0;
+    regular.mutable_at(i) = one.regular;
   }
   return py::make_tuple(x, payoffs, exploitabilities, regular);
 }

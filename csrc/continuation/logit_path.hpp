@@ -1,6 +1,7 @@
 // Follows the zeros of the paper's residual, g_k - τ ln(x_k / prior_k) = constant, as τ falls.
 //
-// A predictor and a Gauss-Newton corrector move along arclength, because the path turns back in τ.
+// A predictor and a Gauss-Newton corrector move along arclength, because the path turns back in τ
+// (Allgower and Georg, 1990; for games, Turocy, 2005).
 // Actions too unlikely to affect a payoff leave the contraction and the linear system.
 #pragma once
 

@@ -1,4 +1,5 @@
 // Newton's method at τ = 0: makes the actions in play equally good, and corrects which those are.
+// A singular system gets the step of Levenberg (1944) and Marquardt (1963).
 #pragma once
 
 #include "continuation/linearisation.hpp"

@@ -1,4 +1,5 @@
-// Polynomials on a simplex, by their Bernstein coefficients, between which their values lie.
+// Polynomials on a simplex, by their Bernstein coefficients, between which their values lie
+// (Farouki, 2012).
 #pragma once
 
 #include <vector>

@@ -89,7 +89,8 @@ bool CellNewton::invert() {
   return std::all_of(y_, y_ + n_ * n_, [](double entry) { return std::abs(entry) < 1e250; });
 }
 
-double CellNewton::mismatch(const double* y, int first, int last) const {
+double CellNewton::mismatch(int row) const {
+  const double* y = y_ + row * n_;
   double total = 0;
   for (int u = 0; u < n_; ++u) {
     double product = 0, size = 0;
@@ -97,7 +98,7 @@ double CellNewton::mismatch(const double* y, int first, int last) const {
       product += y[e] * a_[e * n_ + u];
       size += std::abs(y[e] * a_[e * n_ + u]);
     }
-    total += std::abs((u >= first && u < last) - product) + rounding_ * size;
+    total += std::abs((u == row) - product) + rounding_ * size;
   }
   return total * (1 + rounding_);
 }
@@ -107,7 +108,7 @@ double CellNewton::mismatch(const double* y, int first, int last) const {
 bool CellNewton::leaves_cell(double& widest) {
   Scratch scratch;
   double* remainders = scratch.take(support_.coefficients);
-  double *errors = scratch.zeros(n_), *summed = scratch.take(n_);
+  double* errors = scratch.zeros(n_);
   double* next = remainders;
   for (int role = 0; role < roles_; ++role) {
     const Support::Role& own = support_.roles[role];
@@ -125,34 +126,24 @@ bool CellNewton::leaves_cell(double& widest) {
     }
   }
 
-  const auto is_outside = [&](int first, int last) {
-    std::fill_n(summed, n_, 0.0);
-    for (int u = first; u < last; ++u) {
-      for (int e = 0; e < n_; ++e) summed[e] += y_[u * n_ + e];
-    }
-    double slack = mismatch(summed, first, last), low = 0, high = 0;
-    for (int e = 0; e < n_; ++e) slack += (1 + rounding_) * std::abs(summed[e]) * errors[e];
+  for (int u = 0; u < n_; ++u) {
+    const double* y = y_ + u * n_;
+    double slack = mismatch(u), low = 0, high = 0;
+    for (int e = 0; e < n_; ++e) slack += (1 + rounding_) * std::abs(y[e]) * errors[e];
     const double* remainder = remainders;
     for (const Support::Role& own : support_.roles) {
       if (own.played == 1) continue;
       Scratch inner;
       double* terms = inner.zeros(own.configurations);
       for (int a = 1; a < own.played; ++a, remainder += own.configurations) {
-        const double weight = summed[own.first_unknown + a - 1];
+        const double weight = y[own.first_unknown + a - 1];
         for (Index c = 0; c < own.configurations; ++c) terms[c] -= weight * remainder[c];
       }
       const auto [least, most] = std::minmax_element(terms, terms + own.configurations);
       low += *least, high += *most;
     }
     widest = std::max(widest, high - low);
-    return high + slack < 0 || low - slack > 1 + rounding_;
-  };
-  for (const Support::Role& own : support_.roles) {
-    const int first = own.first_unknown, last = first + own.played - 1;
-    for (int u = first; u < last; ++u) {
-      if (is_outside(u, u + 1)) return true;
-    }
-    if (last > first + 1 && is_outside(first, last)) return true;
+    if (high + slack < 0 || low - slack > 1 + rounding_) return true;
   }
   return false;
 }
@@ -161,7 +152,7 @@ bool CellNewton::leaves_cell(double& widest) {
 double CellNewton::contraction() const {
   double largest = 0;
   for (int u = 0; u < n_; ++u) {
-    double total = mismatch(y_ + u * n_, u, u + 1);
+    double total = mismatch(u);
     for (int i = 0; i < n_ * n_; ++i) total += std::abs(y_[u * n_ + i / n_]) * spread_[i];
     largest = std::max(largest, total * (1 + n_ * rounding_));
   }

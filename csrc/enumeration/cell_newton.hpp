@@ -1,4 +1,5 @@
-// Interval Newton on a cell's equations, which say that the actions played are equally good.
+// Interval Newton on a cell's equations, which say that the actions played are equally good
+// (Krawczyk, 1969).
 #pragma once
 
 #include "core/memory.hpp"
@@ -30,8 +31,8 @@ class CellNewton {
  private:
   void enclose_jacobian();
   bool invert();
-  // ‖w - yᵀA‖₁ for a combination y of the equations, where w is one from `first` to before `last`.
-  double mismatch(const double* y, int first, int last) const;
+  // The sum of the absolute values in a row of I - YA.
+  double mismatch(int row) const;
   bool leaves_cell(double& widest);
   double contraction() const;
   Result locate(double contraction);

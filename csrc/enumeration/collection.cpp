@@ -25,7 +25,7 @@ bool agree(const std::vector<double>& x, const std::vector<double>& y, double re
 
 // Where the payoffs in play vanish, no midpoint passes for an equilibrium, however near the ends.
 bool are_blurred(const Equilibrium& one, const Equilibrium& other) {
-  return (one.index == 0 || other.index == 0) && agree(one.x, other.x, 0, 1e-6);
+  return !(one.regular && other.regular) && agree(one.x, other.x, 0, 1e-6);
 }
 
 // The key of a cell of the grid is the sum of these over the profile's probabilities.
@@ -103,7 +103,6 @@ void Collection::classify(Equilibrium& equilibrium) {
   model_.evaluate(x);
   std::vector<double> row_scale(shape.roles()), magnitudes(shape.size());
   for (int role = 0; role < shape.roles(); ++role) row_scale[role] = 1 / model_.scale(role);
-  equilibrium.index = 1;
   if (model_.unknowns() > 0) {
     model_.factor({row_scale.data()});
     for (int role = 0; role < shape.roles(); ++role) {
@@ -111,8 +110,8 @@ void Collection::classify(Equilibrium& equilibrium) {
       const double coupling = model_.coupling(role);
       if (coupling > 1e-13 * model_.scale(role)) row_scale[role] = 1 / coupling;
     }
-    equilibrium.index = model_.factor({row_scale.data()});
-    equilibrium.singular = equilibrium.index == 0 || model_.smallest_pivot() < 1e-10;
+    equilibrium.singular =
+        model_.factor({row_scale.data()}) == 0 || model_.smallest_pivot() < 1e-10;
   }
   game_.magnitudes(x, magnitudes.data());
   bool tied = false;
@@ -123,14 +122,12 @@ void Collection::classify(Equilibrium& equilibrium) {
       tied |= x[i] < 1e-13 && model_.g()[best] - model_.g()[i] <= noise;
     }
   }
-  if (tied || equilibrium.singular) equilibrium.index = 0;
+  equilibrium.regular = !tied && !equilibrium.singular;
 }
 
 void Collection::insert(Equilibrium equilibrium) {
   by_cell_.emplace(grid_key(equilibrium.x), all_.size());
   by_support_[support_key(equilibrium.x.data())].push_back(all_.size());
-  index_sum_ += equilibrium.index;
-  degenerate_ |= equilibrium.index == 0;
   all_.push_back(std::move(equilibrium));
 }
 
@@ -139,7 +136,7 @@ Collection::Result Collection::add(const std::vector<double>& x, bool wanted) {
   for (const Index other : near) {
     if (wanted ? agree(x, all_[other].x, 0, 1e-12) : are_joined(x, all_[other].x)) return kKnown;
   }
-  Equilibrium equilibrium{x, judge(game_, x.data(), kToRoundingError), false, 0, {}};
+  Equilibrium equilibrium{x, judge(game_, x.data(), kToRoundingError), false, false, {}};
   if (!equilibrium.verdict.converged) return kRefused;
   classify(equilibrium);
   for (const Index other : near) {
@@ -167,7 +164,7 @@ Collection::Result Collection::add_proved(const std::vector<double>& x,
     }
     if (overlap) return kKnown;
   }
-  Equilibrium equilibrium{x, judge(game_, x.data(), kToRoundingError), false, 0, radius};
+  Equilibrium equilibrium{x, judge(game_, x.data(), kToRoundingError), false, false, radius};
   if (!equilibrium.verdict.converged) {
     std::vector<double>& polished = equilibrium.x;
     if (!newton_on_support(model_, polished.data()) || !agree(x, polished, 0, 1e-9))

@@ -13,9 +13,8 @@ namespace nashfast::enumeration {
 struct Equilibrium {
   std::vector<double> x;
   Verdict verdict;
-  bool singular = false;  // whether its support's equations are, as on a continuum
-  // +1 or -1, or 0 if it is singular or an unplayed action ties. Those of a generic game sum to 1.
-  int index = 0;
+  bool singular = false;       // whether its support's equations are, as on a continuum
+  bool regular = false;        // whether they are not, and no unplayed action ties either
   std::vector<double> radius;  // empty unless a proof found it
 };
 
@@ -34,8 +33,6 @@ class Collection {
   // Places in all(), of those with the same support as x.
   const std::vector<Index>& sharing_support(const double* x) const;
   bool full() const;
-  // Whether the indices show that an equilibrium is missing.
-  bool lacks_one() const { return !degenerate_ && index_sum_ != 1; }
 
  private:
   std::uint64_t support_key(const double* x) const;
@@ -49,8 +46,6 @@ class Collection {
   std::vector<Equilibrium> all_;
   std::unordered_multimap<std::uint64_t, Index> by_cell_;
   std::unordered_map<std::uint64_t, std::vector<Index>> by_support_;
-  Index index_sum_ = 0;
-  bool degenerate_ = false;
 };
 
 }  // namespace nashfast::enumeration

@@ -75,10 +75,8 @@ std::vector<double> typical_gaps(const ExactGame& game) {
 std::vector<double> random_profile(const Shape& shape, Stream stream) {
   std::vector<double> x(shape.size());
   const double density = stream.uniform(0);
-  // Among many roles, chance alone would never come near a symmetric equilibrium.
-  const bool alike = stream.uniform(1) < 0.125;
   for (int role = 0; role < shape.roles(); ++role) {
-    const Stream own = stream.child(alike ? 0 : role);
+    const Stream own = stream.child(role);
     const Index m = shape.actions(role);
     // Roles get supports of about one size, as those of equilibria tend to be.
     const double wanted = std::pow(m + 1.0, density) + own.uniform(0) - 0.5;

@@ -53,10 +53,9 @@ bool Enumerator::is_worthwhile(Task task) const {
   }
   if (task == kSolver) return !solved_;
   // Starts go on for several times as long as their last discovery took.
-  const double patience = collection_.lacks_one() ? 2 : 1;
   const double least = is_hopeless() ? kPatienceInLargeGame : kPatienceInSmallGame;
-  return found().empty() || newton_runs_ < patience * 8 * kNewtonBatch ||
-         spent_on_starts() < patience * (2 * last_discovery_ + least);
+  return found().empty() || newton_runs_ < 8 * kNewtonBatch ||
+         spent_on_starts() < 2 * last_discovery_ + least;
 }
 
 bool Enumerator::advance() {
@@ -155,7 +154,7 @@ void Enumerator::take(const Report& report) {
 
   // A tie among floats may be what rounding has left of a continuum.
   const auto is_whole = [](const ResponseTable::Role& role) { return role.whole; };
-  const auto is_tied = [](const Equilibrium& one) { return !one.radius.empty() && one.index == 0; };
+  const auto is_tied = [](const Equilibrium& one) { return !one.radius.empty() && !one.regular; };
   if (!std::all_of(table_->roles.begin(), table_->roles.end(), is_whole) &&
       std::any_of(found().begin(), found().end(), is_tied)) {
     doubt_ = std::max(doubt_, Doubt::kUndecided);
@@ -270,7 +269,6 @@ bool Enumerator::settle(const std::vector<double>& start, bool wanted) {
     const double* own = start.data() + shape_.start(role);
     x[std::max_element(own, own + shape_.actions(role)) - start.data()] = 1;
   }
-  if (pure_search_.walk_from(x)) return add(pure_search_.profile(), wanted);
   const auto path = make_govindan_wilson(model_, stream_.child(0).child(starts_), x);
   if (x = follow(*path, 100 + 4 * shape_.size()); !x.empty()) return add(x, wanted);
   if (!found().empty()) return false;

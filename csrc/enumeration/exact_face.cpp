@@ -18,6 +18,20 @@ int place_in(const std::vector<int>& list, int value) {
   return found == list.end() ? -1 : static_cast<int>(found - list.begin());
 }
 
+// The rows at which sign · values / slopes is highest. Their slopes are negative.
+std::vector<int> extreme_ratios(const std::vector<int>& rows, const std::vector<BigInteger>& values,
+                                const std::vector<BigInteger>& slopes, int sign) {
+  std::vector<int> best;
+  for (const int i : rows) {
+    const int lead = best.empty() ? 1
+                                  : sign * compare_products(values[i], slopes[best[0]],
+                                                            values[best[0]], slopes[i]);
+    if (lead > 0) best.clear();
+    if (lead >= 0) best.push_back(i);
+  }
+  return best;
+}
+
 }  // namespace
 
 ExactFace::ExactFace(const Responses& responses) : configurations_(responses.configurations) {
@@ -70,37 +84,21 @@ void ExactFace::pivot(int row, int column) {
 }
 
 std::vector<int> ExactFace::blocking_rows(int column) const {
-  const Column &values = columns_[0], &slopes = columns_[column];
   std::vector<int> rows;
   for (int i = 0; i < static_cast<int>(basic_.size()); ++i) {
-    if (slopes[i].sign() >= 0) continue;
-    const int sooner =
-        rows.empty() ? 1 : compare_products(values[i], slopes[rows[0]], values[rows[0]], slopes[i]);
-    if (sooner > 0) rows.clear();
-    if (sooner >= 0) rows.push_back(i);
+    if (columns_[column][i].sign() < 0) rows.push_back(i);
   }
-  return rows;
+  return extreme_ratios(rows, columns_[0], columns_[column], 1);
 }
 
 int ExactFace::lexicographic_row(int column, const std::vector<int>& basis) const {
   std::vector<int> rows = blocking_rows(column);
-  const Column& slopes = columns_[column];
   for (std::size_t i = 0; i < basis.size() && rows.size() > 1; ++i) {
-    const int loosened = column_of(basis[i]);
-    if (loosened < 0) {
+    if (const int loosened = column_of(basis[i]); loosened >= 0) {
+      rows = extreme_ratios(rows, columns_[loosened], columns_[column], -1);
+    } else {
       rows.erase(std::remove(rows.begin(), rows.end(), row_of(basis[i])), rows.end());
-      continue;
     }
-    const Column& losses = columns_[loosened];
-    std::vector<int> first;
-    for (const int row : rows) {
-      const int sooner = first.empty() ? 1
-                                       : compare_products(losses[first[0]], slopes[row],
-                                                          losses[row], slopes[first[0]]);
-      if (sooner > 0) first.clear();
-      if (sooner >= 0) first.push_back(row);
-    }
-    rows = std::move(first);
   }
   return rows.at(0);
 }

@@ -1,4 +1,5 @@
-// A face of a best-response polyhedron, by the simplex method in integers. See float_face.hpp.
+// A face of a best-response polyhedron, by the simplex method in integers (Bareiss, 1968).
+// The variables are those of float_face.hpp.
 #pragma once
 
 #include <vector>

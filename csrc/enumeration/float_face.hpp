@@ -1,4 +1,5 @@
-// A face of a best-response polyhedron, by the simplex method in floating point.
+// A face of a best-response polyhedron, by the simplex method in floating point
+// (von Stengel, 2002, describes the polyhedron).
 //
 // A player with m actions meets a mixture of C configurations. Variable c < C is a configuration's
 // weight, and variable C + a is how much action a earns less than the best. All are at least zero,

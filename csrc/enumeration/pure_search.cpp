@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "continuation/support_newton.hpp"
-#include "core/parallel.hpp"
 
 namespace nashfast::enumeration {
 namespace {
@@ -23,18 +22,6 @@ PureSearch::PureSearch(Linearisation& model, Stream stream)
 
 bool PureSearch::next() {
   return scan_ ? scan_table() : systematic_ ? try_in_order() : follow_best_replies();
-}
-
-bool PureSearch::walk_from(const std::vector<double>& x) {
-  if (systematic_) return false;
-  for (int role = 0; role < shape_.roles(); ++role) {
-    const double* own = x.data() + shape_.start(role);
-    actions_[role] = std::max_element(own, own + shape_.actions(role)) - own;
-  }
-  for (steps_left_ = kLongestWalk; steps_left_ > 0; poll_interrupt()) {
-    if (follow_best_replies()) return true;
-  }
-  return false;
 }
 
 void PureSearch::place() {

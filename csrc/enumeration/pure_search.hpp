@@ -20,8 +20,6 @@ class PureSearch {
   bool finished() const { return finished_; }
   // Takes a short step. Returns whether profile() is then an equilibrium.
   bool next();
-  // The same for a whole walk from a pure profile, if the search is not systematic.
-  bool walk_from(const std::vector<double>& x);
   const std::vector<double>& profile() const { return x_; }
   // The payoffs read from a table. The model counts the rest.
   Index lookups() const { return scan_ ? scan_->queries() : 0; }

@@ -3,7 +3,7 @@
 // For each support, the deviation payoffs are polynomials on a product of simplices, and lie
 // between their Bernstein coefficients: without roles, those are the values at the vertices. Cells
 // are halved until some mixture of actions beats those played all over the cell, or interval Newton
-// shows that the cell has no root or only one.
+// shows that the cell has no root or only one (after Mourrain and Pavone, 2009).
 #include <cfloat>
 #include <cmath>
 #include <functional>

@@ -1,4 +1,5 @@
-// The principal branch of logit equilibria, followed to a temperature or to its limit.
+// The principal branch of logit equilibria, followed to a temperature or to its limit
+// (McKelvey and Palfrey, 1995).
 #pragma once
 
 #include <memory>
