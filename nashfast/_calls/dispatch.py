@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from . import cluster, workers
+from . import workers
 from .function import Simulate
 
 # Long enough to hide a scheduler's overhead, and short enough to stop on time.
@@ -47,7 +47,7 @@ def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls
             return path
 
         if hasattr(executor, "register_plugin"):
-            stack.enter_context(cluster.installed(executor, token, workers.dumps(simulate)))
+            stack.enter_context(_installed(executor, token, workers.dumps(simulate)))
             yield _Dispatcher(
                 executor.get_executor(pure=False),
                 parcel,
@@ -58,6 +58,26 @@ def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls
             # Executors do not tell their size. Too high a guess only makes the tasks smaller.
             size = getattr(executor, "_max_workers", 64)
             yield _Dispatcher(executor, parcel, token, lambda: size)
+
+
+@contextmanager
+def _installed(client: Any, token: str, pickled: bytes) -> Iterator[None]:
+    """Keeps a simulator on every worker of a Dask cluster, those that join or restart included."""
+    from distributed import WorkerPlugin
+
+    class Resident(WorkerPlugin):  # type: ignore[misc]
+        def setup(self, worker: Any) -> None:
+            workers.residents.setdefault(token, pickled)
+
+        def teardown(self, worker: Any) -> None:
+            workers.residents.pop(token, None)
+
+    client.register_plugin(Resident(), name=token)
+    try:
+        yield
+    finally:
+        if client.status == "running":
+            client.unregister_worker_plugin(token)
 
 
 class _Dispatcher:

@@ -1,4 +1,4 @@
-"""The settings that the baselines share with each other, and name as SGD does."""
+"""The settings that SGD and its baselines share."""
 
 from dataclasses import fields
 from typing import Any, ClassVar
@@ -13,14 +13,6 @@ from .._run.run import Method, Problem
 
 GEOMETRIES = ("mirror", "euclidean")
 _DEFAULT_SAMPLES = 10
-
-
-def minibatch(problem: Problem, samples: int | None, estimator: str | None) -> int:
-    """The samples in a step, or 0 for exact payoffs."""
-    if estimator == "exact":
-        problem.game._exact('estimator="exact"', instead='estimator="others"')
-    exact = problem.kernel.exact and not samples and estimator in (None, "exact")
-    return 0 if exact else int(samples or _DEFAULT_SAMPLES)
 
 
 class Baseline(Method):
@@ -43,19 +35,20 @@ class Baseline(Method):
                 checks.count(value, name, least=int(name == "samples"))
             elif name in ("estimator", "geometry"):
                 checks.choice(value, name, ESTIMATORS if name == "estimator" else GEOMETRIES)
-            else:
+            elif name != "eta":
                 checks.number(value, name, positive=name not in ("tau", "threshold"))
         if self.estimator == "exact" and self.samples is not None:
             raise ValueError('samples: estimator="exact" takes no samples; leave one of them out')
 
+    def _minibatch(self, problem: Problem) -> int:
+        """The samples in a step, or 0 for exact payoffs."""
+        if self.estimator == "exact":
+            problem.game._exact('estimator="exact"', instead='estimator="others"')
+        exact = problem.kernel.exact and not self.samples and self.estimator in (None, "exact")
+        return 0 if exact else int(self.samples or _DEFAULT_SAMPLES)
+
     def _shared(self, problem: Problem) -> tuple[_core.Game, int, bool, int, Floats | None, int]:
         """The leading arguments of every baseline's kernel."""
-        samples = minibatch(problem, self.samples, self.estimator)
-        return (
-            problem.kernel,
-            samples,
-            self.estimator == "all",
-            int(self.steps),
-            problem.start,
-            problem.key if samples else 0,
-        )
+        samples = self._minibatch(problem)
+        key = problem.key if samples else 0
+        return problem.kernel, samples, self.estimator == "all", int(self.steps), problem.start, key

@@ -7,13 +7,12 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.types import Eta
-from .._loss.estimators import ESTIMATORS
-from .._run.run import CompiledRun, Method, Problem, Run
-from .baseline import GEOMETRIES, minibatch
+from .._run.run import CompiledRun, Problem, Run
+from .baseline import Baseline
 
 
 @dataclass(frozen=True)
-class SGD(Method):
+class SGD(Baseline):
     """The paper's descent on the loss. It may stall at a saddle, and then says so.
 
     learning_rate: in the game's own units. None chooses a step for each action as it goes.
@@ -33,24 +32,13 @@ class SGD(Method):
     steps: int = 10_000
 
     def __post_init__(self) -> None:
-        if self.learning_rate is not None:
-            checks.number(self.learning_rate, "learning_rate", positive=True)
-        if self.samples is not None:
-            checks.count(self.samples, "samples")
-        if self.estimator is not None:
-            checks.choice(self.estimator, "estimator", ESTIMATORS)
-        if self.estimator == "exact" and self.samples is not None:
-            raise ValueError('samples: estimator="exact" takes no samples; leave one of them out')
-        if self.tau is not None:
-            checks.number(self.tau, "tau")
+        super().__post_init__()
         weights = checks.eta(self.eta)
         if np.ndim(self.eta):
             object.__setattr__(self, "eta", tuple(weights))
-        checks.choice(self.geometry, "geometry", GEOMETRIES)
-        checks.count(self.steps, "steps", least=0)
 
     def _begin(self, problem: Problem) -> Run:
-        samples = minibatch(problem, self.samples, self.estimator)
+        samples = self._minibatch(problem)
         solver = _core.sgd(
             problem.kernel,
             self.learning_rate,

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from .. import _core
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import ProfileLike, Rng
+from .._interop.objects import as_game
 from .._run.criteria import Criterion
 from .._run.loop import Budget, iterate
 from .._run.run import Steps
-from ..games.base import Game, checked
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Certificate(Picklable):
 
 
 def certify(
-    game: Game,
+    game: Any,
     profile: ProfileLike,
     *,
     max_queries: int,
@@ -50,7 +51,8 @@ def certify(
     Each action's gain gets an empirical Bernstein interval, and the queries go to the actions that
     could still be the best deviation.
     """
-    x = profiles.flatten(checked(game).shape, profile)
+    game = as_game(game)
+    x = profiles.flatten(game.shape, profile)
     budget, workers = checks.count(max_queries, "max_queries"), checks.threads(threads)
     confidence = checks.number(confidence, "confidence")
     if not 0 < confidence < 1:

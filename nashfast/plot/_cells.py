@@ -1,7 +1,5 @@
 """Where a bandit spent its pulls, and which cells it kept."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,9 +8,7 @@ from .._base.types import Floats
 from .._results.cells import Cells
 from .._results.solution import Solution
 from . import _style
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ._style import Axes
 
 # Narrower cells are pooled, or they would not show. The first halves and thirds fall on edges.
 _PIXELS = 432
@@ -20,8 +16,8 @@ _BOXES_AT_ONCE = 4096
 
 
 def cells(
-    solution: Solution | Cells, *, axes: tuple[int, int] = (0, 1), ax: "Axes | None" = None
-) -> "Axes":
+    solution: Solution | Cells, *, axes: tuple[int, int] = (0, 1), ax: Axes | None = None
+) -> Axes:
     """The density of a bandit's pulls on the unit cube, and the cells that are still alive.
 
     A cube of one dimension gets bars. A larger one is projected onto two of its `axes`.
@@ -41,7 +37,7 @@ def cells(
     return _map(found, pair, _style.axes(ax, (5.4, 4.4)))
 
 
-def _bars(found: Cells, ax: "Axes") -> "Axes":
+def _bars(found: Cells, ax: Axes) -> Axes:
     lower, upper = np.insert(found.lower, 1, 0, axis=1), np.insert(found.upper, 1, 1, axis=1)
     density, alive = (
         _painted(lower, upper, found.pulls)[0],
@@ -58,7 +54,7 @@ def _bars(found: Cells, ax: "Axes") -> "Axes":
     return ax
 
 
-def _map(found: Cells, pair: list[int], ax: "Axes") -> "Axes":
+def _map(found: Cells, pair: list[int], ax: Axes) -> Axes:
     from matplotlib.colors import LogNorm
     from matplotlib.lines import Line2D
 

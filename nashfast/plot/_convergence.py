@@ -1,7 +1,7 @@
 """Exploitability as a run goes on."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +9,7 @@ from .._base import checks
 from .._base.types import Floats
 from .._results.solution import Solution
 from . import _style
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ._style import Axes
 
 Runs = Solution | Iterable[Solution]
 
@@ -21,8 +19,8 @@ def convergence(
     *,
     x: str = "iterations",
     floor: float | None = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """The exploitability of the best answer so far, against "iterations", "queries" or "seconds".
 
     solutions: a Solution, those of several seeds, or a dict from a legend's labels to either.

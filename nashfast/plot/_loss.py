@@ -1,7 +1,7 @@
 """The loss: its landscape, and its critical points."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from .._enumeration import enumeration
 from .._results.solution import Solution
 from ..games.base import Game
 from . import _style
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ._style import Axes
 
 _TITLES = {
     "bound": "bound on exploitability",
@@ -30,9 +28,9 @@ def landscape(
     grid: analysis.Landscape | Game,
     *,
     equilibria: Iterable[Solution | ProfileLike] | None = None,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     **options: Any,
-) -> "Axes":
+) -> Axes:
     """A heat map or a curve of `analysis.landscape`'s result, or of a game with its `options`.
 
     equilibria: Solutions or profiles to mark. By default, those of an exact game whose every
@@ -70,7 +68,7 @@ def landscape(
     return ax
 
 
-def critical_points(survey: analysis.CriticalPoints, *, ax: "Axes | None" = None) -> "Axes":
+def critical_points(survey: analysis.CriticalPoints, *, ax: Axes | None = None) -> Axes:
     """Each point of `analysis.critical_points`: exploitability against √loss, coloured by index."""
     _style.expect(survey, analysis.CriticalPoints, "survey", "analysis.critical_points")
     ax = _style.axes(ax, (5.2, 4.0))

@@ -1,27 +1,24 @@
 """Profiles: one alone, or all along the logit path."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from .._base import profiles
 from .._base.types import ProfileLike
+from .._interop.objects import as_game
 from .._methods.logit import LogitPath
 from .._results.solution import Solution
-from ..games.base import Game, checked
+from ..games.base import Game
 from ..games.labels import Labels
 from . import _style
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ._style import Axes
 
 _MOST_BARS = 40
 _MOST_LINES = 12
 
 
-def profile(
-    solution: Solution | ProfileLike, game: Game | None = None, *, ax: "Axes | None" = None
-) -> "Axes":
+def profile(solution: Solution | ProfileLike, game: Any = None, *, ax: Axes | None = None) -> Axes:
     """A bar for each action in play, of a Solution or of a profile with its game's labels.
 
     Of more than 40 actions, only the 40 likeliest are shown, and the axis says so.
@@ -30,6 +27,7 @@ def profile(
     shape = [part.size for part in profiles.vectors(vectors, "solution")]
     if not shape:
         raise ValueError("solution: expected one vector for each player or role, got none")
+    game = None if game is None else as_game(game)
     labels = _labels(solution, game, shape)
     x = profiles.flatten(shape if game is None else game.shape, vectors, name="solution")
     played = np.flatnonzero(x > 1e-6) if len(x) > _MOST_LINES else np.arange(len(x))
@@ -52,7 +50,7 @@ def profile(
     return ax
 
 
-def qre_path(path: LogitPath, *, ax: "Axes | None" = None) -> "Axes":
+def qre_path(path: LogitPath, *, ax: Axes | None = None) -> Axes:
     """Each action's probability along the result of `nashfast.qre_path`, against λ = 1/τ.
 
     The 12 actions that become likeliest are named, and the rest grey.
@@ -80,7 +78,7 @@ def _labels(result: object, game: Game | None, shape: list[int]) -> Labels:
         return Labels(shape, result.player_labels, result.action_labels)
     if game is None:
         return Labels(shape)
-    if checked(game).shape != tuple(shape):
+    if game.shape != tuple(shape):
         raise ValueError(f"game: expected one of shape {tuple(shape)}, got {game.shape}")
     return game._labels
 

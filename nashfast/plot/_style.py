@@ -3,8 +3,11 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+# matplotlib is optional, and slow to import.
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = object
 
 # Okabe and Ito's palette, without its yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -12,7 +15,7 @@ _DASHES = ("-", "--", ":", "-.")
 COLOUR_MAP = "viridis"
 
 
-def axes(ax: "Axes | None", size: tuple[float, float] = (6.0, 4.0)) -> "Axes":
+def axes(ax: Axes | None, size: tuple[float, float] = (6.0, 4.0)) -> Axes:
     """The given Axes, or those of a new figure."""
     try:
         from matplotlib.axes import Axes
@@ -32,7 +35,7 @@ def line(number: int) -> dict[str, Any]:
     return {"color": COLOURS[number % len(COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
 
 
-def log_scale_from_zero(ax: "Axes", first: float) -> None:
+def log_scale_from_zero(ax: Axes, first: float) -> None:
     """A logarithmic x axis over the data, with a short linear start so that zero has a place."""
     low = math.floor(math.log10(first))
     right = 1.3 * max(ax.dataLim.xmax, 10.0**low)
