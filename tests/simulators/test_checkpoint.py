@@ -5,12 +5,15 @@ import signal
 import subprocess
 import sys
 import warnings
+from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import nashfast as nf
 from nashfast._methods.methods import NAMES
+from nashfast._run.run import Chunk, Method
 
 from support import reference
 from support.games import random_payoffs
@@ -178,3 +181,39 @@ def test_a_path_that_cannot_be_written_is_found_before_any_query(tmp_path):
     with pytest.raises(ValueError, match="not a file"):
         nf.solve(game_of(fn), max_queries=900, checkpoint=tmp_path)
     assert not fn.sizes
+
+
+def test_the_stored_start_overrides_the_call_s(tmp_path):
+    path, start = tmp_path / "run", [np.eye(4)[0]] * 5
+    settings = {"max_queries": 20_000, "rng": 0}
+    with pytest.raises(RuntimeError):
+        nf.solve(game_of(Failing(SMALL, 1500)), start=start, checkpoint=path, **settings)
+    with np.load(path) as saved:
+        assert list(saved["start"]) == list(np.concatenate(start))
+    with pytest.raises(RuntimeError):
+        nf.solve(game_of(Failing(SMALL, 5000)), checkpoint=path, **settings)
+    with np.load(path) as saved:
+        assert list(saved["start"]) == list(np.concatenate(start))
+
+
+@dataclass(frozen=True)
+class Spoiling(Method):
+    """A method whose second chunk changes its state in place, and then fails."""
+
+    def _begin(self, problem):
+        count = np.zeros(1)
+
+        def advance(seconds, max_queries):
+            count[0] += 1
+            if count[0] == 2:
+                raise RuntimeError
+            return Chunk(None, np.full(20, 0.25), 1, 1)
+
+        return SimpleNamespace(advance=advance, state=lambda: {"count": count})
+
+
+def test_a_chunk_that_fails_halfway_spoils_nothing(tmp_path):
+    with pytest.raises(RuntimeError):
+        nf.solve(SMALL, Spoiling(), checkpoint=tmp_path / "run")
+    with np.load(tmp_path / "run") as saved:
+        assert saved["run.count"] == 1

@@ -111,3 +111,15 @@ def test_printing_shows_only_the_actions_in_play():
 def test_bad_arguments_are_named(settings, error):
     with pytest.raises(error, match=next(iter(settings))):
         nf.solve(nf.games.chicken(), **settings)
+
+
+def test_a_callback_that_writes_in_its_solution_changes_nothing():
+    def scribble(so_far):
+        for array in (*so_far.profile, so_far.payoffs):
+            array[:] = 7
+
+    settings = {"method": nf.SGD(samples=1, steps=50), "tol": 0, "rng": 0}
+    plain = missed("max_steps", GAME, **settings)
+    watched = missed("max_steps", GAME, callback=scribble, **settings)
+    assert_array_equal(watched.profile, plain.profile)
+    assert_array_equal(watched.payoffs, plain.payoffs)
