@@ -2,7 +2,7 @@
 
 import math
 
-import numpy as np
+import pytest
 
 import nashfast as nf
 from nashfast import _core
@@ -13,15 +13,20 @@ from support.simulators import Lookup
 GAME = nf.SimulatorGame(Lookup(random_payoffs((3, 3)), 0.1), (3, 3), noisy=True, bounds=(-1, 2))
 
 
-def test_a_run_s_certificates_share_five_percent_and_no_samples(monkeypatch):
-    opened, certifier = [], _core.Certifier
-    monkeypatch.setattr(_core, "Certifier", lambda *own: opened.append(own[2:]) or certifier(*own))
+@pytest.fixture
+def opened(monkeypatch):
+    """The risk, the key and the number of each certificate."""
+    seen, certifier = [], _core.Certifier
+    monkeypatch.setattr(_core, "Certifier", lambda *own: seen.append(own[2:]) or certifier(*own))
+    return seen
+
+
+def test_a_run_s_certificates_share_five_percent_and_no_samples(opened):
     nf.solve(GAME, "sgd", max_queries=100_000, rng=0)
     assert len({own[1:] for own in opened}) == len(opened) > 3
     assert 0.025 < math.fsum(own[0] for own in opened) <= 0.05
 
 
-def test_more_confidence_costs_a_wider_certificate():
-    x = random_profile((3, 3))
-    found = [nf.certify(GAME, x, max_queries=5000, confidence=c, rng=0) for c in (0.5, 0.95, 0.999)]
-    assert (np.diff([own.upper_bound for own in found]) > 0).all()
+def test_each_side_of_a_certificate_has_half_of_the_risk(opened):
+    nf.certify(GAME, random_profile((3, 3)), max_queries=100, confidence=0.9, rng=0)
+    assert [own[0] for own in opened] == [pytest.approx(0.05)]
