@@ -13,13 +13,11 @@ import numpy as np
 from . import _core
 from ._base import checks, profiles
 from ._base.types import Floats, ProfileLike, Rng
-from ._loss.estimators import Estimate
+from ._core import EarlierLoss as _Loss
+from ._loss.estimators import estimate_of
 from .games.base import Game, checked
 
 __all__ = ["exploitability", "gradient_nash_conv", "nash_conv", "squared_gains", "unconstrained"]
-
-# In the order of the kernels' EarlierLoss::Kind.
-_EXPLOITABILITY, _NASH_CONV, _SQUARED_GAINS, _GRADIENT_NASH_CONV = range(4)
 
 
 def exploitability(
@@ -34,7 +32,7 @@ def exploitability(
 ) -> Any:
     """max_k ε_k, the largest gain from a best response. With `tau`, in the entropy game."""
     tau = checks.number(tau, "tau")
-    return _evaluate(_EXPLOITABILITY, tau, game, profile, samples, rng, threads, executor)
+    return _evaluate(_Loss.exploitability, tau, game, profile, samples, rng, threads, executor)
 
 
 def nash_conv(
@@ -49,7 +47,7 @@ def nash_conv(
 ) -> Any:
     """Σ_k ε_k, also known as the Nikaido-Isoda function. With `tau`, in the entropy game."""
     tau = checks.number(tau, "tau")
-    return _evaluate(_NASH_CONV, tau, game, profile, samples, rng, threads, executor)
+    return _evaluate(_Loss.nash_conv, tau, game, profile, samples, rng, threads, executor)
 
 
 def squared_gains(
@@ -62,7 +60,7 @@ def squared_gains(
     executor: object = None,
 ) -> Any:
     """Σ_k Σ_a max(0, u_k(a, x_-k) - u_k(x))², the fully differentiable exploitability."""
-    return _evaluate(_SQUARED_GAINS, 0.0, game, profile, samples, rng, threads, executor)
+    return _evaluate(_Loss.squared_gains, 0.0, game, profile, samples, rng, threads, executor)
 
 
 def gradient_nash_conv(
@@ -80,7 +78,7 @@ def gradient_nash_conv(
     This is the gradient-based Nikaido-Isoda function.
     """
     step = checks.number(step, "step", positive=True)
-    return _evaluate(_GRADIENT_NASH_CONV, step, game, profile, samples, rng, threads, executor)
+    return _evaluate(_Loss.gradient_nash_conv, step, game, profile, samples, rng, threads, executor)
 
 
 def unconstrained(
@@ -98,7 +96,7 @@ def unconstrained(
     distributions can be sampled, and there the penalties vanish.
     """
     if samples is not None:
-        return _evaluate(_SQUARED_GAINS, 0.0, game, profile, samples, rng, threads, executor)
+        return _evaluate(_Loss.squared_gains, 0.0, game, profile, samples, rng, threads, executor)
     kernel = checked(game)._exact("an exact loss", instead="samples=")
     x, workers = profiles._join(game.shape, profile, "profile", True), checks.threads(threads)
     if not np.isfinite(x).all():
@@ -124,7 +122,7 @@ def _penalised(kernel: _core.Game, x: Floats, threads: int) -> float:
 
 
 def _evaluate(
-    kind: int,
+    kind: _Loss,
     parameter: float,
     game: Game,
     profile: ProfileLike,
@@ -141,7 +139,5 @@ def _evaluate(
         return values if x.ndim == 2 else float(values[0])
     samples, key = checks.count(samples, "samples"), checks.stream_key(rng)
     with game._sampled(executor) as kernel:
-        values, errors = _core.earlier_losses(kernel, x, kind, parameter, samples, key, workers).T
-    if x.ndim == 2:
-        return Estimate(values.copy(), errors.copy(), samples * x.size)
-    return Estimate(float(values[0]), float(errors[0]), samples * x.size)
+        pairs = _core.earlier_losses(kernel, x, kind, parameter, samples, key, workers)
+    return estimate_of(x, pairs, samples * x.shape[-1])

@@ -2,14 +2,19 @@
 #include <algorithm>
 
 #include "bindings/common.hpp"
-#include "sampling/bandit_pulls.hpp"
+#include "core/cost.hpp"
+#include "sampling/sampling.hpp"
 
 namespace nashfast::bindings {
 namespace {
 
 // The queries in a sample, and the samples to ask for in one call.
 py::tuple pull_cost(const Game& game) {
-  return py::make_tuple(residual_queries(game, Estimator::kOthers), samples_per_pull_call(game));
+  const Game::Batching batching = game.batching();
+  const double queries =
+      std::max<double>(batching.queries, cost::kBanditCall / batching.nanoseconds);
+  const Index each = residual_queries(game, Estimator::kOthers);
+  return py::make_tuple(each, static_cast<Index>(queries / each));
 }
 
 // None if time runs out. Each `call` has a random stream of its own.

@@ -1,18 +1,32 @@
 // The loss, its derivatives and its estimators, on flat profiles.
 #include "bindings/common.hpp"
+#include "core/cost.hpp"
 #include "core/memory.hpp"
 #include "loss/verdict.hpp"
-#include "sampling/estimators.hpp"
+#include "sampling/earlier_losses.hpp"
+#include "sampling/oracle.hpp"
 
 namespace nashfast::bindings {
 namespace {
 
-using Logs = std::optional<Doubles>;
-using Eta = std::vector<double>;
+// x, ln x where τ needs it, τ and η.
+using LossArguments = std::tuple<Doubles, std::optional<Doubles>, double, std::vector<double>>;
 
-Point point_of(const Doubles& x, const Logs& log_x, double tau) {
-  if (log_x ? log_x->size() != x.size() : tau != 0) throw py::value_error("tau > 0 needs ln x");
-  return {x.data(), log_x ? log_x->data() : nullptr};
+struct LossAt {
+  LossAt(const Shape& shape, const LossArguments& arguments, bool batch = false)
+      : objective(shape, std::get<2>(arguments), std::get<3>(arguments)) {
+    const auto& [x, log_x, tau, eta] = arguments;
+    if (log_x ? log_x->size() != x.size() : tau != 0) throw py::value_error("tau > 0 needs ln x");
+    profiles = count_profiles(shape, x);
+    point = {batch ? x.data() : one_profile(shape, x), log_x ? log_x->data() : nullptr};
+  }
+  const Objective objective;
+  Point point;
+  Index profiles;
+};
+
+Coordinates coordinates_of(bool tangent, bool logits) {
+  return logits ? Coordinates::kLogits : tangent ? Coordinates::kTangent : Coordinates::kRaw;
 }
 
 Estimator estimator_of(bool all, Index samples) {
@@ -22,12 +36,12 @@ Estimator estimator_of(bool all, Index samples) {
 
 Estimate* as_estimates(Doubles& pairs) { return reinterpret_cast<Estimate*>(pairs.mutable_data()); }
 
-// One value for each profile in x, from a function of its offset there.
+// One value for each profile, from a function of its offset in the batch.
 template <class Value>
-Doubles map_profiles(const ExactGame& game, const Doubles& x, int threads, const Value& value) {
-  const Index profiles = count_profiles(game.shape(), x);
-  const double work = profiles * (100 + 0.3 * game.exact_queries());
-  const Index parts = std::min(profiles, 1 + static_cast<Index>(work / 2e4));
+Doubles map_profiles(const ExactGame& game, Index profiles, int threads, const Value& value) {
+  const double work = profiles * cost::evaluate_profile(game.exact_queries());
+  const Index parts =
+      std::min(profiles, 1 + static_cast<Index>(work / cost::kShortestSamplingTask));
   Doubles result(profiles);
   double* out = result.mutable_data();
   run(threads, [&] {
@@ -43,95 +57,103 @@ Doubles map_profiles(const ExactGame& game, const Doubles& x, int threads, const
 
 Doubles exploitabilities(const ExactGame& game, const Doubles& x, double tau, int threads) {
   const double* profiles = x.data();
-  return map_profiles(game, x, threads,
+  return map_profiles(game, count_profiles(game.shape(), x), threads,
                       [&](Index offset) { return exploitability(game, profiles + offset, tau); });
 }
 
-Doubles losses(const ExactGame& game, const Doubles& x, const Logs& log_x, double tau,
-               const Eta& eta, int threads) {
-  const Objective objective(game.shape(), tau, eta);
-  const Point points = point_of(x, log_x, tau);
-  return map_profiles(game, x, threads,
-                      [&](Index offset) { return exact_loss(game, objective, points + offset); });
+Doubles losses(const ExactGame& game, const LossArguments& arguments, int threads) {
+  const LossAt at(game.shape(), arguments, true);
+  return map_profiles(game, at.profiles, threads, [&](Index offset) {
+    return exact_loss(game, at.objective, at.point + offset);
+  });
 }
 
-py::tuple loss_and_gradient(const ExactGame& game, const Doubles& x, const Logs& log_x, double tau,
-                            const Eta& eta, int coordinates, int threads) {
+py::tuple loss_and_gradient(const ExactGame& game, const LossArguments& arguments, bool tangent,
+                            bool logits, int threads) {
   const Shape& shape = game.shape();
-  one_profile(shape, x);
-  const Objective objective(shape, tau, eta);
-  const Point point = point_of(x, log_x, tau);
+  const LossAt at(shape, arguments);
   Doubles gradient(shape.size());
   double* out = gradient.mutable_data();
-  double queries = 0;
+  Oracle oracle(game, Estimator::kOthers, 0, true);
   const double loss = run(threads, [&] {
     Scratch scratch;
-    double* w = scratch.take(shape.size());
-    ExactGradient exact(game);
-    const double value = exact.evaluate(objective, point, scratch.take(shape.size()), w, out);
-    objective.gradient(shape, point.x, w, out, static_cast<Coordinates>(coordinates), out);
-    queries = exact.queries();
+    double *g = scratch.take(shape.size()), *w = scratch.take(shape.size());
+    const double value = oracle.evaluate(at.objective, at.point, {}, g, w, out);
+    at.objective.gradient(shape, at.point.x, w, out, coordinates_of(tangent, logits), out);
     return value;
   });
-  return py::make_tuple(loss, gradient, queries);
+  return py::make_tuple(loss, gradient, oracle.queries());
 }
 
 // The residual r, and the part of the Hessian's S that comes from the game's second derivatives.
-py::tuple residual_and_second(const ExactGame& game, const Doubles& x, const Logs& log_x,
-                              double tau, const Eta& eta, int threads) {
+py::tuple residual_and_second(const ExactGame& game, const LossArguments& arguments, int threads) {
   const Shape& shape = game.shape();
   const Index size = shape.size();
-  one_profile(shape, x);
-  const Objective objective(shape, tau, eta);
-  const Point point = point_of(x, log_x, tau);
+  const LossAt at(shape, arguments);
   require_memory(4 * 8.0 * size * size, "the Hessian");
   Doubles residual(size), second({size, size});
   double *r = residual.mutable_data(), *s = second.mutable_data();
   run(threads, [&] {
     std::vector<double> w(size);
-    game.deviations(point.x, r);
-    objective.to_residual(shape, point, r);
-    objective.weigh(shape, r, w.data());
+    game.deviations(at.point.x, r);
+    at.objective.to_residual(shape, at.point, r);
+    at.objective.weigh(shape, r, w.data());
     std::fill_n(s, size * size, 0.0);
-    game.second(point.x, w.data(), s);
+    game.second(at.point.x, w.data(), s);
   });
   return py::make_tuple(residual, second);
 }
 
-py::tuple sampled_losses(const Game& game, const Doubles& x, const Logs& log_x, double tau,
-                         const Eta& eta, bool all, Index samples, std::uint64_t key, int threads) {
-  const Index profiles = count_profiles(game.shape(), x);
-  const Objective objective(game.shape(), tau, eta);
-  const Point points = point_of(x, log_x, tau);
+py::tuple sampled_losses(const Game& game, const LossArguments& arguments, bool all, Index samples,
+                         std::uint64_t key, int threads) {
+  const LossAt at(game.shape(), arguments, true);
   const Estimator estimator = estimator_of(all, samples);
-  Doubles result({profiles, Index{2}});
+  Doubles result({at.profiles, Index{2}});
   Estimate* out = as_estimates(result);
   run(threads, [&] {
-    estimate_losses(game, objective, points, profiles, estimator, samples, Stream{key}, out);
+    estimate_losses(game, at.objective, at.point, at.profiles, estimator, samples, {key}, out);
   });
   return py::make_tuple(result, residual_queries(game, estimator));
 }
 
-py::tuple sampled_gradient(const Game& game, const Doubles& x, const Logs& log_x, double tau,
-                           const Eta& eta, bool all, Index samples, std::uint64_t key,
-                           int coordinates, int threads) {
-  one_profile(game.shape(), x);
-  const Objective objective(game.shape(), tau, eta);
-  const Point point = point_of(x, log_x, tau);
+py::tuple sampled_gradient(const Game& game, const LossArguments& arguments, bool all,
+                           Index samples, std::uint64_t key, bool tangent, bool logits,
+                           int threads) {
+  const LossAt at(game.shape(), arguments);
   const Estimator estimator = estimator_of(all, samples);
   Doubles gradient({game.shape().size(), Index{2}});
   Estimate* out = as_estimates(gradient);
   const Estimate loss = run(threads, [&] {
-    return estimate_gradient(game, objective, point, estimator, samples, Stream{key},
-                             static_cast<Coordinates>(coordinates), out);
+    return estimate_gradient(game, at.objective, at.point, estimator, samples, {key},
+                             coordinates_of(tangent, logits), out);
   });
   return py::make_tuple(loss.value, loss.standard_error, gradient,
                         residual_queries(game, estimator) + pullback_queries(game, estimator));
 }
 
+// (profiles,) if `samples` is 0, and otherwise (profiles, 2): the means and their standard errors.
+Doubles earlier_losses(const Game& game, const Doubles& x, EarlierLoss::Kind kind, double parameter,
+                       Index samples, std::uint64_t key, int threads) {
+  const Shape& shape = game.shape();
+  const EarlierLoss loss{kind, parameter};
+  const Index profiles = count_profiles(shape, x);
+  const double* points = x.data();
+  if (samples <= 0) {
+    return map_profiles(require_exact(game), profiles, threads, [&](Index offset) {
+      Scratch scratch;
+      double* g = scratch.take(shape.size());
+      game.exact()->deviations(points + offset, g);
+      return loss(shape, points + offset, g);
+    });
+  }
+  Doubles result({profiles, Index{2}});
+  Estimate* out = as_estimates(result);
+  run(threads, [&] { sampled_earlier_losses(game, loss, points, profiles, samples, {key}, out); });
+  return result;
+}
+
 py::tuple loss_of_pairs(const std::vector<Doubles>& first, const std::vector<Doubles>& second,
-                        const Doubles& x, const Logs& log_x, double tau, const Eta& eta,
-                        int threads) {
+                        const LossArguments& arguments, int threads) {
   std::vector<Index> actions;
   std::vector<const double*> ones, others;
   for (size_t role = 0; role < first.size(); ++role) {
@@ -145,12 +167,10 @@ py::tuple loss_of_pairs(const std::vector<Doubles>& first, const std::vector<Dou
     others.push_back(second[role].data());
   }
   const Shape shape(actions);
-  one_profile(shape, x);
-  const Objective objective(shape, tau, eta);
-  const Point point = point_of(x, log_x, tau);
+  const LossAt at(shape, arguments);
   const Index samples = first[0].shape(0);
   const Estimate loss = run(threads, [&] {
-    return paired_loss(shape, objective, point, ones.data(), others.data(), samples);
+    return paired_loss(shape, at.objective, at.point, ones.data(), others.data(), samples);
   });
   return py::make_tuple(loss.value, loss.standard_error);
 }
@@ -163,6 +183,12 @@ void bind_loss(py::module_& m) {
   m.def("sampled_losses", sampled_losses);
   m.def("sampled_gradient", sampled_gradient);
   m.def("loss_of_pairs", loss_of_pairs);
+  m.def("earlier_losses", earlier_losses);
+  py::enum_<EarlierLoss::Kind>(m, "EarlierLoss")
+      .value("exploitability", EarlierLoss::kExploitability)
+      .value("nash_conv", EarlierLoss::kNashConv)
+      .value("squared_gains", EarlierLoss::kSquaredGains)
+      .value("gradient_nash_conv", EarlierLoss::kGradientNikaidoIsoda);
 }
 
 const Registration loss_registration(bind_loss);

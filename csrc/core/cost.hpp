@@ -68,6 +68,20 @@ constexpr Turns annealing_turns(double jacobian) { return {4, -2e6 / jacobian}; 
 
 // Sampling and descent.
 
+// Fitted: drawing one player's action, one look at it or at its payoff in a tally, and one
+// multiplication and addition outside the kernels.
+constexpr double kDrawAction = 3, kVisitAction = 3, kScalarMultiplyAdd = 0.5;
+// Fitted: a step's own work, beside its queries.
+constexpr double descent_step(double actions) { return 200 + 30 * actions; }
+// Fitted: one exact value of a loss, in a batch of profiles.
+constexpr double evaluate_profile(double payoffs) { return 100 + kReadPayoff * payoffs; }
+// Chosen: long enough to pay for a thread, and short enough that an interrupt is noticed soon.
+constexpr double kShortestSamplingTask = 2e4, kLongestSamplingTask = 1e7;
+// Chosen: a round of plain play is a chunk of its own, and is always worth a look at the clock.
+constexpr double kSampledRound = 1e6;
+// Chosen: a bandit's call is worth its overhead, yet little to lose if time runs out during it.
+constexpr double kBanditCall = 3e7;
+
 // Enumeration. Fitted.
 
 // A turn of any search, beyond its own work. Polishing and filing what it finds triples that.

@@ -65,30 +65,6 @@ double exact_loss(const ExactGame& game, const Objective& objective, Point point
   return objective.to_residual(game.shape(), point, g);
 }
 
-ExactGradient::ExactGradient(const ExactGame& game)
-    : game_(game),
-      one_pass_(game.has_cheap_blocks()),
-      everything_(ActiveSet::everything(game.shape())) {}
-
-double ExactGradient::evaluate(const Objective& objective, Point point, double* g, double* w,
-                               double* pulled) {
-  const Shape& shape = game_.shape();
-  if (one_pass_) {
-    game_.contract(point.x, everything_, g, blocks_);
-  } else {
-    game_.deviations(point.x, g);
-  }
-  std::copy_n(g, shape.size(), w);
-  const double loss = objective.to_residual(shape, point, w);
-  objective.weigh(shape, w, w);
-  if (one_pass_) {
-    pull_back_blocks(shape, blocks_, w, pulled);
-  } else {
-    game_.pullback(point.x, w, pulled);
-  }
-  return loss;
-}
-
 void dense_jacobian(const ExactGame& game, const double* x, double* out) {
   const Shape& shape = game.shape();
   const Index size = shape.size();

@@ -35,22 +35,6 @@ struct Objective {
 
 double exact_loss(const ExactGame& game, const Objective& objective, Point point);
 
-// The exact parts of the gradient, in one pass over the game where that is cheaper than two.
-class ExactGradient {
- public:
-  explicit ExactGradient(const ExactGame& game);
-
-  // Writes the deviation payoffs g, w = η r, and `pulled`. Returns the loss.
-  double evaluate(const Objective& objective, Point point, double* g, double* w, double* pulled);
-  double queries() const { return game_.exact_queries() * (one_pass_ ? 1 : 2); }
-
- private:
-  const ExactGame& game_;
-  const bool one_pass_;
-  const ActiveSet everything_;
-  Blocks blocks_;
-};
-
 // H as one (size, size) matrix, in the game's own payoffs.
 void dense_jacobian(const ExactGame& game, const double* x, double* out);
 

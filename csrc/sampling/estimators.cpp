@@ -1,9 +1,8 @@
 #include "sampling/estimators.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
 
+#include "core/cost.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "core/simplex.hpp"
@@ -11,21 +10,27 @@
 namespace nashfast {
 namespace {
 
-constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
-
 // The groups are the units of the standard error, and the most tasks that one profile can have.
 SamplePlan plan_for(Estimator estimator, Index samples) {
   return {estimator, samples, samples >= 1 << 14 ? 64 : std::min<Index>(samples, 32)};
 }
 
 Estimate mean_of(const double* values, Index stride, const SamplePlan& plan) {
-  double mean = 0, scatter = 0;
-  for (Index j = 0; j < plan.groups; ++j) mean += plan.samples_in(j) * values[j * stride];
-  mean /= plan.samples;
-  for (Index j = 0; j < plan.groups; ++j) {
-    scatter += plan.samples_in(j) * (values[j * stride] - mean) * (values[j * stride] - mean);
+  RunningMean all;
+  for (Index j = 0; j < plan.groups; ++j) all.add({1.0 * plan.samples_in(j), values[j * stride]});
+  return all.estimate(plan.groups);
+}
+
+// Σ η_k r_k · r'_k averaged over all pairs of `draws` draws, from their sum and sum of squares.
+// For the same queries this U-statistic varies far less than a mean over disjoint pairs.
+double pairwise_loss(const Shape& shape, const Objective& objective, const double* sum,
+                     const double* squares, Index draws) {
+  double total = 0;
+  for (int role = 0; role < shape.roles(); ++role) {
+    const double* own = sum + shape.start(role);
+    total += objective.weight[role] * (dot(own, own, shape.actions(role)) - squares[role]);
   }
-  return {mean, plan.groups > 1 ? std::sqrt(scatter / (plan.groups - 1) / plan.samples) : kUnknown};
+  return total / draws / (draws - 1);
 }
 
 // The variance of the U-statistic that is left where the residual's mean is zero.
@@ -57,14 +62,11 @@ Estimate summarise(const Shape& shape, const Objective& objective, const SampleP
                    const double* sums, const double* squares) {
   const Index size = shape.size(), roles = shape.roles(), groups = plan.groups;
   Scratch scratch;
-  double* total = scratch.zeros(size);
-  double* total_squares = scratch.zeros(roles);
-  for (Index j = 0; j < groups; ++j) {
-    for (Index i = 0; i < size; ++i) total[i] += sums[j * size + i];
-    for (Index k = 0; k < roles; ++k) total_squares[k] += squares[j * roles + k];
-  }
+  double *total = scratch.take(size), *total_squares = scratch.take(roles);
+  add_groups(sums, groups, size, total);
+  add_groups(squares, groups, roles, total_squares);
   const double value = pairwise_loss(shape, objective, total, total_squares, 2 * plan.samples);
-  if (groups == 1) return {value, kUnknown};
+  if (groups == 1) return {value, NAN};
 
   double* rest = scratch.take(size);
   double* rest_squares = scratch.take(roles);
@@ -87,16 +89,6 @@ Estimate summarise(const Shape& shape, const Objective& objective, const SampleP
 
 }  // namespace
 
-double pairwise_loss(const Shape& shape, const Objective& objective, const double* sum,
-                     const double* squares, Index draws) {
-  double total = 0;
-  for (int role = 0; role < shape.roles(); ++role) {
-    const double* own = sum + shape.start(role);
-    total += objective.weight[role] * (dot(own, own, shape.actions(role)) - squares[role]);
-  }
-  return total / draws / (draws - 1);
-}
-
 void estimate_losses(const Game& game, const Objective& objective, Point points, Index profiles,
                      Estimator estimator, Index samples, Stream stream, Estimate* out) {
   const Shape& shape = game.shape();
@@ -108,15 +100,17 @@ void estimate_losses(const Game& game, const Objective& objective, Point points,
   double* squares = scratch.take(wave * squares_each);
   for (Index first = 0; first < profiles; first += wave) {
     const Index count = std::min(wave, profiles - first);
-    sample_residuals(game, objective.tau, points + first * shape.size(), count, plan,
+    sample_residuals(game, objective.tau.data(), points + first * shape.size(), count, plan,
                      stream.child(0).child(first), sums, squares);
     const Index parts = std::min<Index>(count, 64);
-    parallel_for(parts, 0.5 * count * sums_each * plan.groups, [&](Index part) {
-      for (Index p = part_start(count, parts, part); p < part_start(count, parts, part + 1); ++p) {
-        out[first + p] =
-            summarise(shape, objective, plan, sums + p * sums_each, squares + p * squares_each);
-      }
-    });
+    parallel_for(
+        parts, cost::kScalarMultiplyAdd * count * sums_each * plan.groups, [&](Index part) {
+          for (Index p = part_start(count, parts, part); p < part_start(count, parts, part + 1);
+               ++p) {
+            out[first + p] =
+                summarise(shape, objective, plan, sums + p * sums_each, squares + p * squares_each);
+          }
+        });
   }
 }
 
@@ -130,7 +124,8 @@ Estimate estimate_gradient(const Game& game, const Objective& objective, Point p
   double* w = scratch.take(plan.groups * size);
   double* squares = scratch.take(plan.groups * shape.roles());
   double* pulled = scratch.take(plan.groups * size);
-  sample_residuals(game, objective.tau, point, 1, plan, stream.child(0).child(0), w, squares);
+  sample_residuals(game, objective.tau.data(), point, 1, plan, stream.child(0).child(0), w,
+                   squares);
   const Estimate loss = summarise(shape, objective, plan, w, squares);
 
   for (Index j = 0; j < plan.groups; ++j) {
@@ -138,7 +133,7 @@ Estimate estimate_gradient(const Game& game, const Objective& objective, Point p
     for (Index i = 0; i < size; ++i) own[i] /= 2 * plan.samples_in(j);
     objective.weigh(shape, own, own);
   }
-  sample_pullbacks(game, point.x, w, plan, stream.child(1), pulled);
+  sample_pullbacks(game, point.x, w, size, plan, stream.child(1), pulled);
   for (Index j = 0; j < plan.groups; ++j) {
     double* own = pulled + j * size;
     for (Index i = 0; i < size; ++i) own[i] /= plan.samples_in(j);
@@ -152,7 +147,7 @@ Estimate paired_loss(const Shape& shape, const Objective& objective, Point point
                      const double* const* first, const double* const* second, Index samples) {
   std::vector<double> products(samples);
   const Index parts = std::min(samples, ceil_div(samples * shape.size(), 1 << 15));
-  parallel_for(parts, 3.0 * samples * shape.size(), [&](Index part) {
+  parallel_for(parts, cost::kVisitAction * samples * shape.size(), [&](Index part) {
     Scratch scratch;
     double* one = scratch.take(shape.size());
     double* other = scratch.take(shape.size());

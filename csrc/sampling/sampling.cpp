@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "core/sampler.hpp"
 #include "core/simplex.hpp"
@@ -11,92 +12,14 @@
 namespace nashfast {
 namespace {
 
-constexpr double kShortestTask = 2e4, kLongestTask = 1e7;  // nanoseconds
 enum Purpose { kActions, kUniformActions, kNoise };
+using Run = Draws::Run;
 
-// Consecutive draws of one cell, which is one group of one profile.
-struct Run {
-  Index profile, cell, count;
-};
-
-// The joint actions for one call of the game.
-struct Batch {
-  const Action* joints;
-  Index size;
-  const Run* runs;
-  Index run_count;
-  Stream noise, uniform;
-};
-
-// Draws every cell's joint actions and hands them to use(batch), in batches sized for the game. A
-// cell belongs to one task at a time, and the tasks depend on the sizes alone.
-template <class Use>
-void for_each_batch(const Game& game, const double* x, Index profiles, SamplePlan plan,
-                    Index draws_per_sample, Index queries_per_draw, Stream stream, const Use& use) {
-  const Shape& shape = game.shape();
-  const Game::Batching batching = game.batching();
-  const Index cells = profiles * plan.groups, longest = draws_per_sample * plan.samples_in(0);
-  const double draw_cost = batching.nanoseconds * queries_per_draw + 3.0 * shape.players();
-  // Rounds keep the tasks short, so that an interrupt is noticed soon.
-  const Index round_draws =
-      batching.concurrent ? std::min(longest, 1 + static_cast<Index>(kLongestTask / draw_cost))
-                          : longest;
-  const double work = batching.concurrent ? draw_cost * round_draws * cells : 0;
-  const Index tasks = std::min(cells, 1 + static_cast<Index>(work / kShortestTask));
-  const Index capacity = std::clamp<Index>(batching.queries / std::max<Index>(queries_per_draw, 1),
-                                           1, ceil_div(cells, tasks) * round_draws);
-
-  for (Index done = 0; done < longest; done += round_draws) {
-    parallel_for(tasks, work, [&](Index task) {
-      Scratch scratch;
-      Sampler sampler(shape, scratch);
-      Action* joints = scratch.take<Action>(capacity * shape.players());
-      Run* runs = scratch.take<Run>(capacity);
-      Index size = 0, run_count = 0, calls = 0, loaded = -1;
-      const auto flush = [&] {
-        const auto own = [&](Purpose purpose) {
-          return stream.child(purpose).child(done).child(task).child(calls);
-        };
-        if (!batching.concurrent) poll_interrupt();
-        use(Batch{joints, size, runs, run_count, own(kNoise), own(kUniformActions)});
-        size = run_count = 0;
-        ++calls;
-      };
-      const Index last_cell = part_start(cells, tasks, task + 1);
-      for (Index cell = part_start(cells, tasks, task); cell < last_cell; ++cell) {
-        const Index profile = cell / plan.groups;
-        if (profile != loaded) sampler.set_profile(x + (loaded = profile) * shape.size());
-        const Index end =
-            std::min(done + round_draws, draws_per_sample * plan.samples_in(cell % plan.groups));
-        for (Index draw = done; draw < end;) {
-          const Index count = std::min(end - draw, capacity - size);
-          sampler.draw(stream.child(kActions).child(cell), draw, count,
-                       joints + size * shape.players());
-          runs[run_count++] = {profile, cell, count};
-          draw += count;
-          if ((size += count) == capacity) flush();
-        }
-      }
-      if (size > 0) flush();
-    });
-    if (round_draws < longest) poll_interrupt();
-  }
-}
-
-// Pτ ln x for one role, padded with zeros.
-void entropy_shift(const Shape& shape, int role, double tau, Point point, double* shift) {
-  const Index m = shape.actions(role);
-  std::fill_n(shift, padded(m), 0.0);
-  if (tau == 0) return;
-  for (Index a = 0; a < m; ++a) shift[a] = tau * point.log_x[shape.start(role) + a];
-  project_to_tangent(shift, m);
-}
-
-// Calls add(role, first, count, shift, sum) for each role and run. It adds the run's residuals to
-// a zeroed, padded `sum`, and returns the sum of their squares.
+// Calls add(role, first, count, shift, sum) for each role and run, where shift is Pτ ln x. It adds
+// the run's residuals to a zeroed, padded `sum`, and returns the sum of their squares.
 template <class Add>
-void add_runs(const Shape& shape, const std::vector<double>& tau, Point points, const Batch& batch,
-              double* sums, double* squares, const Add& add) {
+void add_runs(const Shape& shape, const double* tau, Point points, const Draws& batch, double* sums,
+              double* squares, const Add& add) {
   Scratch scratch;
   double* shift = scratch.take(padded(shape.size()));
   double* sum = scratch.take(padded(shape.size()));
@@ -105,7 +28,12 @@ void add_runs(const Shape& shape, const std::vector<double>& tau, Point points, 
     Index first = 0;
     for (const Run* run = batch.runs; run != batch.runs + batch.run_count; first += run++->count) {
       if (run == batch.runs || run->profile != run[-1].profile) {
-        entropy_shift(shape, role, tau[role], points + run->profile * shape.size(), shift);
+        std::fill_n(shift, padded(m), 0.0);
+        if (tau && tau[role] > 0) {
+          const double* log_x = points.log_x + run->profile * shape.size() + shape.start(role);
+          for (Index a = 0; a < m; ++a) shift[a] = tau[role] * log_x[a];
+          project_to_tangent(shift, m);
+        }
       }
       std::fill_n(sum, padded(m), 0.0);
       squares[run->cell * shape.roles() + role] += add(role, first, run->count, shift, sum);
@@ -116,8 +44,8 @@ void add_runs(const Shape& shape, const std::vector<double>& tau, Point points, 
   }
 }
 
-void add_rows(const Game& game, const std::vector<double>& tau, Point points, const Batch& batch,
-              double* sums, double* squares) {
+void add_rows(const Game& game, const double* tau, Point points, const Draws& batch, double* sums,
+              double* squares) {
   const Shape& shape = game.shape();
   const bool distant = game.batching().distant;
   const auto add_residuals = kernels().add_residuals;
@@ -132,8 +60,8 @@ void add_rows(const Game& game, const std::vector<double>& tau, Point points, co
 }
 
 // The estimate of g_k is m_k u_k(a, others) on a uniform action a, and zero elsewhere.
-void add_single_entries(const Game& game, const std::vector<double>& tau, Point points,
-                        const Batch& batch, double* sums, double* squares) {
+void add_single_entries(const Game& game, const double* tau, Point points, const Draws& batch,
+                        double* sums, double* squares) {
   const Shape& shape = game.shape();
   const Index entries = batch.size * shape.roles();
   Scratch scratch;
@@ -167,7 +95,7 @@ void add_single_entries(const Game& game, const std::vector<double>& tau, Point 
 
 // The estimate of each block is its area times one uniform entry.
 void pull_back_single_entries(const Game& game, const std::vector<RolePair>& pairs,
-                              const Batch& batch, const double* const* w, double* const* out) {
+                              const Draws& batch, const double* const* w, double* const* out) {
   const Shape& shape = game.shape();
   QueryQueue queue(game, batch.noise, batch.size * pairs.size());
   for (Index i = 0, position = 0; i < batch.size; ++i) {
@@ -184,8 +112,66 @@ void pull_back_single_entries(const Game& game, const std::vector<RolePair>& pai
 
 }  // namespace
 
-Index SamplePlan::samples_in(Index group) const {
-  return samples / groups + (group < samples % groups);
+void for_each_batch(const Game& game, const double* x, Index profiles, SamplePlan plan,
+                    Index draws_per_sample, Index queries_per_draw, Stream stream,
+                    const std::function<void(const Draws&)>& use) {
+  const Shape& shape = game.shape();
+  const Game::Batching batching = game.batching();
+  const Index cells = profiles * plan.groups, longest = draws_per_sample * plan.samples_in(0);
+  const double draw_cost =
+      batching.nanoseconds * queries_per_draw + cost::kDrawAction * shape.players();
+  // Rounds keep the tasks short, so that an interrupt is noticed soon.
+  const Index round_draws =
+      batching.concurrent
+          ? std::min(longest, 1 + static_cast<Index>(cost::kLongestSamplingTask / draw_cost))
+          : longest;
+  const double work = batching.concurrent ? draw_cost * round_draws * cells : 0;
+  const Index tasks = std::min(cells, 1 + static_cast<Index>(work / cost::kShortestSamplingTask));
+  const Index capacity = std::clamp<Index>(batching.queries / std::max<Index>(queries_per_draw, 1),
+                                           1, ceil_div(cells, tasks) * round_draws);
+
+  for (Index done = 0; done < longest; done += round_draws) {
+    parallel_for(tasks, work, [&](Index task) {
+      Scratch scratch;
+      Sampler sampler(shape, scratch);
+      Action* joints = scratch.take<Action>(capacity * shape.players());
+      Run* runs = scratch.take<Run>(capacity);
+      Index size = 0, run_count = 0, calls = 0, loaded = -1;
+      const auto flush = [&] {
+        const auto own = [&](Purpose purpose) {
+          return stream.child(purpose).child(done).child(task).child(calls);
+        };
+        if (!batching.concurrent) poll_interrupt();
+        use(Draws{joints, size, runs, run_count, own(kNoise), own(kUniformActions)});
+        size = run_count = 0;
+        ++calls;
+      };
+      const Index last_cell = part_start(cells, tasks, task + 1);
+      for (Index cell = part_start(cells, tasks, task); cell < last_cell; ++cell) {
+        const Index profile = cell / plan.groups;
+        if (profile != loaded) sampler.set_profile(x + (loaded = profile) * shape.size());
+        const Index end =
+            std::min(done + round_draws, draws_per_sample * plan.samples_in(cell % plan.groups));
+        for (Index draw = done; draw < end;) {
+          const Index count = std::min(end - draw, capacity - size);
+          sampler.draw(stream.child(kActions).child(cell), draw, count,
+                       joints + size * shape.players());
+          runs[run_count++] = {profile, cell, count};
+          draw += count;
+          if ((size += count) == capacity) flush();
+        }
+      }
+      if (size > 0) flush();
+    });
+    if (round_draws < longest) poll_interrupt();
+  }
+}
+
+void add_groups(const double* grouped, Index groups, Index length, double* out, double scale) {
+  std::fill_n(out, length, 0.0);
+  for (Index j = 0; j < groups; ++j) {
+    for (Index i = 0; i < length; ++i) out[i] += scale * grouped[j * length + i];
+  }
 }
 
 Index residual_queries(const Game& game, Estimator estimator) {
@@ -197,24 +183,23 @@ Index pullback_queries(const Game& game, Estimator estimator) {
   return estimator == Estimator::kOthers ? block_queries(game.shape(), pairs) : pairs.size();
 }
 
-void sample_residuals(const Game& game, const std::vector<double>& tau, Point points,
-                      Index profiles, SamplePlan plan, Stream stream, double* sums,
-                      double* squares) {
+void sample_residuals(const Game& game, const double* tau, Point points, Index profiles,
+                      SamplePlan plan, Stream stream, double* sums, double* squares) {
   std::fill_n(sums, profiles * plan.groups * game.shape().size(), 0.0);
   std::fill_n(squares, profiles * plan.groups * game.shape().roles(), 0.0);
   const auto add = plan.estimator == Estimator::kOthers ? add_rows : add_single_entries;
   for_each_batch(game, points.x, profiles, plan, 2, residual_queries(game, plan.estimator) / 2,
-                 stream, [&](const Batch& batch) { add(game, tau, points, batch, sums, squares); });
+                 stream, [&](const Draws& batch) { add(game, tau, points, batch, sums, squares); });
 }
 
-void sample_pullbacks(const Game& game, const double* x, const double* w, SamplePlan plan,
-                      Stream stream, double* pulled) {
+void sample_pullbacks(const Game& game, const double* x, const double* w, Index w_stride,
+                      SamplePlan plan, Stream stream, double* pulled) {
   const Shape& shape = game.shape();
   const std::vector<RolePair> pairs = game.pairs();
   const bool whole_blocks = plan.estimator == Estimator::kOthers;
   const Index queries = whole_blocks ? block_queries(shape, pairs) : pairs.size();
   std::fill_n(pulled, plan.groups * shape.size(), 0.0);
-  for_each_batch(game, x, 1, plan, 1, queries, stream, [&](const Batch& batch) {
+  for_each_batch(game, x, 1, plan, 1, queries, stream, [&](const Draws& batch) {
     Scratch scratch;
     const double** weights = scratch.take<const double*>(batch.size);
     double** targets = scratch.take<double*>(batch.size);
@@ -222,7 +207,7 @@ void sample_pullbacks(const Game& game, const double* x, const double* w, Sample
     double* sums = scratch.zeros(batch.run_count * shape.size());
     for (Index r = 0, i = 0; r < batch.run_count; i += batch.runs[r++].count) {
       const Run& run = batch.runs[r];
-      std::fill_n(weights + i, run.count, w + run.cell * shape.size());
+      std::fill_n(weights + i, run.count, w + run.cell * w_stride);
       std::fill_n(targets + i, run.count, sums + r * shape.size());
     }
     if (whole_blocks) {
@@ -235,6 +220,29 @@ void sample_pullbacks(const Game& game, const double* x, const double* w, Sample
       for (Index i = 0; i < shape.size(); ++i) total[i] += sums[r * shape.size() + i];
     }
   });
+}
+
+void pull_arms(const Game& game, const double* x, const Index* samples, Index arms, Stream stream,
+               double* sums, double* squares) {
+  // A group is sampled by one thread, so a few arms with many samples are split further.
+  constexpr Index kEnoughTasks = 64, kSmallestGroup = 512;
+  const Index size = game.shape().size(), roles = game.shape().roles();
+  for (Index first = 0, count; first < arms; first += count) {
+    poll_interrupt();
+    for (count = 1; first + count < arms && samples[first + count] == samples[first];) ++count;
+    const Index groups =
+        std::min(ceil_div(kEnoughTasks, count), ceil_div(samples[first], kSmallestGroup));
+    Scratch scratch;
+    double* group_sums = scratch.take(count * groups * size);
+    double* group_squares = scratch.take(count * groups * roles);
+    sample_residuals(game, nullptr, {x + first * size, nullptr}, count,
+                     {Estimator::kOthers, samples[first], groups}, stream.child(first), group_sums,
+                     group_squares);
+    for (Index i = 0; i < count; ++i) {
+      add_groups(group_sums + i * groups * size, groups, size, sums + (first + i) * size);
+      add_groups(group_squares + i * groups * roles, groups, roles, squares + (first + i) * roles);
+    }
+  }
 }
 
 }  // namespace nashfast

@@ -43,58 +43,6 @@ def check_probabilities(
     shape: Sequence[int], x: Floats, name: str, positive: bool, /
 ) -> Floats | None: ...
 def check_logits(shape: Sequence[int], logits: Floats, positive: bool, /) -> Floats: ...
-def exploitabilities(game: Game, x: Floats, tau: float, threads: int, /) -> Floats: ...
-def losses(
-    game: Game, x: Floats, log_x: Floats | None, tau: float, eta: list[float], threads: int, /
-) -> Floats: ...
-def loss_and_gradient(
-    game: Game,
-    x: Floats,
-    log_x: Floats | None,
-    tau: float,
-    eta: list[float],
-    coordinates: int,
-    threads: int,
-    /,
-) -> tuple[float, Floats, float]: ...
-def residual_and_second(
-    game: Game, x: Floats, log_x: Floats | None, tau: float, eta: list[float], threads: int, /
-) -> tuple[Floats, Floats]: ...
-def sampled_losses(
-    game: Game,
-    x: Floats,
-    log_x: Floats | None,
-    tau: float,
-    eta: list[float],
-    sample_all: bool,
-    samples: int,
-    key: int,
-    threads: int,
-    /,
-) -> tuple[Floats, int]: ...
-def sampled_gradient(
-    game: Game,
-    x: Floats,
-    log_x: Floats | None,
-    tau: float,
-    eta: list[float],
-    sample_all: bool,
-    samples: int,
-    key: int,
-    coordinates: int,
-    threads: int,
-    /,
-) -> tuple[float, float, Floats, int]: ...
-def loss_of_pairs(
-    first: list[Floats],
-    second: list[Floats],
-    x: Floats,
-    log_x: Floats | None,
-    tau: float,
-    eta: list[float],
-    threads: int,
-    /,
-) -> tuple[float, float]: ...
 
 class Solver:
     nanoseconds: float
@@ -105,20 +53,6 @@ class Solver:
     def restore(self, state: dict[str, NDArray[Any]], /) -> None: ...
 
 def judge(game: Game, x: Floats, limits: _Limits, threads: int, /) -> _Verdict: ...
-def sgd(
-    game: Game,
-    learning_rate: float | None,
-    tau: float | None,
-    eta: list[float],
-    samples: int,
-    sample_all: bool,
-    mirror: bool,
-    steps: int,
-    start: Floats | None,
-    limits: _Limits,
-    key: int,
-    /,
-) -> Solver: ...
 
 class Memory:
     def __init__(self, size: int, /) -> None: ...

@@ -1,4 +1,4 @@
-"""Unbiased estimates of the loss and its gradient from sampled play."""
+"""Unbiased estimates of the loss and its gradient from sampled play: Table 2 of the paper."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +10,7 @@ from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, ProfileLike, Rng
 from ..games.base import Game, checked
-from .exact import coordinates
+from .exact import arguments
 
 ESTIMATORS = ("exact", "others", "all")
 
@@ -49,22 +49,15 @@ def estimate_loss(
     "others" looks up all of a player's actions against sampled others, for 2 Σ m_k queries a
     sample. "all" samples the player's own action too, for 2 queries a role. "exact" samples none.
     """
-    tau, weights, workers = checks.number(tau, "tau"), checks.eta(eta), checks.threads(threads)
-    samples = _check_sampling(game, samples, estimator, rng)
-    x, log_x = profiles.point(game.shape, profile, tau, logits, batch=True)
+    samples, workers = _check_sampling(game, samples, estimator, rng), checks.threads(threads)
+    at = arguments(game.shape, profile, tau, eta, logits, batch=True)
     with game._sampled(executor) as kernel:
         if estimator == "exact":
-            values = _core.losses(kernel, x, log_x, tau, weights, workers)
-            errors, queries = np.zeros_like(values), int(kernel.exact_queries)
-        else:
-            key = checks.stream_key(rng)
-            pairs, each = _core.sampled_losses(
-                kernel, x, log_x, tau, weights, estimator == "all", samples, key, workers
-            )
-            (values, errors), queries = pairs.T.copy(), each * samples
-    if x.ndim == 2:
-        return Estimate(values, errors, queries * len(x))
-    return Estimate(float(values[0]), float(errors[0]), queries)
+            values, queries = _core.losses(kernel, at, workers), int(kernel.exact_queries)
+            return estimate_of(at[0], np.column_stack([values, np.zeros_like(values)]), queries)
+        key = checks.stream_key(rng)
+        pairs, each = _core.sampled_losses(kernel, at, estimator == "all", samples, key, workers)
+    return estimate_of(at[0], pairs, each * samples)
 
 
 def estimate_loss_and_gradient(
@@ -86,20 +79,15 @@ def estimate_loss_and_gradient(
     Beside the loss's pair of draws, a sample has an independent one for the Jacobian. For each pair
     of players, that takes m_k m_l queries with "others" and one with "all".
     """
-    tau, weights, workers = checks.number(tau, "tau"), checks.eta(eta), checks.threads(threads)
-    samples = _check_sampling(game, samples, estimator, rng)
-    x, log_x = profiles.point(game.shape, profile, tau, logits)
-    axes = coordinates(tangent, logits)
+    samples, workers = _check_sampling(game, samples, estimator, rng), checks.threads(threads)
+    at, axes = arguments(game.shape, profile, tau, eta, logits), (bool(tangent), bool(logits))
     with game._sampled(executor) as kernel:
         if estimator == "exact":
-            value, gradient, read = _core.loss_and_gradient(
-                kernel, x, log_x, tau, weights, axes, workers
-            )
-            error, errors, queries = 0.0, np.zeros_like(gradient), int(read)
+            value, gradient, queries = _core.loss_and_gradient(kernel, at, *axes, workers)
+            error, errors = 0.0, np.zeros_like(gradient)
         else:
-            key = checks.stream_key(rng)
             value, error, pairs, each = _core.sampled_gradient(
-                kernel, x, log_x, tau, weights, estimator == "all", samples, key, axes, workers
+                kernel, at, estimator == "all", samples, checks.stream_key(rng), *axes, workers
             )
             (gradient, errors), queries = pairs.T.copy(), each * samples
     return Estimate(value, error, queries), Estimate(
@@ -153,18 +141,14 @@ def loss_from_samples(
     estimates of its deviation payoffs. Row i of `first` must be independent of row i of `second`.
     Where a role has several players, multiply its `eta` by their number.
     """
-    tau = checks.number(tau, "tau")
     shape = [part.shape[-1] if part.ndim else 1 for part in profiles.vectors(profile, "profile")]
     if not shape:
         raise ValueError("profile: expected one vector for each player or role, got none")
-    x, log_x = profiles.point(shape, profile, tau, logits)
+    at = arguments(shape, profile, tau, eta, logits)
     ones, others = _rollouts(first, "first", shape), _rollouts(second, "second", shape)
     if len(ones[0]) != len(others[0]):
         raise ValueError(f"second: has {len(others[0])} samples, but first has {len(ones[0])}")
-    value, error = _core.loss_of_pairs(
-        ones, others, x, log_x, tau, checks.eta(eta), checks.threads(threads)
-    )
-    return Estimate(value, error, 0)
+    return Estimate(*_core.loss_of_pairs(ones, others, at, checks.threads(threads)), 0)
 
 
 def sample_actions(
@@ -180,6 +164,12 @@ def sample_actions(
     x = profiles.flatten(checked(game).shape, profile)
     size, workers = checks.count(size, "size", least=0), checks.threads(threads)
     return game._kernel.sample_actions(x, size, checks.stream_key(rng), workers)
+
+
+def estimate_of(x: Floats, pairs: Floats, queries: int) -> Estimate:
+    """From a value and an error for each profile of x, each of which took so many queries."""
+    values, errors = pairs.T.copy() if x.ndim == 2 else pairs[0].tolist()
+    return Estimate(values, errors, queries * len(pairs))
 
 
 def _check_sampling(game: Game, samples: int, estimator: str, rng: Rng) -> int:

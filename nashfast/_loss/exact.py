@@ -1,5 +1,6 @@
-"""The exact loss, its derivatives, and exploitability."""
+"""The exact loss of Gemp, Marris and Piliouras (ICLR 2024), its derivatives, and exploitability."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -39,10 +40,9 @@ def loss(
     batch of profiles. See Gemp, Marris and Piliouras (ICLR 2024).
     """
     kernel = checked(game)._exact("loss", instead="estimate_loss")
-    tau = checks.number(tau, "tau")
-    x, log_x = profiles.point(game.shape, profile, tau, logits, batch=True)
-    values = _core.losses(kernel, x, log_x, tau, checks.eta(eta), checks.threads(threads))
-    return values if x.ndim == 2 else float(values[0])
+    at = arguments(game.shape, profile, tau, eta, logits, batch=True)
+    values = _core.losses(kernel, at, checks.threads(threads))
+    return values if at[0].ndim == 2 else float(values[0])
 
 
 def loss_and_gradient(
@@ -61,17 +61,8 @@ def loss_and_gradient(
     given as logits, and the gradient is with respect to them.
     """
     kernel = checked(game)._exact("the loss's gradient", instead="estimate_gradient")
-    tau = checks.number(tau, "tau")
-    x, log_x = profiles.point(game.shape, profile, tau, logits)
-    value, gradient, _ = _core.loss_and_gradient(
-        kernel,
-        x,
-        log_x,
-        tau,
-        checks.eta(eta),
-        coordinates(tangent, logits),
-        checks.threads(threads),
-    )
+    at, workers = arguments(game.shape, profile, tau, eta, logits), checks.threads(threads)
+    value, gradient, _ = _core.loss_and_gradient(kernel, at, bool(tangent), bool(logits), workers)
     return value, profiles.split(game.shape, gradient)
 
 
@@ -105,11 +96,10 @@ def loss_hessian(
     `tangent` projects it on both sides onto the simplex's tangent space.
     """
     kernel = checked(game)._exact("loss_hessian", instead="estimate_gradient")
-    tau, weights, workers = checks.number(tau, "tau"), checks.eta(eta), checks.threads(threads)
-    x, log_x = profiles.point(game.shape, profile, tau, False)
-    residual, second = _core.residual_and_second(kernel, x, log_x, tau, weights, workers)
+    x, _, tau, weights = at = arguments(game.shape, profile, tau, eta, False)
+    residual, second = _core.residual_and_second(kernel, at, checks.threads(threads))
     weight = np.repeat(np.multiply(weights, game.counts), game.shape)
-    b = kernel.jacobian(x, workers)
+    b = kernel.jacobian(x, checks.threads(threads))
     if tau > 0:
         diagonal = np.diag_indices(len(x))
         b[diagonal] -= tau / x
@@ -123,9 +113,17 @@ def loss_hessian(
     return (hessian + hessian.T) / 2
 
 
-def coordinates(tangent: bool, logits: bool) -> int:
-    """The kernels' code for what a gradient is taken with respect to."""
-    return 2 if logits else int(bool(tangent))
+def arguments(
+    shape: Sequence[int],
+    profile: ProfileLike,
+    tau: float,
+    eta: Eta,
+    logits: bool,
+    batch: bool = False,
+) -> tuple[Floats, Floats | None, float, list[float]]:
+    """x, ln x, τ and η, checked and as the kernels take them."""
+    tau = checks.number(tau, "tau")
+    return *profiles.point(shape, profile, tau, logits, batch=batch), tau, checks.eta(eta)
 
 
 def _project_columns(shape: tuple[int, ...], matrix: Floats) -> None:

@@ -11,7 +11,7 @@ from .. import _core
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, Profile, Rng
-from .._loss.exact import coordinates, exploitability, loss
+from .._loss.exact import exploitability, loss
 from .._methods.sgd import SGD
 from .._run.run import Problem, Tolerance
 from ..games.base import Game, checked
@@ -202,12 +202,10 @@ class _Search:
         """ln x, x, and the gradient and the Hessian of the loss by the logits."""
         kernel, (points, size) = self.game._kernel, logits.shape
         x = _core.check_logits(self.game.shape, logits, False)
-        (gradient, r), (h, s) = np.empty((2, points, size)), np.empty((2, points, size, size))
-        by_logits = coordinates(tangent=True, logits=True)
+        r, (h, s) = np.empty((points, size)), np.empty((2, points, size, size))
         for p in range(points):
-            point = kernel, x[p], logits[p], self.tau, self._eta
-            gradient[p] = _core.loss_and_gradient(*point, by_logits, self._threads)[1]
-            r[p], s[p] = _core.residual_and_second(*point, self._threads)
+            at = x[p], logits[p], self.tau, self._eta
+            r[p], s[p] = _core.residual_and_second(kernel, at, self._threads)
             h[p] = kernel.jacobian(x[p], self._threads)
         w, identity = self._weights * r, np.eye(size)
         softmax_jacobian = x[:, :, None] * (identity - self._same_role * x[:, None, :])
@@ -218,4 +216,4 @@ class _Search:
         bend = pulled[:, :, None] * (identity / 2 - self._same_role * x[:, None, :])
         hessian = b.transpose(0, 2, 1) @ (self._weights[:, None] * b)
         hessian += softmax_jacobian @ s @ softmax_jacobian + bend + bend.transpose(0, 2, 1)
-        return logits, x, gradient, 2 * hessian
+        return logits, x, 2 * (pulled - self.tau * w), 2 * hessian

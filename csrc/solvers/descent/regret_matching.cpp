@@ -2,55 +2,55 @@
 #include <algorithm>
 
 #include "core/simplex.hpp"
-#include "solvers/descent/no_regret.hpp"
+#include "solvers/descent/descent.hpp"
 
 namespace nashfast {
 namespace {
 
-class RegretMatching final : public SelfPlay {
+class RegretMatching final : public Descent {
  public:
-  RegretMatching(const Game& game, const SelfPlaySettings& settings, bool plus,
-                 const std::vector<double>& start, Stream stream)
-      : SelfPlay(game, settings, start, stream),
-        plus_(plus),
-        regrets_(profile_.size(), 0.0),
-        weights_(profile_.size()) {}
-
-  std::vector<Field> state() override {
-    std::vector<Field> fields = SelfPlay::state();
-    fields.push_back({"regrets", &regrets_});
-    return fields;
-  }
+  RegretMatching(const Game& game, const DescentSettings& settings, bool optimistic, bool average,
+                 bool plus)
+      : Descent(game, settings, false, false),
+        optimistic_(optimistic),
+        averages_(average),
+        plus_(plus) {}
 
  private:
-  bool favours_late_rounds() const override { return plus_; }
+  std::vector<Field> own_state() override { return {{"regrets", &regrets_}}; }
 
-  void respond(int role, const double* g, double* x) override {
-    const Index m = shape_.actions(role);
+  Outcome move(Stream stream) override {
+    oracle_.deviations(x_.data(), stream, g_.data());
     // Regrets are kept as means, since a sum of the largest payoffs would overflow.
-    const double share = 1 / (iterations_ + 1.0), value = dot(g, x, m);
-    double* regrets = &regrets_[shape_.start(role)];
-    double total = 0;
-    for (Index a = 0; a < m; ++a) {
-      const double latest = share * (g[a] - value);
-      regrets[a] = (1 - share) * regrets[a] + latest;
-      if (plus_) regrets[a] = std::max(regrets[a], 0.0);
-      total += weights_[a] = std::max(regrets[a] + (settings_.optimistic ? latest : 0), 0.0);
+    const double share = 1 / (iterations_ + 1.0);
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index start = shape_.start(role), end = start + shape_.actions(role);
+      const double value = dot(&g_[start], &x_[start], end - start);
+      double total = 0;
+      for (Index i = start; i < end; ++i) {
+        const double latest = share * (g_[i] - value);
+        regrets_[i] = (1 - share) * regrets_[i] + latest;
+        if (plus_) regrets_[i] = std::max(regrets_[i], 0.0);
+        total += w_[i] = std::max(regrets_[i] + (optimistic_ ? latest : 0), 0.0);
+      }
+      // Without any regret every strategy keeps the guarantee, so the role stays where it is.
+      for (Index i = start; i < end && total > 0; ++i) x_[i] = w_[i] / total;
     }
-    // Without any regret every strategy keeps the guarantee, so the role stays where it is.
-    for (Index a = 0; a < m && total > 0; ++a) x[a] = weights_[a] / total;
+    // The start was round one. With `plus`, round t weighs t.
+    const double round = iterations_ + 2.0;
+    average(!averages_ ? 1 : plus_ ? 2 / (round + 1) : 1 / round);
+    return Outcome::kRunning;
   }
 
-  const bool plus_;
-  std::vector<double> regrets_, weights_;
+  const bool optimistic_, averages_, plus_;
+  Vector regrets_ = Vector(x_.size());
 };
 
 }  // namespace
 
-std::unique_ptr<Solver> make_regret_matching(const Game& game, const SelfPlaySettings& settings,
-                                             bool plus, const std::vector<double>& start,
-                                             Stream stream) {
-  return std::make_unique<RegretMatching>(game, settings, plus, start, stream);
+std::unique_ptr<Solver> make_regret_matching(const Game& game, const DescentSettings& settings,
+                                             bool optimistic, bool average, bool plus) {
+  return std::make_unique<RegretMatching>(game, settings, optimistic, average, plus);
 }
 
 }  // namespace nashfast

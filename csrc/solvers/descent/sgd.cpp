@@ -1,81 +1,65 @@
-#include "solvers/descent/sgd.hpp"
-
+// Gradient descent on the loss of Gemp, Marris and Piliouras (ICLR 2024), exact or stochastic.
 #include <algorithm>
-#include <cmath>
 
 #include "core/simplex.hpp"
-#include "sampling/gradient_oracle.hpp"
-#include "sampling/payoff_scales.hpp"
+#include "solvers/descent/descent.hpp"
 
 namespace nashfast {
 namespace {
 
 constexpr double kFirstLevel = 0.1;  // τ as a fraction of the payoff range
-constexpr double kStartFloor = 1e-9;
-constexpr double kProjectionFloor = 1e-12;  // ln x must exist after a Euclidean step
 constexpr Index kStepsBetweenProbes = 16;
 
-// The iterate, its gradient and the moves that both kinds of descent share.
-class Descent : public Solver {
+// With a given rate, or with noisy gradients: whatever is not given follows a schedule.
+class Sgd : public Descent {
  public:
-  std::vector<Field> state() override {
-    std::vector<Field> fields = Solver::state();
-    fields.insert(fields.end(),
-                  {{"x", &x_}, {"log_x", &log_x_}, {"scales", &scales_}, {"coupling", &coupling_}});
-    return fields;
-  }
-
- protected:
-  Descent(const Game& game, const SgdSettings& settings, const std::vector<double>& start,
-          Stream stream)
-      : Solver(game, start.empty() ? game.shape().uniform() : start),
-        shape_(game.shape()),
-        settings_(settings),
-        stream_(stream),
-        oracle_(game, settings.estimator, settings.samples),
-        plain_(shape_, settings.tau.value_or(0), settings.eta),
-        objective_(plain_),
-        x_(profile_),
-        log_x_(x_.size()),
-        g_(x_.size()),
-        w_(x_.size()),
-        gradient_(x_.size()),
-        inverse_curvature_(x_.size()),
-        scales_(shape_.roles(), 0.0),
-        coupling_(shape_.roles(), 0.0) {
-    for (size_t i = 0; i < x_.size(); ++i) log_x_[i] = std::log(std::max(x_[i], kStartFloor));
+  Sgd(const Game& game, const DescentSettings& settings, Setting tau, const Vector& eta)
+      : Descent(game, settings, true, !tau), tau_(tau), plain_(shape_, tau.value_or(0), eta) {
     if (needs_logs()) normalise();
   }
 
-  double step_nanoseconds() const override { return oracle_.nanoseconds(); }
+ protected:
+  std::vector<Field> own_state() override {
+    return {{"log_x", &log_x_}, {"scales", &scales_}, {"coupling", &coupling_}};
+  }
 
   bool chooses_steps() const { return !settings_.learning_rate; }
-  bool has_entropy() const { return settings_.tau.value_or(1) > 0; }
+  bool has_entropy() const { return tau_.value_or(1) > 0; }
   bool needs_logs() const { return settings_.mirror || has_entropy(); }
+  bool probes() const {
+    return chooses_steps() && (iterations_ < 4 || iterations_ % kStepsBetweenProbes == 0);
+  }
+  Index step_queries() const override {
+    return oracle_.queries() + (probes() ? oracle_.pullback_queries() : 0);
+  }
 
-  // Finds the gradient at the iterate, at temperature `level` unless τ is fixed. Returns kRunning
-  // if it did. Nothing that a checkpoint holds changes until every query has been answered.
-  Outcome differentiate(double level, Index queries_left) {
-    if (iterations_ >= settings_.steps) return Outcome::kMaxSteps;
-    const bool measures = iterations_ == 0 && !settings_.tau;
-    const bool probes =
-        chooses_steps() && (iterations_ < 4 || iterations_ % kStepsBetweenProbes == 0);
-    const Index cost = oracle_.evaluate_queries() + (probes ? oracle_.pullback_queries() : 0) +
-                       (measures ? payoff_scale_queries(game_) : 0);
-    if (cost > queries_left) return Outcome::kMaxQueries;
+  Outcome move(Stream stream) override {
+    const double age = 1 + iterations_ / 100.0;
+    differentiate(kFirstLevel / age, stream);
+    if (!gradient_is_finite()) return Outcome::kStalled;
+    if (chooses_steps()) {
+      move_by_curvature(0.2 / std::sqrt(age));
+      average_latest();
+      return Outcome::kRunning;
+    }
+    for (int role = 0; role < shape_.roles(); ++role) {
+      descend(role, *settings_.learning_rate, has_entropy() ? kProjectionFloor : 0);
+    }
+    profile_ = x_;
+    return Outcome::kRunning;
+  }
 
-    const Stream stream = stream_.child(iterations_);
-    if (measures) scales_ = payoff_scales(game_, stream.child(0));
-    for (int role = 0; role < shape_.roles() && !settings_.tau; ++role) {
+  // Finds the gradient at the iterate, at temperature `level` unless τ is fixed. Returns the loss.
+  double differentiate(double level, Stream stream) {
+    for (int role = 0; role < shape_.roles() && !tau_; ++role) {
       objective_.tau[role] = level * scales_[role];
       if (chooses_steps()) {
         objective_.weight[role] = plain_.weight[role] / scales_[role] / scales_[role];
       }
     }
-    loss_ = oracle_.evaluate(objective_, {x_.data(), log_x_.data()}, stream.child(1), g_.data(),
-                             w_.data(), gradient_.data());
-    if (probes) probe_coupling(stream.child(2));
-    queries_ += cost;
+    const double loss = oracle_.evaluate(objective_, {x_.data(), log_x_.data()}, stream, g_.data(),
+                                         w_.data(), gradient_.data());
+    if (probes()) probe_coupling(stream.child(2));
 
     const bool in_logits = chooses_steps() && settings_.mirror;
     if (!in_logits && has_entropy()) {
@@ -84,23 +68,7 @@ class Descent : public Solver {
     objective_.gradient(shape_, x_.data(), w_.data(), gradient_.data(),
                         in_logits ? Coordinates::kLogits : Coordinates::kRaw, gradient_.data());
     if (chooses_steps()) estimate_curvature();
-    const bool finite = std::all_of(gradient_.begin(), gradient_.end(),
-                                    [](double value) { return std::isfinite(value); });
-    return finite ? Outcome::kRunning : Outcome::kStalled;
-  }
-
-  // The paper's step: the same rate for every action.
-  void move_plainly(double rate) {
-    std::vector<double>& moved = settings_.mirror ? log_x_ : x_;
-    for (size_t i = 0; i < x_.size(); ++i) {
-      moved[i] -= std::clamp(rate * gradient_[i], -1e100, 1e100);
-    }
-    if (settings_.mirror) return normalise();
-    for (int role = 0; role < shape_.roles(); ++role) {
-      project_to_simplex(&x_[shape_.start(role)], shape_.actions(role),
-                         has_entropy() ? kProjectionFloor : 0);
-    }
-    take_logs();
+    return loss;
   }
 
   // A step for each action, inverse to the curvature there. One rate for all would have to shrink
@@ -113,40 +81,26 @@ class Descent : public Solver {
         if (settings_.mirror) {
           const double reach = 1 - 0.25 * log_x_[i];
           log_x_[i] += std::clamp(change, -reach, reach);
+        } else if (has_entropy()) {
+          log_x_[i] = std::log(x_[i] + std::clamp(change, -0.9 * x_[i], 9 * x_[i]));
         } else {
-          x_[i] += has_entropy() ? std::clamp(change, -0.9 * x_[i], 9 * x_[i]) : change;
+          x_[i] += change;
         }
       }
-      if (settings_.mirror) continue;
-      if (!has_entropy()) project_to_simplex(&x_[start], m);
+      if (!needs_logs()) project_to_simplex(&x_[start], m);
     }
-    if (!settings_.mirror) take_logs();
     if (needs_logs()) normalise();
   }
 
-  void normalise() {
-    for (int role = 0; role < shape_.roles(); ++role) {
-      softmax(&log_x_[shape_.start(role)], shape_.actions(role), &x_[shape_.start(role)]);
-    }
-  }
-
-  const Shape& shape_;
-  const SgdSettings settings_;
-  const Stream stream_;
-  GradientOracle oracle_;
+  const Setting tau_;
   const Objective plain_;
-  Objective objective_;
-  std::vector<double> x_, log_x_, g_, w_, gradient_, inverse_curvature_, scales_;
-  double loss_ = 0;
+  Objective objective_ = plain_;
+  Vector inverse_curvature_ = Vector(x_.size());
 
  private:
-  void take_logs() {
-    for (size_t i = 0; i < x_.size() && has_entropy(); ++i) log_x_[i] = std::log(x_[i]);
-  }
-
   // Hutchinson's estimate of the diagonal of Hᵀ diag(η) H, averaged over each role's actions.
   void probe_coupling(Stream stream) {
-    std::vector<double> probe(x_.size()), pulled(x_.size());
+    Vector probe(x_.size()), pulled(x_.size());
     for (int role = 0; role < shape_.roles(); ++role) {
       const Index start = shape_.start(role), m = shape_.actions(role);
       const double size = std::sqrt(12 * objective_.weight[role]);
@@ -184,50 +138,23 @@ class Descent : public Solver {
     }
   }
 
-  std::vector<double> coupling_;
-};
-
-// With a given rate, or with noisy gradients: whatever is not given follows a schedule.
-class ScheduledDescent final : public Descent {
- public:
-  ScheduledDescent(const Game& game, const SgdSettings& settings, const std::vector<double>& start,
-                   Stream stream)
-      : Descent(game, settings, start, stream) {}
-
- private:
-  Outcome step(Index queries_left) override {
-    const double age = 1 + iterations_ / 100.0;
-    const double level = settings_.tau ? 0 : kFirstLevel / age;
-    const Outcome outcome = differentiate(level, queries_left);
-    if (outcome != Outcome::kRunning) return outcome;
-    if (chooses_steps()) {
-      move_by_curvature(0.2 / std::sqrt(age));
-      // The mean of the latest iterates has less noise than the last.
-      const double share = 1 / (1 + iterations_ / 16.0);
-      for (size_t i = 0; i < x_.size(); ++i) profile_[i] += share * (x_[i] - profile_[i]);
-    } else {
-      move_plainly(*settings_.learning_rate);
-      profile_ = x_;
-    }
-    return Outcome::kRunning;
-  }
+  Vector coupling_ = Vector(shape_.roles());
 };
 
 // With exact gradients and no given rate: Barzilai-Borwein steps, halved until the loss falls below
 // its recent mean. τ falls whenever the entropy is what keeps the iterate from an equilibrium.
-class SearchingDescent final : public Descent {
+class SearchingDescent final : public Sgd {
  public:
-  SearchingDescent(const ExactGame& game, const SgdSettings& settings,
-                   const std::vector<double>& start, const Tolerance& tolerance, Stream stream)
-      : Descent(game, settings, start, stream),
-        tolerance_(tolerance),
-        kept_x_(x_),
-        kept_log_x_(x_),
-        kept_gradient_(x_),
-        kept_inverse_(x_) {}
+  SearchingDescent(const Game& game, const DescentSettings& settings, Setting tau,
+                   const Vector& eta, const Tolerance& tolerance)
+      : Sgd(game, settings, tau, eta), tolerance_(tolerance) {}
 
-  std::vector<Field> state() override {
-    std::vector<Field> fields = Descent::state();
+ private:
+  static constexpr double kNoReference = Tolerance::kNone;
+  static constexpr Index kStepsPerLevel = 150, kPatience = 600;
+
+  std::vector<Field> own_state() override {
+    std::vector<Field> fields = Sgd::own_state();
     fields.insert(fields.end(), {{"kept_x", &kept_x_},
                                  {"kept_log_x", &kept_log_x_},
                                  {"kept_gradient", &kept_gradient_},
@@ -242,20 +169,16 @@ class SearchingDescent final : public Descent {
     return fields;
   }
 
- private:
-  static constexpr double kNoReference = Tolerance::kNone;
-  static constexpr Index kStepsPerLevel = 150, kPatience = 600;
-
-  Outcome step(Index queries_left) override {
-    const Outcome outcome = differentiate(level_, queries_left);
-    if (outcome != Outcome::kRunning) return outcome;
+  Outcome move(Stream stream) override {
+    const double loss = differentiate(level_, stream);
+    if (!gradient_is_finite()) return Outcome::kStalled;
     if (meets(*game_.exact(), x_.data(), g_.data(), tolerance_)) {
       profile_ = x_;
-      search();
+      search(loss);
       return Outcome::kPause;
     }
-    if (settings_.tau) {
-      search();
+    if (tau_) {
+      search(loss);
       profile_ = kept_x_;
       return Outcome::kRunning;
     }
@@ -273,26 +196,26 @@ class SearchingDescent final : public Descent {
     if (nash_gain < 0.9 * milestone_) milestone_ = nash_gain, milestone_step_ = iterations_;
 
     if (iterations_ - milestone_step_ > kPatience) {
-      restart();
+      restart(stream.child(3));
     } else if (entropy_gain < 0.02 * nash_gain || iterations_ - level_step_ > kStepsPerLevel) {
       set_level(std::max(0.75 * level_, 1e-12));
     } else {
-      search();
+      search(loss);
     }
     return Outcome::kRunning;
   }
 
-  void search() {
-    if (loss_ > reference_) {
+  void search(double loss) {
+    if (loss > reference_) {
       x_ = kept_x_, log_x_ = kept_log_x_;
       gradient_ = kept_gradient_, inverse_curvature_ = kept_inverse_;
       return move_by_curvature(rate_ /= 2);
     }
     if (reference_ == kNoReference) {
-      reference_ = loss_;
+      reference_ = loss;
       rate_ = 0.25;
     } else {
-      reference_ += 0.2 * (loss_ - reference_);
+      reference_ += 0.2 * (loss - reference_);
       double along = 0, across = 0;
       for (size_t i = 0; i < x_.size(); ++i) {
         const double moved = settings_.mirror ? log_x_[i] - kept_log_x_[i] : x_[i] - kept_x_[i];
@@ -314,8 +237,7 @@ class SearchingDescent final : public Descent {
   }
 
   // Descent is stuck where the loss is flat but not zero. A high τ would lead back there.
-  void restart() {
-    const Stream stream = stream_.child(iterations_).child(3);
+  void restart(Stream stream) {
     for (size_t i = 0; i < x_.size(); ++i) log_x_[i] = 4 * stream.uniform(i);
     normalise();
     set_level(kFirstLevel * std::pow(0.05, stream.uniform(x_.size())));
@@ -323,7 +245,7 @@ class SearchingDescent final : public Descent {
   }
 
   const Tolerance tolerance_;
-  std::vector<double> kept_x_, kept_log_x_, kept_gradient_, kept_inverse_;
+  Vector kept_x_ = x_, kept_log_x_ = x_, kept_gradient_ = x_, kept_inverse_ = x_;
   double level_ = kFirstLevel, rate_ = 0, reference_ = kNoReference;
   double best_ = Tolerance::kNone, milestone_ = Tolerance::kNone;
   Index milestone_step_ = 0, level_step_ = 0;
@@ -331,14 +253,11 @@ class SearchingDescent final : public Descent {
 
 }  // namespace
 
-std::unique_ptr<Solver> make_sgd(const Game& game, const SgdSettings& settings,
-                                 const std::vector<double>& start, const Tolerance& tolerance,
-                                 Stream stream) {
-  if (settings.samples == 0 && !settings.learning_rate) {
-    return std::make_unique<SearchingDescent>(require_exact(game), settings, start, tolerance,
-                                              stream);
-  }
-  return std::make_unique<ScheduledDescent>(game, settings, start, stream);
+std::unique_ptr<Solver> make_sgd(const Game& game, const DescentSettings& settings, Setting tau,
+                                 const std::vector<double>& eta, const Tolerance& tolerance) {
+  if (settings.samples || settings.learning_rate)
+    return std::make_unique<Sgd>(game, settings, tau, eta);
+  return std::make_unique<SearchingDescent>(game, settings, tau, eta, tolerance);
 }
 
 }  // namespace nashfast

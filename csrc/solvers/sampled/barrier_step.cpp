@@ -66,11 +66,6 @@ class NormalMap {
     return std::sqrt(squares / inner(model_.x, model_.x));
   }
 
-  // What error() would be from noise alone.
-  double noise() const {
-    return std::sqrt(inner(slopes_, model_.variances) / inner(model_.x, model_.x)) / stiffness_;
-  }
-
   // argmin ‖residual + A dz‖² + damping ‖dx‖², by conjugate gradients on the normal equations.
   Vector least_squares(double damping, double drift) const {
     Vector dz(mu_.size(), 0.0), slack = pull_back(residual_, drift, Vector(mu_.size(), 0.0));
@@ -211,9 +206,8 @@ BarrierStep barrier_step(const LinearModel& model, const Vector& tau, double str
   const double stiffness = std::max({strength, 2 * residual, 1e-6});
   const NormalMap map(model, tau, stiffness);
   const double error = map.error();
-  const double excess = std::sqrt(std::max(error * error - std::pow(map.noise(), 2), 0.0));
   const Vector x = map.moved(map.least_squares(kDamping * error, kDrift * error), kStepShare);
-  return {x, map.purified(x), excess * stiffness};
+  return {x, map.purified(x), error * stiffness};
 }
 
 }  // namespace nashfast

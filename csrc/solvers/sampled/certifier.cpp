@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 
+#include "core/cost.hpp"
+#include "core/parallel.hpp"
 #include "core/sampler.hpp"
-#include "sampling/payoff_scales.hpp"
 
 namespace nashfast {
 namespace {
@@ -18,34 +18,22 @@ constexpr double kFewestSightings = 8;
 
 }  // namespace
 
-// What a round saw. It joins the state only once all of it has been answered.
-struct Certifier::Round {
-  std::vector<Moments> gains[kKinds];
-  std::vector<double> payoff_sums, lows, highs, units;
-  double plain_draws = 0;
-  Index queries = 0;
-
-  double unit(int role) const { return units[role] > 0 ? units[role] : 1; }
-};
-
 Certifier::Certifier(const Game& game, std::vector<double> profile, double risk, Stream stream)
     : Solver(game, std::move(profile)),
       shape_(game.shape()),
       risk_(risk),
       stream_(stream),
-      rigorous_(payoff_scale_queries(game) == 0),
+      rigorous_(has_bounds(game)),
       play_(game),
       intervals_(shape_.size(), rigorous_),
       moments_(3 * kKinds * shape_.size(), 0.0),
-      uppers_(shape_.size(), rigorous_ ? 1 : kInfinity),
-      payoff_sums_(shape_.roles(), 0.0),
-      lows_(shape_.roles(), kInfinity),
-      highs_(shape_.roles(), -kInfinity),
-      units_(shape_.roles(), 0.0) {
-  for (int role = 0; role < shape_.roles() && rigorous_; ++role) {
-    lows_[role] = game.range(role).low - game.offset(role);
-    highs_[role] = game.range(role).high - game.offset(role);
-    units_[role] = highs_[role] - lows_[role];
+      uppers_(shape_.size(), rigorous_ ? 1 : kInfinity) {
+  for (int role = 0; role < shape_.roles(); ++role) {
+    const PayoffRange& range = game.range(role);
+    seen_.payoff_sums.push_back(0);
+    seen_.lows.push_back(rigorous_ ? range.low - range.offset : kInfinity);
+    seen_.highs.push_back(rigorous_ ? range.high - range.offset : -kInfinity);
+    seen_.units.push_back(rigorous_ ? seen_.highs[role] - seen_.lows[role] : 0);
   }
 }
 
@@ -54,28 +42,25 @@ std::vector<Field> Certifier::state() {
   fields.insert(fields.end(), {{"bets", intervals_.state()},
                                {"moments", &moments_},
                                {"uppers", &uppers_},
-                               {"payoff_sums", &payoff_sums_},
-                               {"lows", &lows_},
-                               {"highs", &highs_},
-                               {"units", &units_},
-                               {"plain_draws", &plain_draws_}});
+                               {"payoff_sums", &seen_.payoff_sums},
+                               {"lows", &seen_.lows},
+                               {"highs", &seen_.highs},
+                               {"units", &seen_.units},
+                               {"plain_draws", &seen_.plain_draws}});
   return fields;
 }
 
-double Certifier::unit(int role) const { return units_[role] > 0 ? units_[role] : 1; }
-
-double Certifier::width(int role) const {
-  return std::max(highs_[role] - lows_[role], 0.0) / unit(role);
-}
+double Certifier::step_nanoseconds() const { return cost::kSampledRound; }
 
 double Certifier::baseline(int role) const {
-  if (plain_draws_ == 0) return rigorous_ ? lows_[role] / 2 + highs_[role] / 2 : 0;
-  return std::clamp(payoff_sums_[role] / plain_draws_, lows_[role], highs_[role]);
+  if (seen_.plain_draws == 0) return rigorous_ ? seen_.lows[role] / 2 + seen_.highs[role] / 2 : 0;
+  return std::clamp(seen_.payoff_sums[role] / seen_.plain_draws, seen_.lows[role],
+                    seen_.highs[role]);
 }
 
 // Whether the action's gain is zero whatever the samples say.
 bool Certifier::settled(int role, Index action) const {
-  if (rigorous_ && width(role) == 0) return true;
+  if (rigorous_ && seen_.width(role) == 0) return true;
   const double* x = &profile_[shape_.start(role)];
   return profile_[action] == 1 &&
          std::count(x, x + shape_.actions(role), 0.0) + 1 == shape_.actions(role);
@@ -93,11 +78,12 @@ Moments Certifier::moments(Kind kind, Index action) const {
 GainIntervals::Forecast Certifier::forecast(Kind kind, int role, Index action,
                                             double baseline) const {
   const Moments seen = moments(kind, action);
-  const double w = width(role) > 0 ? width(role) : 1, p = profile_[action];
+  const double w = seen_.width(role) > 0 ? seen_.width(role) : 1, p = profile_[action];
   const double centre = std::clamp(seen.sum / (seen.count + 1), -w, w);
   double reach = w, prior = w * w / 4;
   if (kind == kShared) {
-    const double furthest = std::max(highs_[role] - baseline, baseline - lows_[role]) / unit(role);
+    const double furthest =
+        std::max(seen_.highs[role] - baseline, baseline - seen_.lows[role]) / seen_.unit(role);
     reach = std::max(1 / p - 1, 1.0) * (furthest > 0 ? furthest : w);
     prior /= p;
   }
@@ -127,11 +113,12 @@ Outcome Certifier::step(Index queries_left) {
   const Plan chosen = iterations_ == 0 ? first_plan(queries) : plan(queries);
 
   const std::vector<Moments> nothing(shape_.size());
-  Round round{{nothing, nothing}, payoff_sums_, lows_, highs_, units_, plain_draws_};
+  Round round{seen_, {nothing, nothing}};
   const Stream stream = stream_.child(iterations_);
   play_shared(chosen.shared, stream.child(kShared), round);
-  play_paired(chosen.paired, stream.child(kPaired), round);
+  queries = chosen.shared + play_paired(chosen.paired, stream.child(kPaired), round);
   commit(round);
+  queries_ += queries;
   return Outcome::kRunning;
 }
 
@@ -159,8 +146,8 @@ Certifier::Plan Certifier::plan(Index queries) const {
       const double radius = 1.25 * std::max(uppers_[i] - now.mean, 1 / std::sqrt(now.precision));
       Candidate own{i,
                     role,
-                    (uppers_[i] - radius) * unit(role),
-                    radius * unit(role),
+                    (uppers_[i] - radius) * seen_.unit(role),
+                    radius * seen_.unit(role),
                     0,
                     {kInfinity, kInfinity}};
       for (const Kind kind : {kShared, kPaired}) {
@@ -215,13 +202,7 @@ Certifier::Plan Certifier::plan(Index queries) const {
 void Certifier::ask(Index queries, Stream noise, Round& round) {
   play_.ask(queries, noise);
   if (rigorous_) return;
-  for (Index query = 0; query < queries; ++query) {
-    for (int player = 0; player < shape_.players(); ++player) {
-      const int role = shape_.role_of(player);
-      round.lows[role] = std::min(round.lows[role], play_.payoffs(query)[player]);
-      round.highs[role] = std::max(round.highs[role], play_.payoffs(query)[player]);
-    }
-  }
+  play_.widen(queries, round.lows, round.highs);
   for (int role = 0; role < shape_.roles(); ++role) {
     if (round.units[role] == 0) round.units[role] = round.highs[role] - round.lows[role];
   }
@@ -232,8 +213,6 @@ void Certifier::ask(Index queries, Stream noise, Round& round) {
 void Certifier::play_shared(Index draws, Stream stream, Round& round) {
   if (draws == 0) return;
   Scratch scratch;
-  Sampler sampler(shape_, scratch);
-  sampler.set_profile(profile_.data());
   std::vector<Moments> undrawn(shape_.roles());
   std::vector<Moments>& gains = round.gains[kShared];
   double* totals = scratch.zeros(shape_.size());
@@ -244,7 +223,7 @@ void Certifier::play_shared(Index draws, Stream stream, Round& round) {
   for (Index batch = 0; batch < batches; ++batch) {
     const Index first = part_start(draws, batches, batch);
     const Index count = part_start(draws, batches, batch + 1) - first;
-    play_.draw(sampler, stream.child(0), first, count);
+    play_.draw(profile_.data(), stream.child(0), first, count);
     ask(count, stream.child(1).child(batch), round);
     for (Index begin = 0; begin < count; begin += tile) {
       for (int role = 0; role < shape_.roles(); ++role) {
@@ -280,11 +259,11 @@ void Certifier::play_shared(Index draws, Stream stream, Round& round) {
     }
   }
   round.plain_draws += draws;
-  round.queries += draws;
 }
 
 // Draw d is played once as it is, and once more for each action that was given more than d draws.
-void Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Round& round) {
+// Returns the queries made.
+Index Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Round& round) {
   struct Switch {
     Index draws, index;
     int role;
@@ -297,23 +276,10 @@ void Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Roun
       queries += draws[i];
     }
   }
-  if (switches.empty()) return;
+  if (switches.empty()) return 0;
   std::stable_sort(switches.begin(), switches.end(),
                    [](const Switch& a, const Switch& b) { return a.draws > b.draws; });
   queries += switches[0].draws;
-
-  // Steps through the queries. A null switch is a draw as it is.
-  struct Cursor {
-    Index draw = -1;
-    size_t next = 0;
-  } asked, answered;
-  const auto advance = [&](Cursor& at) -> const Switch* {
-    if (at.draw >= 0 && at.next < switches.size() && switches[at.next].draws > at.draw) {
-      return &switches[at.next++];
-    }
-    at = {at.draw + 1, 0};
-    return nullptr;
-  };
 
   const Index players = shape_.players(), batches = ceil_div(queries, play_.capacity());
   Scratch scratch;
@@ -321,22 +287,29 @@ void Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Roun
   sampler.set_profile(profile_.data());
   Action* drawn = scratch.take<Action>(players);
   double* plain = scratch.take(players);
-  for (Index batch = 0; batch < batches; ++batch) {
+  size_t next = switches.size();
+  for (Index batch = 0, draw = -1; batch < batches; ++batch) {
     const Index count =
         part_start(queries, batches, batch + 1) - part_start(queries, batches, batch);
     play_.reserve(count);
+    std::vector<const Switch*> asked(count);  // null for a draw as it is
     for (Index query = 0; query < count; ++query) {
-      const Switch* own = advance(asked);
-      if (!own) sampler.draw(stream.child(0), asked.draw, 1, drawn);
+      if (next < switches.size() && switches[next].draws > draw) {
+        asked[query] = &switches[next++];
+      } else {
+        next = 0;
+        sampler.draw(stream.child(0), ++draw, 1, drawn);
+      }
       std::copy_n(drawn, players, play_.joint(query));
-      if (!own) continue;
-      play_.joint(query)[shape_.first_player(own->role)] =
-          static_cast<Action>(own->index - shape_.start(own->role));
+      if (const Switch* own = asked[query]) {
+        play_.joint(query)[shape_.first_player(own->role)] =
+            static_cast<Action>(own->index - shape_.start(own->role));
+      }
     }
     ask(count, stream.child(1).child(batch), round);
     for (Index query = 0; query < count; ++query) {
       const double* payoffs = play_.payoffs(query);
-      if (const Switch* own = advance(answered)) {
+      if (const Switch* own = asked[query]) {
         const int player = shape_.first_player(own->role);
         round.gains[kPaired][own->index].add((payoffs[player] - plain[player]) /
                                              round.unit(own->role));
@@ -350,36 +323,33 @@ void Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Roun
     }
   }
   round.plain_draws += switches[0].draws;
-  round.queries += queries;
+  return queries;
 }
 
 void Certifier::commit(const Round& round) {
   for (int role = 0; role < shape_.roles(); ++role) {
-    const double base = baseline(role), width_before = width(role);
-    lows_[role] = round.lows[role], highs_[role] = round.highs[role],
-    units_[role] = round.units[role];
+    const double base = baseline(role), width_before = seen_.width(role);
+    seen_.lows[role] = round.lows[role], seen_.highs[role] = round.highs[role];
+    seen_.units[role] = round.units[role];
     for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
       // Without bounds, the range that has been seen stands in for them, and it can grow.
-      if (width(role) > width_before) uppers_[i] = intervals_.upper(i, risk_);
+      if (seen_.width(role) > width_before) uppers_[i] = intervals_.upper(i, risk_);
       for (const Kind kind : {kShared, kPaired}) {
         const Moments& samples = round.gains[kind][i];
         if (samples.count == 0) continue;
-        if (width(role) > 0) intervals_.add(i, samples, forecast(kind, role, i, base));
+        if (seen_.width(role) > 0) intervals_.add(i, samples, forecast(kind, role, i, base));
         double* own = &moments_[3 * (kKinds * i + kind)];
         own[0] += samples.count, own[1] += samples.sum, own[2] += samples.squares;
         // The exploitability is one action's gain, so only that action's bound has to hold, and
         // the risk need not be divided among them.
-        uppers_[i] = width(role) > 0 ? std::min(uppers_[i], intervals_.upper(i, risk_)) : 0;
+        uppers_[i] = seen_.width(role) > 0 ? std::min(uppers_[i], intervals_.upper(i, risk_)) : 0;
       }
     }
   }
-  payoff_sums_ = round.payoff_sums;
-  plain_draws_ = round.plain_draws;
-  queries_ += round.queries;
+  seen_ = round;
 }
 
 Certifier::Summary Certifier::summary() const {
-  constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
   Summary all;
   for (int role = 0; role < shape_.roles(); ++role) {
     double estimate = 0, lower = 0, upper = 0;
@@ -390,11 +360,11 @@ Certifier::Summary Certifier::summary() const {
       if (uppers_[i] > lower) lower = std::max(lower, intervals_.lower(i, risk_ / shape_.size()));
     }
     lower = std::min(lower, upper);
-    all.estimates.push_back(queries_ ? std::clamp(estimate, lower, upper) * unit(role) : kUnknown);
-    all.lowers.push_back(lower * unit(role));
-    all.uppers.push_back(upper * unit(role));
-    all.payoffs.push_back(queries_ ? baseline(role) + game_.offset(role) : kUnknown);
-    all.widths.push_back(width(role) * unit(role));
+    all.estimates.push_back(queries_ ? std::clamp(estimate, lower, upper) * seen_.unit(role) : NAN);
+    all.lowers.push_back(lower * seen_.unit(role));
+    all.uppers.push_back(upper * seen_.unit(role));
+    all.payoffs.push_back(queries_ ? baseline(role) + game_.offset(role) : NAN);
+    all.widths.push_back(seen_.width(role) * seen_.unit(role));
   }
   return all;
 }

@@ -3,7 +3,8 @@
 // Each action's gain has two unbiased estimates. A *shared* one comes from plain play, weighted by
 // the action's probability, so that one query serves every player. A *paired* one replays a draw
 // with one player switched to the action, which reaches rare actions and cancels what the others
-// cause. Each round buys the mix that lowers the highest upper bound the most.
+// cause. Each round buys the mix that lowers the highest upper bound the most. The bounds are
+// the confidence sequences of gain_intervals.hpp.
 #pragma once
 
 #include "sampling/gain_intervals.hpp"
@@ -34,13 +35,24 @@ class Certifier final : public Solver {
     Index shared = 0;
     std::vector<Index> paired;  // per action
   };
-  struct Round;
+  // Each role's payoffs so far. Gains are in units of its range, or else of the first range seen.
+  struct Seen {
+    std::vector<double> payoff_sums, lows, highs, units;
+    double plain_draws = 0;
+
+    double unit(int role) const { return units[role] > 0 ? units[role] : 1; }
+    double width(int role) const { return std::max(highs[role] - lows[role], 0.0) / unit(role); }
+  };
+  // It joins the state only once all of it has been answered.
+  struct Round : Seen {
+    std::vector<Moments> gains[kKinds];
+  };
   struct Belief {
     double mean, precision;
   };
 
   Outcome step(Index queries_left) override;
-  double step_nanoseconds() const override { return 1e6; }
+  double step_nanoseconds() const override;
   bool offers_start() const override { return false; }
   Index chunk_steps() const override { return 1; }
 
@@ -48,12 +60,9 @@ class Certifier final : public Solver {
   Plan plan(Index queries) const;
   void ask(Index queries, Stream noise, Round& round);
   void play_shared(Index draws, Stream stream, Round& round);
-  void play_paired(const std::vector<Index>& draws, Stream stream, Round& round);
+  Index play_paired(const std::vector<Index>& draws, Stream stream, Round& round);
   void commit(const Round& round);
 
-  // Gains are in units of the role's range, or else of the first range that it was seen to have.
-  double unit(int role) const;
-  double width(int role) const;
   double baseline(int role) const;
   bool settled(int role, Index action) const;
   bool shares(int role, Index action, double draws) const;
@@ -68,8 +77,7 @@ class Certifier final : public Solver {
   Play play_;
   GainIntervals intervals_;
   std::vector<double> moments_, uppers_;
-  std::vector<double> payoff_sums_, lows_, highs_, units_;
-  double plain_draws_ = 0;
+  Seen seen_;
 };
 
 }  // namespace nashfast

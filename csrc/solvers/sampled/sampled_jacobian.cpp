@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/cost.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "core/simplex.hpp"
+#include "sampling/sampling.hpp"
 
 namespace nashfast {
 namespace {
@@ -31,15 +33,12 @@ class PooledJacobian final : public SampledJacobian {
         next_(kept_),
         h_(size_ * size_) {}
 
-  double observe(const CentredPlay& play, double memory, const double* rescale) override {
+  double observe(const CentredPlay& play, double memory) override {
     tally(play);
     for (Index j = 0; j < size_; ++j) {
-      for (int role = 0; role < shape_.roles(); ++role) {
-        for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
-          const Index at = j * size_ + i;
-          next_.sums[at] += memory * rescale[role] * kept_.sums[at];
-          next_.weights[at] = memory * kept_.weights[at] + play.sightings[i] * play.x[j];
-        }
+      for (Index i = 0, at = j * size_; i < size_; ++i, ++at) {
+        next_.sums[at] += memory * kept_.sums[at];
+        next_.weights[at] = memory * kept_.weights[at] + play.sightings[i] * play.x[j];
       }
     }
     next_.draws = {memory * kept_.draws[0] + play.draws,
@@ -160,7 +159,7 @@ class BatchJacobian final : public SampledJacobian {
   explicit BatchJacobian(const Shape& shape) : shape_(shape), starts_(shape.player_starts()) {}
 
   // Two halves of the batch agree on a product only as far as it is signal.
-  double observe(const CentredPlay& play, double, const double*) override {
+  double observe(const CentredPlay& play, double) override {
     play_ = play;
     const Index size = shape_.size(), half = play.draws / 2;
     std::vector<double> probe(size), one(size), another(size), both(size);
@@ -215,7 +214,7 @@ class BatchJacobian final : public SampledJacobian {
     const Index size = shape_.size(), players = shape_.players();
     Scratch scratch;
     double* parts = scratch.zeros(kParts * size);
-    parallel_for(kParts, 3.0 * (end - first) * players, [&](Index part) {
+    parallel_for(kParts, cost::kVisitAction * (end - first) * players, [&](Index part) {
       double* sums = parts + part * size;
       const Index last = first + part_start(end - first, kParts, part + 1);
       for (Index draw = first + part_start(end - first, kParts, part); draw < last; ++draw) {
@@ -231,10 +230,7 @@ class BatchJacobian final : public SampledJacobian {
         }
       }
     });
-    std::copy_n(parts, size, out);
-    for (Index part = 1; part < kParts; ++part) {
-      for (Index i = 0; i < size; ++i) out[i] += parts[part * size + i];
-    }
+    add_groups(parts, kParts, size, out);
   }
 
   const Shape& shape_;

@@ -1,5 +1,6 @@
 // H = ∂g/∂x from plain play, at no further query: x_b H_ab is the covariance between the payoff of
-// action a and the number of others who play b. What cannot be told from noise is shrunk to zero.
+// action a and the number of others who play b, as in the score function estimator (Williams,
+// 1992). What cannot be told from noise is shrunk to zero.
 #pragma once
 
 #include <memory>
@@ -24,8 +25,8 @@ class SampledJacobian {
   virtual ~SampledJacobian() = default;
 
   // Takes in a batch, which must outlive the products. `memory` is the weight left to the earlier
-  // ones, and `rescale` is each role's old unit over its new one. Returns the typical size of H.
-  virtual double observe(const CentredPlay& play, double memory, const double* rescale) = 0;
+  // ones. Returns the typical size of H.
+  virtual double observe(const CentredPlay& play, double memory) = 0;
   // Makes the last observation part of the state.
   virtual void commit() {}
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/cost.hpp"
 #include "core/simplex.hpp"
-#include "loss/verdict.hpp"
 #include "sampling/play.hpp"
 #include "solvers/sampled/barrier_step.hpp"
 
@@ -20,8 +20,6 @@ constexpr double kFewestSightings = 4;  // that an action should get in a round
 // The barrier follows the noise, or the residual while that is larger, which damps cycling.
 constexpr double kBarrierOverNoise = 0.6, kBarrierOverResidual = 0.5;
 constexpr double kLatestAnswerShare = 0.25;
-// An earlier answer may have been lucky, so it loses credit each round, and in the end expires.
-constexpr double kAgeing = 1.01, kOldestAnswer = 8;
 // Earlier rounds count for less with each round, and for much less after a long move.
 constexpr double kJacobianMemory = 0.95, kForgettingByMove = 10;
 constexpr double kForecastMemory = 0.8, kForecastTrust = 100;
@@ -35,7 +33,6 @@ class SampledNewton final : public Solver {
         play_(game),
         jacobian_(make_sampled_jacobian(shape_)),
         x_(profile_),
-        average_(profile_),
         advantages_(x_.size(), 0.0),
         evidence_(advantages_),
         units_(shape_.roles(), 1.0),
@@ -46,10 +43,6 @@ class SampledNewton final : public Solver {
   std::vector<Field> state() override {
     std::vector<Field> fields = Solver::state();
     fields.insert(fields.end(), {{"x", &x_},
-                                 {"average", &average_},
-                                 {"recent_gain", &recent_gain_},
-                                 {"best_gain", &best_gain_},
-                                 {"best_queries", &best_queries_},
                                  {"advantages", &advantages_},
                                  {"evidence", &evidence_},
                                  {"units", &units_},
@@ -69,7 +62,7 @@ class SampledNewton final : public Solver {
     Vector sightings, means;
   };
 
-  double step_nanoseconds() const override { return 1e6; }
+  double step_nanoseconds() const override { return cost::kSampledRound; }
   Index chunk_steps() const override { return 1; }
 
   // One batch of a round. The last one also gives the Jacobian.
@@ -78,10 +71,7 @@ class SampledNewton final : public Solver {
     if (rest > queries_left) return Outcome::kMaxQueries;
     const Index draws = rest / ceil_div(rest, play_.capacity());
     const Stream stream = stream_.child(iterations_);
-    Scratch scratch;
-    Sampler sampler(shape_, scratch);
-    sampler.set_profile(x_.data());
-    play_.draw(sampler, stream.child(0), 0, draws);
+    play_.draw(x_.data(), stream.child(0), 0, draws);
     play_.ask(draws, stream.child(1));
 
     const Tally batch = tally(draws);
@@ -169,8 +159,9 @@ class SampledNewton final : public Solver {
   }
 
   // Turns the batch's payoffs into residuals, and returns each role's unit: their mean size, plus
-  // the median advantage, which one ruinous action cannot inflate.
-  Vector centre(const Tally& batch, Index draws, const Vector& advantages) {
+  // the median advantage, which one ruinous action cannot inflate. Adds their variance in that
+  // unit.
+  Vector centre(const Tally& batch, Index draws, const Vector& advantages, Vector& variances) {
     const size_t players = starts_.size();
     Vector sizes(players, 0.0), units, inverse;
     for (Index draw = 0; draw < draws; ++draw) {
@@ -193,37 +184,23 @@ class SampledNewton final : public Solver {
       units.push_back(largest > 1e-290 ? std::max(unit, 1e-12 * largest) : units_[role]);
       inverse.insert(inverse.end(), count, 1 / units.back());
     }
+    std::fill(sizes.begin(), sizes.end(), 0.0);
     for (Index draw = 0; draw < draws; ++draw) {
       double* payoffs = play_.payoffs(draw);
-      for (size_t p = 0; p < players; ++p) payoffs[p] *= inverse[p];
+      for (size_t p = 0; p < players; ++p) sizes[p] += std::pow(payoffs[p] *= inverse[p], 2);
+    }
+    for (int player = 0; player < shape_.players(); ++player) {
+      const int role = shape_.role_of(player);
+      variances[role] += sizes[player] / draws / shape_.count(role);
     }
     return units;
   }
 
-  // Per sighting. Players of one action share their luck, so their residuals are added first.
-  Vector variances(Index draws) {
-    draws = std::min<Index>(draws, 4096);
-    Vector result(shape_.roles(), 0.0), sums(x_.size(), 0.0);
-    for (Index draw = 0; draw < draws; ++draw) {
-      const Action* joint = play_.joint(draw);
-      const double* residuals = play_.payoffs(draw);
-      for (int p = 0; p < shape_.players(); ++p) sums[starts_[p] + joint[p]] += residuals[p];
-      for (int p = 0; p < shape_.players(); ++p) {
-        double& sum = sums[starts_[p] + joint[p]];
-        result[shape_.role_of(p)] += sum * sum;
-        sum = 0;
-      }
-    }
-    for (int role = 0; role < shape_.roles(); ++role) result[role] /= draws * shape_.count(role);
-    return result;
-  }
-
   void move(const Tally& round, const Tally& batch, Index draws) {
-    Vector evidence(x_.size());
-    const Vector gains = advantages(round, evidence), units = centre(batch, draws, gains);
-    const Vector noise = variances(draws);
+    Vector evidence(x_.size()), noise(shape_.roles());
+    const Vector gains = advantages(round, evidence), units = centre(batch, draws, gains, noise);
     double steepest = 0;
-    Vector g(x_.size()), errors(x_.size()), tau(x_.size()), rescale;
+    Vector g(x_.size()), tau(x_.size());
     for (int role = 0; role < shape_.roles(); ++role) {
       const Index start = shape_.start(role), m = shape_.actions(role);
       const double sightings = 1.0 * round_draws_ * shape_.count(role);
@@ -234,17 +211,14 @@ class SampledNewton final : public Solver {
       steepest += noise[role] * shape_.count(role) / squares / shape_.roles();
       for (Index i = start; i < start + m; ++i) {
         g[i] = gains[i] / units[role];
-        errors[i] = noise[role] / std::max(evidence[i], 1.0);
         tau[i] = std::max(level, -g[i] * floor(role));
       }
-      rescale.push_back(std::min(units_[role] / units[role], 1e3));
     }
     const CentredPlay play{play_.joint(0), play_.payoffs(0),       draws,
                            x_.data(),      batch.sightings.data(), noise.data()};
     // Few draws can overstate H, whose size the spread of the payoffs limits.
-    const double strength =
-        std::min(jacobian_->observe(play, memory_, rescale.data()), std::sqrt(steepest));
-    const BarrierStep next = barrier_step({shape_, x_, g, errors, *jacobian_}, tau, strength);
+    const double strength = std::min(jacobian_->observe(play, memory_), std::sqrt(steepest));
+    const BarrierStep next = barrier_step({shape_, x_, g, *jacobian_}, tau, strength);
 
     Vector dx(x_.size()), predicted(x_.size());
     for (size_t i = 0; i < x_.size(); ++i) dx[i] = next.x[i] - x_[i];
@@ -258,8 +232,7 @@ class SampledNewton final : public Solver {
     memory_ = kJacobianMemory * std::exp(-kForgettingByMove * moved);
     units_ = units, residual_ = next.residual;
     forecast(next.x, predicted, evidence);
-    average(next.answer, gains);
-    keep_best();
+    average(next.answer);
     x_ = next.x;
   }
 
@@ -282,28 +255,18 @@ class SampledNewton final : public Solver {
   }
 
   // The mean of the latest answers has less noise than the last.
-  void average(const Vector& answer, const Vector& gains) {
+  void average(const Vector& answer) {
     const double share = std::max(kLatestAnswerShare, 2.0 / (++rounds_ + 1));
-    double largest_gain = 0;
     for (int role = 0; role < shape_.roles(); ++role) {
       const Index start = shape_.start(role), end = start + shape_.actions(role);
-      largest_gain = std::max(largest_gain, gain(&gains[start], &x_[start], end - start));
       double sum = 0;
       for (Index i = start; i < end; ++i) {
-        average_[i] += share * (answer[i] - average_[i]);
-        if (answer[i] == 0 && average_[i] < floor(role)) average_[i] = 0;
-        sum += average_[i];
+        profile_[i] += share * (answer[i] - profile_[i]);
+        if (answer[i] == 0 && profile_[i] < floor(role)) profile_[i] = 0;
+        sum += profile_[i];
       }
-      for (Index i = start; i < end; ++i) average_[i] /= sum;
+      for (Index i = start; i < end; ++i) profile_[i] /= sum;
     }
-    recent_gain_ += share * (largest_gain - recent_gain_);
-  }
-
-  // Where the path folds back as the barrier falls, the steps wander off to worse profiles.
-  void keep_best() {
-    best_gain_ *= kAgeing;
-    if (recent_gain_ > best_gain_ && round_end_ < kOldestAnswer * best_queries_) return;
-    profile_ = average_, best_gain_ = recent_gain_, best_queries_ = round_end_;
   }
 
   const Shape& shape_;
@@ -312,13 +275,10 @@ class SampledNewton final : public Solver {
   const std::unique_ptr<SampledJacobian> jacobian_;
   const std::vector<Index> starts_ = shape_.player_starts();
   Vector x_;                      // the profile that is being played
-  Vector average_;                // of the latest answers
   Vector advantages_, evidence_;  // their forecast at x_, and how many sightings it is worth
   Vector units_;                  // per role
   Tally round_;
   double memory_ = 0, residual_ = 0;
-  double recent_gain_ = 0, best_gain_ = 0;  // the exploitability seen around average_ and profile_
-  Index best_queries_ = 0;
   Index rounds_ = 0, round_draws_ = 0, round_end_ = 0;
 };
 

@@ -2,8 +2,8 @@
 //
 // A round plays the current profile. Each query tells every player the payoff of the action that
 // they drew, so it serves them all, for the deviation payoffs and for their Jacobian. Then comes
-// one Levenberg-Marquardt step. Rounds grow with the queries spent, and the barrier that keeps rare
-// actions sampled falls with the noise, so nothing depends on the budget.
+// one Levenberg-Marquardt step (barrier_step.hpp). Rounds grow with the queries spent, and the
+// barrier that keeps rare actions sampled falls with the noise, so nothing depends on the budget.
 #pragma once
 
 #include <memory>

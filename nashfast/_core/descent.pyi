@@ -40,6 +40,17 @@ def adidas(
     mirror: bool,
     /,
 ) -> Solver: ...
-def earlier_losses(
-    game: Game, x: Floats, kind: int, parameter: float, samples: int, key: int, threads: int, /
-) -> Floats: ...
+def sgd(
+    game: Game,
+    learning_rate: float | None,
+    tau: float | None,
+    eta: list[float],
+    samples: int,
+    sample_all: bool,
+    mirror: bool,
+    steps: int,
+    start: Floats | None,
+    limits: tuple[float, float, float],
+    key: int,
+    /,
+) -> Solver: ...
