@@ -14,14 +14,15 @@ from . import _core
 from ._base import checks, profiles
 from ._base.types import Floats, ProfileLike, Rng
 from ._core import EarlierLoss as _Loss
+from ._interop.objects import as_game
 from ._loss.estimators import estimate_of
-from .games.base import Game, checked
+from .games.base import Game
 
 __all__ = ["exploitability", "gradient_nash_conv", "nash_conv", "squared_gains", "unconstrained"]
 
 
 def exploitability(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float = 0.0,
@@ -36,7 +37,7 @@ def exploitability(
 
 
 def nash_conv(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float = 0.0,
@@ -51,7 +52,7 @@ def nash_conv(
 
 
 def squared_gains(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     samples: int | None = None,
@@ -64,7 +65,7 @@ def squared_gains(
 
 
 def gradient_nash_conv(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     step: float = 1.0,
@@ -82,7 +83,7 @@ def gradient_nash_conv(
 
 
 def unconstrained(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     samples: int | None = None,
@@ -97,7 +98,8 @@ def unconstrained(
     """
     if samples is not None:
         return _evaluate(_Loss.squared_gains, 0.0, game, profile, samples, rng, threads, executor)
-    kernel = checked(game)._exact("an exact loss", instead="samples=")
+    game = as_game(game)
+    kernel = game._exact("an exact loss", instead="samples=")
     x, workers = profiles._join(game.shape, profile, "profile", True), checks.threads(threads)
     if not np.isfinite(x).all():
         raise ValueError("profile: every entry must be finite")
@@ -124,14 +126,15 @@ def _penalised(kernel: _core.Game, x: Floats, threads: int) -> float:
 def _evaluate(
     kind: _Loss,
     parameter: float,
-    game: Game,
+    game: object,
     profile: ProfileLike,
     samples: int | None,
     rng: Rng,
     threads: int | None,
     executor: object,
 ) -> Any:
-    x = profiles.flatten(checked(game).shape, profile, batch=True)
+    game = as_game(game)
+    x = profiles.flatten(game.shape, profile, batch=True)
     workers = checks.threads(threads)
     if samples is None:
         kernel = game._exact("an exact loss", instead="samples=")

@@ -9,7 +9,8 @@ from .. import _core
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, ProfileLike, Rng
-from ..games.base import Game, checked
+from .._interop.objects import as_game
+from ..games.base import Game
 from .exact import arguments
 
 ESTIMATORS = ("exact", "others", "all")
@@ -32,7 +33,7 @@ class Estimate(Picklable):
 
 
 def estimate_loss(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float,
@@ -49,6 +50,7 @@ def estimate_loss(
     "others" looks up all of a player's actions against sampled others, for 2 Σ m_k queries a
     sample. "all" samples the player's own action too, for 2 queries a role. "exact" samples none.
     """
+    game = as_game(game)
     samples, workers = _check_sampling(game, samples, estimator, rng), checks.threads(threads)
     at = arguments(game.shape, profile, tau, eta, logits, batch=True)
     with game._sampled(executor) as kernel:
@@ -61,7 +63,7 @@ def estimate_loss(
 
 
 def estimate_loss_and_gradient(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float,
@@ -79,6 +81,7 @@ def estimate_loss_and_gradient(
     Beside the loss's pair of draws, a sample has an independent one for the Jacobian. For each pair
     of players, that takes m_k m_l queries with "others" and one with "all".
     """
+    game = as_game(game)
     samples, workers = _check_sampling(game, samples, estimator, rng), checks.threads(threads)
     at, axes = arguments(game.shape, profile, tau, eta, logits), (bool(tangent), bool(logits))
     with game._sampled(executor) as kernel:
@@ -96,7 +99,7 @@ def estimate_loss_and_gradient(
 
 
 def estimate_gradient(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float,
@@ -152,7 +155,7 @@ def loss_from_samples(
 
 
 def sample_actions(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     size: int,
     *,
@@ -161,7 +164,8 @@ def sample_actions(
     executor: object = None,
 ) -> Ints:
     """`size` independent joint actions, as (size, players). No payoff is looked up."""
-    x = profiles.flatten(checked(game).shape, profile)
+    game = as_game(game)
+    x = profiles.flatten(game.shape, profile)
     size, workers = checks.count(size, "size", least=0), checks.threads(threads)
     return game._kernel.sample_actions(x, size, checks.stream_key(rng), workers)
 
@@ -173,7 +177,6 @@ def estimate_of(x: Floats, pairs: Floats, queries: int) -> Estimate:
 
 
 def _check_sampling(game: Game, samples: int, estimator: str, rng: Rng) -> int:
-    checked(game)
     checks.rng(rng)
     if checks.choice(estimator, "estimator", ESTIMATORS) == "exact":
         game._exact('estimator="exact"', instead='estimator="others"')

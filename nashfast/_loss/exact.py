@@ -8,25 +8,26 @@ import numpy as np
 from .. import _core
 from .._base import checks, profiles
 from .._base.types import Eta, Floats, Profile, ProfileLike
-from ..games.base import Game, checked
+from .._interop.objects import as_game
 
 
 def exploitability(
-    game: Game, profile: ProfileLike, *, tau: float = 0.0, threads: int | None = None
+    game: object, profile: ProfileLike, *, tau: float = 0.0, threads: int | None = None
 ) -> Any:
     """The most that any one player gains by deviating, in payoff units.
 
     With `tau`, it is the gain in the game with that entropy bonus, and is zero at a logit
     equilibrium. Returns a float, or an array for a batch of profiles.
     """
-    kernel = checked(game)._exact("exploitability", instead="certify")
+    game = as_game(game)
+    kernel = game._exact("exploitability", instead="certify")
     x = profiles.flatten(game.shape, profile, batch=True)
     gains = _core.exploitabilities(kernel, x, checks.number(tau, "tau"), checks.threads(threads))
     return gains if x.ndim == 2 else float(gains[0])
 
 
 def loss(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float,
@@ -39,14 +40,15 @@ def loss(
     At `tau=0` its zeros are the fully mixed Nash equilibria. Returns a float, or an array for a
     batch of profiles. See Gemp, Marris and Piliouras (ICLR 2024).
     """
-    kernel = checked(game)._exact("loss", instead="estimate_loss")
+    game = as_game(game)
+    kernel = game._exact("loss", instead="estimate_loss")
     at = arguments(game.shape, profile, tau, eta, logits, batch=True)
     values = _core.losses(kernel, at, checks.threads(threads))
     return values if at[0].ndim == 2 else float(values[0])
 
 
 def loss_and_gradient(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float,
@@ -60,14 +62,15 @@ def loss_and_gradient(
     `tangent` projects the gradient onto the simplex's tangent space. With `logits`, the profile is
     given as logits, and the gradient is with respect to them.
     """
-    kernel = checked(game)._exact("the loss's gradient", instead="estimate_gradient")
+    game = as_game(game)
+    kernel = game._exact("the loss's gradient", instead="estimate_gradient")
     at, workers = arguments(game.shape, profile, tau, eta, logits), checks.threads(threads)
     value, gradient, _ = _core.loss_and_gradient(kernel, at, bool(tangent), bool(logits), workers)
     return value, profiles.split(game.shape, gradient)
 
 
 def loss_gradient(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float,
@@ -83,7 +86,7 @@ def loss_gradient(
 
 
 def loss_hessian(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float,
@@ -95,7 +98,8 @@ def loss_hessian(
 
     `tangent` projects it on both sides onto the simplex's tangent space.
     """
-    kernel = checked(game)._exact("loss_hessian", instead="estimate_gradient")
+    game = as_game(game)
+    kernel = game._exact("loss_hessian", instead="estimate_gradient")
     x, _, tau, weights = at = arguments(game.shape, profile, tau, eta, False)
     residual, second = _core.residual_and_second(kernel, at, checks.threads(threads))
     weight = np.repeat(np.multiply(weights, game.counts), game.shape)

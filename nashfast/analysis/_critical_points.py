@@ -11,10 +11,11 @@ from .. import _core
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, Profile, Rng
+from .._interop.objects import as_game
 from .._loss.exact import exploitability, loss
 from .._methods.sgd import SGD
 from .._run.run import Problem, Tolerance
-from ..games.base import Game, checked
+from ..games.base import Game
 from . import _scales
 from ._curvature import curvature
 
@@ -57,7 +58,7 @@ class CriticalPoints(Picklable):
 
 
 def critical_points(
-    game: Game,
+    game: object,
     *,
     tau: float,
     points: int = 1000,
@@ -75,7 +76,8 @@ def critical_points(
     `paths` runs of SGD with `steps` steps each. The defaults are the paper's. A search can stall
     where the norm has a minimum above zero, and a survey can miss a point with a narrow basin.
     """
-    checked(game)._exact("critical_points", instead="tabulate()")
+    game = as_game(game)
+    game._exact("critical_points", instead="tabulate()")
     tau, points = checks.number(tau, "tau"), checks.count(points, "points")
     paths, steps = checks.count(paths, "paths", least=0), checks.count(steps, "steps")
     generator, size = np.random.default_rng(checks.rng(rng)), sum(game.shape)

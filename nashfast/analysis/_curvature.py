@@ -7,8 +7,8 @@ import numpy as np
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, Profile, ProfileLike
+from .._interop.objects import as_game
 from .._loss.exact import loss_hessian
-from ..games.base import Game, checked
 from . import _scales
 
 
@@ -28,7 +28,7 @@ class Curvature(Picklable):
 
 
 def curvature(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float = 0.0,
@@ -36,7 +36,8 @@ def curvature(
     threads: int | None = None,
 ) -> Curvature:
     """The eigenvalues of the loss's Hessian on the tangent space, and the saddle index."""
-    checked(game)._exact("curvature", instead="tabulate()")
+    game = as_game(game)
+    game._exact("curvature", instead="tabulate()")
     tau = checks.number(tau, "tau")
     with np.errstate(over="ignore", invalid="ignore"):
         hessian = loss_hessian(game, profile, tau=tau, eta=eta, tangent=False, threads=threads)

@@ -10,9 +10,10 @@ from .. import _core, bounds, losses
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Profile, ProfileLike, Rng
+from .._interop.objects import as_game
 from .._loss import exact
 from .._loss.estimators import estimate_loss
-from ..games.base import Game, checked
+from ..games.base import Game
 from . import _scales
 
 _OURS = ("loss", "bound", "tight_bound")
@@ -45,7 +46,7 @@ class Landscape(Picklable):
 
 
 def landscape(
-    game: Game,
+    game: object,
     loss: str = "bound",
     *,
     tau: float = 0.0,
@@ -71,7 +72,8 @@ def landscape(
         by default.
     samples: if given, each point is estimated from this much sampled play.
     """
-    shape = checked(game).shape
+    game = as_game(game)
+    shape = game.shape
     checks.choice(loss, "loss", (*_OURS, *losses.__all__))
     tau = checks.number(tau, "tau")
     if tau and loss not in _WITH_ENTROPY:

@@ -7,7 +7,7 @@ import numpy as np
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, ProfileLike
-from ..games.base import Game, checked
+from .._interop.objects import as_game
 from . import _scales
 
 # Above the error of a computed equilibrium, and below a game's own scale beside a payoff of -1e9.
@@ -33,7 +33,7 @@ class RankTest(Picklable):
 
 
 def rank_test(
-    game: Game,
+    game: object,
     profile: ProfileLike,
     *,
     tau: float = 0.0,
@@ -44,7 +44,8 @@ def rank_test(
 
     That it is an equilibrium is not checked. With roles, the test is among role-symmetric profiles.
     """
-    kernel = checked(game)._exact("rank_test", instead="tabulate()")
+    game = as_game(game)
+    kernel = game._exact("rank_test", instead="tabulate()")
     tau, weights = checks.number(tau, "tau"), _scales.weights(game, eta)
     x = profiles.flatten(game.shape, profile)
     h = kernel.jacobian(x, checks.threads(threads))

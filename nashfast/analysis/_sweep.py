@@ -13,12 +13,12 @@ from .._base import checks
 from .._base.notices import ConvergenceWarning
 from .._base.pickling import Picklable
 from .._base.types import Rng
+from .._interop.objects import as_game
 from .._methods import methods
 from .._methods.baseline import GEOMETRIES
 from .._methods.solve import solve
 from .._results.solution import Solution
 from .._run.run import Method
-from ..games.base import Game, checked
 
 _PAPERS_GRID = {"learning_rate": (1e-3, 1e-2, 1e-1, 1.0, 10.0, 100.0), "geometry": GEOMETRIES}
 
@@ -58,7 +58,7 @@ class Sweep(Picklable):
 
 
 def sweep(
-    game: Game,
+    game: object,
     method: Method | str,
     *,
     learning_rates: Iterable[float | None] | None = None,
@@ -78,7 +78,8 @@ def sweep(
 
     Rows that always converged come first, by their queries, and then the rest by exploitability.
     """
-    base: Any = methods.resolve(method, checked(game)._kernel.exact)
+    game = as_game(game)
+    base: Any = methods.resolve(method, game._kernel.exact)
     if not isinstance(settings, Mapping | None):
         raise TypeError(f"settings: expected a dict, got {type(settings).__name__}")
     known = base.__dataclass_fields__
