@@ -1,7 +1,6 @@
 // The default solver, for one game or a stack of them, and the principal logit branch.
 #include "bindings/arrays.hpp"
 #include "bindings/solver.hpp"
-#include "solvers/portfolio/many.hpp"
 #include "solvers/portfolio/portfolio.hpp"
 #include "solvers/principal_branch.hpp"
 

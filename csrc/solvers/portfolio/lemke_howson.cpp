@@ -29,21 +29,16 @@ class Polytope {
         width_(padded(rows_)),
         low_(model.game().range(player).low - model.game().offset(player)),
         unit_(1 / model.scale(player)),
-        numbers_(3 * width_),
-        indices_(3 * rows_),
-        values_(numbers_.data()),
-        entering_(values_ + width_),
-        weights_(entering_ + width_),
-        holder_(indices_.data()),
-        tight_(holder_ + rows_),
-        starts_(tight_ + rows_) {
-    inverse_.reserve(std::min<Index>(rows_, 16) * width_);
-  }
+        values_(rows_),
+        entering_(width_),
+        weights_(rows_),
+        holder_(rows_),
+        tight_(rows_) {}
 
   // A tiny random perturbation breaks ties. Newton's method removes it at the end.
   void reset(Stream stream) {
     for (Index i = 0; i < rows_; ++i) values_[i] = 1 + 1e-10 * stream.uniform(i);
-    std::fill_n(holder_, rows_, -1);
+    std::fill_n(holder_.begin(), rows_, -1);
     support_ = 0;
   }
 
@@ -58,15 +53,14 @@ class Polytope {
       inverse_.resize((support_ + 1) * width_);
       std::fill_n(column(support_), width_, 0.0);
       column(support_)[row] = 1;
-      starts_[support_] = support_ * width_;
       tight_[support_++] = row;
     }
 
     const double inverse_pivot = 1 / entering_[row];
     entering_[row] -= 1;
     for (Index c = 0; c < support_; ++c) weights_[c] = column(c)[row] * inverse_pivot;
-    kernels().subtract_product(support_, width_, 1, weights_, 1, entering_, width_, column(0),
-                               width_);
+    kernels().subtract_product(support_, width_, 1, weights_.data(), 1, entering_.data(), width_,
+                               column(0), width_);
     const double amount = values_[row] * inverse_pivot;
     for (Index i = 0; i < rows_; ++i) values_[i] -= amount * entering_[i];
 
@@ -93,17 +87,17 @@ class Polytope {
 
   void find_entering_column(Variable in) {
     if (in.slack) {
-      const Index c = std::find(tight_, tight_ + support_, in.index) - tight_;
-      std::copy_n(column(c), width_, entering_);
+      const Index c = std::find(tight_.begin(), tight_.end(), in.index) - tight_.begin();
+      std::copy_n(column(c), width_, entering_.begin());
       if (c != --support_) std::copy_n(column(support_), width_, column(c));
       tight_[c] = tight_[support_];
       return;
     }
-    table_.read(table_.tensor_start(player_) + in.index * rows_, rows_, entering_);
+    table_.read(table_.tensor_start(player_) + in.index * rows_, rows_, entering_.data());
     for (Index i = 0; i < rows_; ++i) entering_[i] = 1 + (entering_[i] - low_) * unit_;
-    for (Index c = 0; c < support_; ++c) weights_[c] = std::exchange(entering_[tight_[c]], 0);
-    kernels().table[kFloat64].add_rows(inverse_.data(), {starts_, weights_, support_}, rows_,
-                                       entering_);
+    for (Index c = 0; c < support_; ++c) weights_[c] = -std::exchange(entering_[tight_[c]], 0);
+    kernels().subtract_product(1, width_, support_, weights_.data(), 0, column(0), width_,
+                               entering_.data(), 0);
   }
 
   Index leaving_row() const {
@@ -121,10 +115,8 @@ class Polytope {
   const int player_;
   const Index rows_, width_;
   const double low_, unit_;
-  std::vector<double> numbers_, inverse_;
-  std::vector<Index> indices_;
-  double *const values_, *const entering_, *const weights_;
-  Index *const holder_, *const tight_, *const starts_;
+  std::vector<double> values_, entering_, weights_, inverse_;
+  std::vector<Index> holder_, tight_;
   Index support_ = 0;
 };
 

@@ -1,5 +1,4 @@
-#include "solvers/portfolio/many.hpp"
-
+// The default solver on a stack of small games of one shape, each on one thread.
 #include <algorithm>
 #include <stdexcept>
 

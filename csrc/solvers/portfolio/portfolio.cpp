@@ -66,23 +66,14 @@ class Portfolio final : public Solver {
       model_.evaluate(start_.data());
       findings_.consider(model_, start_.data());
     }
-    if (const DenseTable* table = exact_.table()) {
-      if (start_.empty()) scan(*table);
-      return;
-    }
+    if (exact_.table()) return start_.empty() ? scan() : void();
     const Shape& shape = model_.shape();
     // Two players with very many actions may have a pure equilibrium, but no room for a Jacobian.
-    const bool replies_first = shape.players() <= 2;
-    if (!replies_first) minimise_if_convex();
-    if (!findings_.exact && shape.roles() == shape.players() && start_.empty()) reply_in_turns();
-    if (!findings_.exact && replies_first) minimise_if_convex();
-  }
-
-  // A linear game's loss is convex, and a Newton step from anywhere lands on its minimum.
-  void minimise_if_convex() {
-    if (!exact_.linear()) return;
-    std::vector<double> x = model_.shape().uniform();
-    findings_.polish(model_, x.data(), 0);
+    const bool replies = shape.roles() == shape.players() && start_.empty();
+    if (replies && shape.players() <= 2) reply_in_turns();
+    // A linear game's loss is convex, and a Newton step from anywhere lands on its minimum.
+    if (!findings_.exact && exact_.linear()) findings_.polish(model_, shape.uniform().data(), 0);
+    if (!findings_.exact && replies && shape.players() > 2) reply_in_turns();
   }
 
   // Without a table to scan, a few best replies find the pure equilibria that sparse games abound
@@ -118,8 +109,8 @@ class Portfolio final : public Solver {
     findings_.exact = true;
   }
 
-  void scan(const DenseTable& table) {
-    PureScan pure(table);
+  void scan() {
+    PureScan pure(*exact_.table());
     const bool found = pure.next(model_.max_queries - model_.queries);
     model_.queries += pure.queries();
     if (found) accept_pure(pure.equilibrium());
@@ -143,7 +134,7 @@ class Portfolio final : public Solver {
     }
     enter({1, 0}, [this] {
       // The scan waits until now if there is a start, near which an answer is cheaper to find.
-      if (!start_.empty() && exact_.table()) scan(*exact_.table());
+      if (!start_.empty() && exact_.table()) scan();
       return make_hasty_logit(model_, Stream{}.child(2));
     });
     if (suits_annealing(exact_)) {
