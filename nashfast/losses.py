@@ -16,7 +16,6 @@ from ._base.types import Floats, ProfileLike, Rng
 from ._core import EarlierLoss as _Loss
 from ._interop.objects import as_game
 from ._loss.estimators import estimate_of
-from .games.base import Game
 
 __all__ = ["exploitability", "gradient_nash_conv", "nash_conv", "squared_gains", "unconstrained"]
 

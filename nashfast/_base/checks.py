@@ -1,7 +1,6 @@
 """Checks of plain arguments, with errors that name the argument and the cause."""
 
 import math
-import operator
 from collections.abc import Collection
 from numbers import Real
 from typing import Any
@@ -14,14 +13,20 @@ from .types import Rng
 LARGEST_COUNT = 2**62
 
 
+def real(value: object, name: str) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name}: expected a number, got {type(value).__name__}")
+    if math.isnan(value):
+        raise ValueError(f"{name}: expected a number, got nan")
+    return float(value)
+
+
 def number(value: object, name: str, *, positive: bool = False, finite: bool = True) -> float:
     """A real number that is at least zero, or above zero if `positive`."""
     if type(value) is not float:
-        if isinstance(value, np.ndarray) and value.ndim == 0:
-            value = value.item()
-        if isinstance(value, bool) or not isinstance(value, Real):
-            raise TypeError(f"{name}: expected a number, got {type(value).__name__}")
-        value = float(value)
+        value = real(value, name)
     if not (value > 0 if positive else value >= 0) or (finite and value == math.inf):
         wanted = ("finite, " if finite else "") + ("positive" if positive else "non-negative")
         raise ValueError(f"{name}: expected a {wanted} number, got {value}")
@@ -36,7 +41,7 @@ def count(value: Any, name: str, *, least: int = 1) -> int:
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
         raise TypeError(f"{name}: expected a whole number, got {value!r}")
-    whole = operator.index(value)
+    whole = int(value)
     if whole < least:
         raise ValueError(f"{name}: expected at least {least}, got {whole}")
     if whole > LARGEST_COUNT:

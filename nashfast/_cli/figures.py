@@ -23,16 +23,14 @@ def draw_profiles(solutions: Sequence[Solution], target: str) -> None:
     from matplotlib import pyplot
 
     if len(solutions) == 1:
-        _save(plot.profile(solutions[0]).figure, target)
-        return
+        return _save(plot.profile(solutions[0]).figure, target)
     shown = solutions[:_MOST_PANELS]
     if len(shown) < len(solutions):
         notify(f"drew the first {len(shown)} of the {len(solutions)} equilibria")
     figure = pyplot.figure(figsize=(7, 2.5 * len(shown)), layout="constrained")
     for k, solution in enumerate(shown, 1):
-        plot.profile(solution, ax=figure.add_subplot(len(shown), 1, k)).set_title(
-            f"equilibrium {k}"
-        )
+        ax = plot.profile(solution, ax=figure.add_subplot(len(shown), 1, k))
+        ax.set_title(f"equilibrium {k}")
     _save(figure, target)
 
 

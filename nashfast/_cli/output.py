@@ -41,12 +41,8 @@ def show(args: argparse.Namespace, game: Game, solutions: Sequence[Solution], *,
             else:
                 print("best profile found," + numbers, file=sys.stderr)
     elif solutions:
-        print("\n\n".join(table(one, args) for one in solutions))
+        print("\n\n".join(one._describe(args.decimals, whole=True) for one in solutions))
     return SOLVED if solutions and all(solution.converged for solution in solutions) else MISSED
-
-
-def table(solution: Solution, args: argparse.Namespace) -> str:
-    return solution._describe(args.decimals, whole=True)
 
 
 def gambit_numbers(game: Game, profile: ProfileLike, args: argparse.Namespace) -> str:

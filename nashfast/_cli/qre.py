@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
         line = f"{lam:.{args.decimals}f},{output.gambit_numbers(game, solution.profile, args)}"
         print(line, file=sys.stdout if solution.converged else sys.stderr)
     else:
-        print(f"tau {tau:g}, lambda {lam:g}\n{output.table(solution, args)}")
+        print(f"tau {tau:g}, lambda {lam:g}\n{solution._describe(args.decimals, whole=True)}")
     return output.SOLVED if solution.converged else output.MISSED
 
 

@@ -19,7 +19,7 @@ def survivor_starts(
     game: Game, method: BLiN, *, max_time: float | None, rng: Rng, threads: int | None
 ) -> list[Floats]:
     """Flat profiles from each cluster of survivors: every cluster's best, then its second, etc."""
-    budget, workers = Budget(max_time), checks.threads(threads or None)
+    budget, workers = Budget(max_time), checks.threads(threads)
     run = method._begin(Problem(game, game._kernel, method._tolerance, None, rng, workers))
     iterate(run, Criterion(), budget)
     survivors = np.flatnonzero(run.arms.alive)

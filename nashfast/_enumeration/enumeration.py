@@ -1,6 +1,7 @@
 """All the equilibria of a game, or as many as can be found."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, overload
 
 from .._base.notices import ConvergenceWarning, notify
@@ -20,29 +21,23 @@ from .search import Effort, Search
 _METHOD_SHARE = 0.9
 _FEWEST_RUNS = 24
 _MOST_SHOWN = 10
+_NO_PROOF = "only method=None tries to prove that there are no others"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Equilibria(Picklable, Sequence[Solution]):
-    """Distinct equilibria, those with smaller supports first."""
+    """Distinct equilibria, those with smaller supports first.
 
-    def __init__(
-        self,
-        shape: tuple[int, ...],
-        labels: Labels,
-        arrays: Sequence[Floats],
-        effort: Effort,
-        complete: bool,
-    ) -> None:
-        self._shape, self._labels, self._effort = shape, labels, effort
-        self._arrays = tuple(arrays)
-        self._complete = complete
-        # They are made on demand, since a hundred thousand would take a second.
-        self._solutions: dict[int, Solution] = {}
+    complete: whether it is proved that the game has no others.
+    """
 
-    @property
-    def complete(self) -> bool:
-        """Whether it is proved that the game has no others."""
-        return self._complete
+    _shape: tuple[int, ...]
+    _labels: Labels
+    _arrays: tuple[Floats, ...]
+    _effort: Effort
+    complete: bool
+    # They are made on demand, since a hundred thousand would take a second.
+    _solutions: dict[int, Solution] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self._arrays[0])
@@ -78,13 +73,15 @@ class Equilibria(Picklable, Sequence[Solution]):
             "labels": self._labels.given(),
             "arrays": self._arrays,
             "effort": tuple(self._effort),
-            "complete": self._complete,
+            "complete": self.complete,
         }
 
     @classmethod
     def _from_pickle(cls, version: int, state: dict[str, Any]) -> "Equilibria":
         labels = Labels(state["shape"], **state["labels"])
-        return cls(**{**state, "labels": labels, "effort": Effort(*state["effort"])})
+        return cls(
+            state["shape"], labels, state["arrays"], Effort(*state["effort"]), state["complete"]
+        )
 
 
 def equilibria(
@@ -107,15 +104,20 @@ def equilibria(
     max_time: in seconds. The search returns sooner if it is done, or has stopped finding any.
     """
     search = Search("equilibria", game, max_time, rng, threads)
-    with search.game._sampled(executor):
-        if method is None:
-            search.take(iter(search.advance, False))
-            reason = search.doubt
-        else:
-            _search_by(methods.resolve(method, exact=True), search)
-            reason = "only method=None tries to prove that there are no others"
-    *arrays, _ = search.kernel.listed()
-    found = Equilibria(search.game.shape, search.game._labels, arrays, search.effort, not reason)
+    game = search.game
+    game._sampled(executor)  # only checks it, as stored payoffs are quicker to look up here
+    chosen = methods.resolve(method, exact=True)
+    if method is None:
+        search.take(iter(search.advance, False))
+    elif isinstance(chosen, BLiN):
+        seconds, generator = search.budget.share(_METHOD_SHARE).seconds, search.generator
+        starts = survivor_starts(game, chosen, max_time=seconds, rng=generator, threads=threads)
+        search.take(map(search.polish, starts))
+    else:
+        search.take(_polished_runs(chosen, search), _METHOD_SHARE)
+    reason = search.doubt if method is None else _NO_PROOF
+    arrays = search.kernel.listed()[:3]
+    found = Equilibria(game.shape, game._labels, arrays, search.effort, not reason)
     if reason:
         notify(
             f"found {_counted(len(found))}, but the list may be incomplete: {reason}",
@@ -126,17 +128,6 @@ def equilibria(
 
 def _counted(count: int) -> str:
     return "1 equilibrium" if count == 1 else f"{count} equilibria"
-
-
-def _search_by(method: Method, search: Search) -> None:
-    if isinstance(method, BLiN):
-        seconds = search.budget.share(_METHOD_SHARE).seconds
-        starts = survivor_starts(
-            search.game, method, max_time=seconds, rng=search.generator, threads=search.threads
-        )
-        search.take(map(search.polish, starts))
-    else:
-        search.take(_polished_runs(method, search), _METHOD_SHARE)
 
 
 def _polished_runs(method: Method, search: Search) -> Iterator[None]:

@@ -19,6 +19,8 @@ from .._run.loop import Budget, iterate
 from .._run.run import TO_ROUNDING_ERROR, Chunk, CompiledRun, Method, Problem, Run
 from ..games.base import Game
 
+_INSTEAD = "solve with SGD(tau=...)"
+
 
 @dataclass(frozen=True)
 class Logit(Method):
@@ -79,32 +81,23 @@ def qre(
     else:
         lam = checks.number(lam, "lam", finite=False)
         target = 1 / lam if lam else math.inf
-    game = _exact_game(game, "qre")
+    game = as_game(game)
+    widest = max(high - low for low, high in game._exact("qre", instead=_INSTEAD).ranges) or 1.0
     # Beyond this, the branch is at the uniform profile to the last digit.
-    target = min(target, 1e20 * _widest_range(game), 1e305)
-    _, solution = _follow(game, target, False, budget, threads)
-    return solution
+    target = min(target, 1e20 * widest, 1e305)
+    return _follow(game, target, False, budget, threads)[1]
 
 
 def qre_path(game: Any, *, max_time: float | None = None, threads: int | None = None) -> LogitPath:
     """The principal branch of logit equilibria, through its turning points."""
     budget = Budget(max_time)
-    game = _exact_game(game, "qre_path")
+    game = as_game(game)
+    game._exact("qre_path", instead=_INSTEAD)
     branch, _ = _follow(game, 0.0, True, budget, threads)
     uniform = np.repeat(1 / np.array(game.shape), game.shape)
     points = np.concatenate([[math.inf], uniform, branch.points()]).reshape(-1, 1 + len(uniform))
     batch = profiles.split(game.shape, points[:, 1:])
     return LogitPath(points[:, 0], batch, game.player_labels, game.action_labels)
-
-
-def _exact_game(game: Any, purpose: str) -> Game:
-    converted = as_game(game)
-    converted._exact(purpose, instead="solve with SGD(tau=...)")
-    return converted
-
-
-def _widest_range(game: Game) -> float:
-    return max(high - low for low, high in game._kernel.ranges) or 1.0
 
 
 class _Arrival(Criterion):

@@ -1,7 +1,6 @@
 """A stack of small games in one call."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,10 +10,9 @@ from .._base import checks, profiles
 from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
-from .._results.solution import Status
 from .._run.criteria import Criterion
 from .._run.loop import Budget, iterate
-from .._run.run import Chunk, Run
+from .._run.run import Steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,18 +28,6 @@ class Solutions(Picklable):
         return len(self.converged)
 
 
-@dataclass
-class _Stack(Run):
-    """The kernel shares the games among its threads, and judges each."""
-
-    payoffs: NDArray[Any]
-    threads: int
-
-    def advance(self, seconds: float, max_queries: int) -> Chunk:
-        results = _core.solve_many(self.payoffs, self.threads)
-        return Chunk(Status.STALLED, results, len(self.payoffs), 0)
-
-
 def solve_many(payoffs: ArrayLike, *, threads: int | None = None) -> Solutions:
     """Solves games of shape (games, players, m_1, ..., m_n), each as `solve` would.
 
@@ -53,8 +39,9 @@ def solve_many(payoffs: ArrayLike, *, threads: int | None = None) -> Solutions:
             "payoffs: expected shape (games, players, m_1, ..., m_n), with one axis of at least "
             f"one action for each player, got shape {stack.shape}"
         )
-    chunk, _ = iterate(_Stack(stack, checks.threads(threads)), Criterion(), Budget())
-    x, values, gains, converged = chunk.x
+    # The kernel shares the games among its threads and judges each, in one chunk.
+    run = Steps(map(_core.solve_many, [stack], [checks.threads(threads)]))
+    x, values, gains, converged = iterate(run, Criterion(), Budget())[0].x
     if not converged.all():
         missed = np.flatnonzero(~converged)
         notify(

@@ -1,15 +1,12 @@
 """A meta-solver for OpenSpiel's policy-space response oracles (PSRO)."""
 
 import functools
-import itertools
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from .._base.types import Floats, Ints
-from ..games.base import DenseGame
-from ..games.symmetric import SymmetricGame
+from ..games.base import DenseGame, Game
+from ..games.tally import Tally
 from .solve import solve
 
 
@@ -34,15 +31,12 @@ def psro_meta_solver(solver: Any, return_joint: bool = False, **options: Any) ->
     return strategies, functools.reduce(np.multiply.outer, strategies).ravel()
 
 
-def _symmetrised(game: DenseGame) -> SymmetricGame:
+def _symmetrised(game: DenseGame) -> Game:
     """Sampled payoffs are symmetric only up to noise, so this averages over the seatings."""
-    payoffs, players, m = game.to_array(), len(game.shape), game.shape[0]
-    rows = np.mean([np.moveaxis(own, k, -1).reshape(-1, m) for k, own in enumerate(payoffs)], 0)
-    seatings = defaultdict(list)
-    for others, row in zip(itertools.product(range(m), repeat=players - 1), rows, strict=True):
-        seatings[tuple(sorted(others))].append(row)
-
-    def payoff(role: int, counts: Ints) -> list[Floats]:
-        return [np.mean(seatings[tuple(np.repeat(range(m), own).tolist())], 0) for own in counts]
-
-    return SymmetricGame.from_function(payoff, counts=[players], shape=[m])
+    payoffs, players = game.to_array(), len(game.shape)
+    joints = np.indices(game.shape).reshape(players, -1).T
+    seats = np.argsort(joints, axis=1)
+    joints, own = np.sort(joints), np.take_along_axis(payoffs.reshape(players, -1).T, seats, 1)
+    tally = Tally(game.shape[:1], [players], complete=True)
+    tally.record(tally.rows_of(joints), tally.folded(joints, own))
+    return tally.to_game(roles=True)

@@ -66,13 +66,12 @@ class TableFirst:
         ongoing = self._next.queries if isinstance(self._next, CertifiedRun) else 0
         return self._abandoned + self._spent + ongoing
 
-    @property
-    def _exact(self) -> bool:
-        return self._phase == _TABULATED and not self._noisy
-
     def advance(self, seconds: float, max_queries: int) -> Chunk:
-        if self._phase == _SAMPLING and not self._noisy and seconds == math.inf:
-            self._reconsider_table()
+        # A run that was resumed with a larger budget may now afford the exact answer.
+        unhurried = self._phase == _SAMPLING and not self._noisy and seconds == math.inf
+        if unhurried and self._table_fits(max_queries - self.queries):
+            self._abandoned = self.queries
+            self._phase, self._spent, self._next = _FILLING, 0, None
         if self._phase == _FILLING:
             self._fill(self._own_table(), perf_counter() + seconds)
             return Chunk(None, None, 0, self.queries)
@@ -102,17 +101,9 @@ class TableFirst:
         game = self._problem.game
         return count_rows(game) <= budget and count_bytes(game) <= _LARGEST_TABLE_BYTES
 
-    def _reconsider_table(self) -> None:
-        """A run that was resumed with a larger budget may now afford the exact answer."""
-        if self._table_fits(self._problem.max_queries - self.queries):
-            self._abandoned = self.queries
-            self._phase, self._spent, self._next = _FILLING, 0, None
-
     def _own_table(self) -> Table:
-        problem = self._problem
-        self._table = self._table or Table(
-            problem.game, problem.kernel, problem.key, problem.threads
-        )
+        own = self._problem
+        self._table = self._table or Table(own.game, own.kernel, own.key, own.threads)
         return self._table
 
     def _fill(self, table: Table, deadline: float) -> None:
@@ -137,7 +128,7 @@ class TableFirst:
         if self._next is not None:
             return self._next
         problem = self._problem
-        if self._exact:
+        if self._phase == _TABULATED and not self._noisy:
             game = self._own_table().to_game()
             exact = replace(problem, game=game, kernel=game._kernel, max_queries=LARGEST_COUNT)
             self._next = Resumable(Default(), exact)

@@ -1,21 +1,10 @@
-"""Profiles as other libraries' objects."""
+"""Profiles as pygambit's objects."""
 
 import itertools
 from typing import Any
 
 from .._base.types import Floats, Profile
 from ..games.labels import Labels
-
-
-def to_dataframe(profile: Profile, labels: Labels) -> Any:
-    try:
-        import pandas as pd
-    except ImportError:
-        raise ImportError("to_dataframe needs pandas: pip install pandas") from None
-
-    roles = zip(labels.players(), labels.actions(), profile, strict=True)
-    rows = [(who, *entry) for who, names, x in roles for entry in zip(names, x, strict=True)]
-    return pd.DataFrame(rows, columns=["player", "action", "probability"])
 
 
 def to_pygambit(profile: Profile, labels: Labels, game: Any) -> Any:
@@ -31,7 +20,8 @@ def to_pygambit(profile: Profile, labels: Labels, game: Any) -> Any:
 def _roles(shape: list[int], labels: Labels, players: list[Any]) -> list[int]:
     """Each player's role. A Solution does not record how many players each role has."""
     sizes = [len(player.strategies) for player in players]
-    for roles in (_by_label(labels, players), list(range(len(shape))), _by_size(sizes)):
+    by_size = [role for role, (_, run) in enumerate(itertools.groupby(sizes)) for _ in run]
+    for roles in (_by_label(labels, players), list(range(len(shape))), by_size):
         if set(roles) == set(range(len(shape))) and [shape[role] for role in roles] == sizes:
             return roles
     raise ValueError(
@@ -46,10 +36,6 @@ def _by_label(labels: Labels, players: list[Any]) -> list[int]:
     names = labels.given()["player_labels"] or ()
     roles = {name: role for role, name in enumerate(names)}
     return [roles.get(p.label, roles.get(p.label.rpartition(" ")[0], -1)) for p in players]
-
-
-def _by_size(sizes: list[int]) -> list[int]:
-    return [role for role, (_, run) in enumerate(itertools.groupby(sizes)) for _ in run]
 
 
 def _strategy(x: Floats, labels: Labels, role: int, player: Any) -> Floats:

@@ -51,10 +51,9 @@ def sample_digest(game: Game) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    return value if isinstance(value, str | int | float | None) else repr(value)
+    import json
+
+    def convert(own: object) -> object:
+        return own.tolist() if isinstance(own, np.ndarray | np.generic) else repr(own)
+
+    return json.loads(json.dumps(value, default=convert))

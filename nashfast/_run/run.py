@@ -140,15 +140,19 @@ class CompiledRun:
 
 
 class Steps(Run):
-    """Work that keeps its own results: each item of an iterable is a chunk, and its end STALLED."""
+    """Each item of an iterable is a chunk's candidate. After the last, the run has STALLED."""
 
     def __init__(self, steps: Iterable[object]) -> None:
-        self._chunks = (Chunk(None, item, 0, 0) for item in steps)
+        self._steps = iter(steps)
+        self._item: object = None
 
     def advance(self, seconds: float, max_queries: int) -> Chunk:
-        if seconds <= 0:
-            return Chunk(Status.MAX_TIME, None, 0, 0)
-        return next(self._chunks, None) or Chunk(Status.STALLED, None, 0, 0)
+        try:
+            if seconds > 0:
+                self._item = next(self._steps)
+        except StopIteration:
+            return Chunk(Status.STALLED, self._item, 0, 0)
+        return Chunk(None if seconds > 0 else Status.MAX_TIME, self._item, 0, 0)
 
 
 def nested(prefix: str, state: State) -> State:

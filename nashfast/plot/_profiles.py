@@ -1,5 +1,6 @@
 """Profiles: one alone, or all along the logit path."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ from .._base.types import ProfileLike
 from .._interop.objects import as_game
 from .._methods.logit import LogitPath
 from .._results.solution import Solution
-from ..games.base import Game
 from ..games.labels import Labels
 from . import _style
 from ._style import Axes
@@ -27,9 +27,12 @@ def profile(solution: Solution | ProfileLike, game: Any = None, *, ax: Axes | No
     shape = [part.size for part in profiles.vectors(vectors, "solution")]
     if not shape:
         raise ValueError("solution: expected one vector for each player or role, got none")
-    game = None if game is None else as_game(game)
-    labels = _labels(solution, game, shape)
-    x = profiles.flatten(shape if game is None else game.shape, vectors, name="solution")
+    labels = solution._named() if isinstance(solution, Solution) else Labels(shape)
+    if game is not None:
+        if (game := as_game(game)).shape != tuple(shape):
+            raise ValueError(f"game: expected one of shape {tuple(shape)}, got {game.shape}")
+        labels = game._labels
+    x = profiles.flatten(shape, vectors, name="solution")
     played = np.flatnonzero(x > 1e-6) if len(x) > _MOST_LINES else np.arange(len(x))
     shown = np.sort(played[np.argsort(-x[played], kind="stable")[:_MOST_BARS]])
     roles = np.repeat(np.arange(len(shape)), shape)[shown]
@@ -38,7 +41,7 @@ def profile(solution: Solution | ProfileLike, game: Any = None, *, ax: Axes | No
     ax = _style.axes(ax, (6.0, 1.2 + 0.25 * places[-1]))
     colours = [_style.line(role)["color"] for role in roles]
     ax.bar_label(ax.barh(places, x[shown], color=colours), fmt="%.3g", padding=3, fontsize="small")
-    names = _names(labels)
+    names = _names(labels.players(), labels.actions())
     ax.set_yticks(places, [names[i] for i in shown])
     left_out = f" (the {len(shown)} likeliest of {len(played)})" if len(shown) < len(played) else ""
     ax.set(
@@ -56,7 +59,7 @@ def qre_path(path: LogitPath, *, ax: Axes | None = None) -> Axes:
     The 12 actions that become likeliest are named, and the rest grey.
     """
     _style.expect(path, LogitPath, "path", "qre_path")
-    names = _names(_labels(path, None, [part.shape[1] for part in path.profiles]))
+    names = _names(path.player_labels, path.action_labels)
     lambdas, x = path.lambdas, np.hstack(path.profiles)
     named = np.sort(np.argsort(-x.max(axis=0) - x[-1], kind="stable")[:_MOST_LINES])
 
@@ -73,20 +76,6 @@ def qre_path(path: LogitPath, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _labels(result: object, game: Game | None, shape: list[int]) -> Labels:
-    if game is None and isinstance(result, Solution | LogitPath):
-        return Labels(shape, result.player_labels, result.action_labels)
-    if game is None:
-        return Labels(shape)
-    if game.shape != tuple(shape):
-        raise ValueError(f"game: expected one of shape {tuple(shape)}, got {game.shape}")
-    return game._labels
-
-
-def _names(labels: Labels) -> list[str]:
-    players = [_style.text(player) + ": " for player in labels.players()]
-    return [
-        (player if len(players) > 1 else "") + _style.text(action)
-        for player, actions in zip(players, labels.actions(), strict=True)
-        for action in actions
-    ]
+def _names(players: Sequence[str], actions: Sequence[Sequence[str]]) -> list[str]:
+    owners = [f"{_style.text(player)}: " * (len(players) > 1) for player in players]
+    return [who + _style.text(a) for who, own in zip(owners, actions, strict=True) for a in own]
