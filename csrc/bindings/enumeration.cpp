@@ -7,8 +7,8 @@
 namespace nashfast::bindings {
 namespace {
 
+using enumeration::Doubt;
 using enumeration::Enumerator;
-using enumeration::Equilibrium;
 
 // False if time runs out.
 template <class Kernel>
@@ -28,7 +28,7 @@ py::tuple gather(const Enumerator& search, const std::vector<Index>& places) {
   Doubles exploitabilities(count);
   Array<bool> regular(count);
   for (py::ssize_t i = 0; i < count; ++i) {
-    const Equilibrium& one = search.found()[places[i]];
+    const auto& one = search.found()[places[i]];
     std::copy(one.x.begin(), one.x.end(), x.mutable_data(i));
     std::copy(one.verdict.payoffs.begin(), one.verdict.payoffs.end(), payoffs.mutable_data(i));
     exploitabilities.mutable_at(i) = one.verdict.exploitability;
@@ -43,24 +43,10 @@ py::tuple found_since(const Enumerator& search, std::size_t first) {
   return gather(search, places);
 }
 
-const char* doubt_of(const Enumerator& search) {
-  using enumeration::Doubt;
-  switch (search.doubt()) {
-    case Doubt::kUnfinished:
-      return "unfinished";
-    case Doubt::kTooLarge:
-      return "too_large";
-    case Doubt::kTooMany:
-      return "too_many";
-    case Doubt::kUndecided:
-      return "undecided";
-    case Doubt::kContinuum:
-      return "continuum";
-    case Doubt::kNone:
-      break;
-  }
-  return "none";
-}
+const std::map<Doubt, const char*> kDoubts{
+    {Doubt::kNone, "none"},           {Doubt::kUnfinished, "unfinished"},
+    {Doubt::kTooLarge, "too_large"},  {Doubt::kTooMany, "too_many"},
+    {Doubt::kUndecided, "undecided"}, {Doubt::kContinuum, "continuum"}};
 
 bool polish(Enumerator& search, const Doubles& start, double seconds, int threads, bool wanted) {
   const std::vector<double> x = optional_profile(search.game().shape(), start);
@@ -80,7 +66,7 @@ void bind_enumeration(py::module_& m) {
       .def("polish", polish)
       .def("found_since", found_since)
       .def("listed", [](const Enumerator& search) { return gather(search, search.listed()); })
-      .def_property_readonly("doubt", doubt_of)
+      .def_property_readonly("doubt", [](const Enumerator& own) { return kDoubts.at(own.doubt()); })
       .def("__len__", [](const Enumerator& search) { return search.found().size(); })
       .def_property_readonly("nanoseconds", &Enumerator::nanoseconds)
       .def_property_readonly("starts", &Enumerator::starts)

@@ -38,7 +38,6 @@ bool take_step(Linearisation& model, double* x) {
   const Index n = model.unknowns();
   Scratch scratch;
   double* row_scale = scratch.take(shape.roles());
-  double* residual = scratch.take(n);
   double* step = scratch.take(n);
   double* dx = scratch.zeros(shape.size());
   double squared = 0;
@@ -46,9 +45,9 @@ bool take_step(Linearisation& model, double* x) {
     squared = 0;
     for (int role = 0; role < shape.roles(); ++role) {
       for (Index j = model.first_unknown(role); j < model.first_unknown(role + 1); ++j) {
-        residual[j] = (model.g()[model.unknown(j)] - model.g()[model.reference(role)]);
-        residual[j] *= row_scale[role];
-        squared += residual[j] * residual[j];
+        step[j] =
+            (model.g()[model.unknown(j)] - model.g()[model.reference(role)]) * row_scale[role];
+        squared += step[j] * step[j];
       }
     }
   };
@@ -58,7 +57,6 @@ bool take_step(Linearisation& model, double* x) {
   double size = 0, typical = 1;
   const bool regular = model.factor({row_scale}) != 0;
   if (regular) {
-    std::copy_n(residual, n, step);
     model.solve(step);
     for (Index j = 0; j < n; ++j) size = std::max(std::abs(step[j]), size);
   }
@@ -76,7 +74,6 @@ bool take_step(Linearisation& model, double* x) {
       if (coupling > 1e-13 * model.scale(role)) row_scale[role] = 1 / coupling;
     }
     measure();
-    std::copy_n(residual, n, step);
     if (!model.solve_damped({row_scale}, std::max(0.1 * squared, 1e-14 * n), step)) return false;
   }
   model.spread(step, dx);

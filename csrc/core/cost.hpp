@@ -86,9 +86,6 @@ constexpr double kBanditCall = 3e7;
 
 // A turn of any search, beyond its own work. Polishing and filing what it finds triples that.
 constexpr double enumeration_turn(double linearising) { return 1e3 + 3 * linearising; }
-constexpr double solver_chunk(double payoffs_read, double steps, double actions) {
-  return 1e4 + 0.3 * payoffs_read + steps * (2e3 + 50 * actions);
-}
 constexpr double kNewtonRun = 1e4, kFileEquilibrium = 2e3;
 // The proof for two players, by the entries of its tableaus.
 constexpr double float_pivots(double pivots, double entries) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "continuation/support_newton.hpp"
 
@@ -11,8 +10,6 @@ namespace {
 
 // A multiple root is found only to about a root of the rounding error.
 constexpr double kNear = 1e-3;
-// No simple fraction is near one of its multiples.
-constexpr double kGridStep = 0.1372;
 constexpr Index kMostEquilibria = 100000, kMostProbabilities = 1 << 23;
 constexpr int kMostSingularPerSupport = 3;
 
@@ -28,21 +25,14 @@ bool are_blurred(const Equilibrium& one, const Equilibrium& other) {
   return !(one.regular && other.regular) && agree(one.x, other.x, 0, 1e-6);
 }
 
-// The key of a cell of the grid is the sum of these over the profile's probabilities.
-std::uint64_t grid_word(std::size_t place, double probability) {
-  const int step = static_cast<int>(probability / kGridStep);
-  return step == 0 ? 0 : Stream{place}.child(step).key;
-}
-
-std::uint64_t grid_key(const std::vector<double>& x, double shift = 0) {
-  std::uint64_t key = 0;
-  for (std::size_t i = 0; i < x.size(); ++i) key += grid_word(i, x[i] + shift);
-  return key;
+// Along one fixed, generic direction, in which profiles that are near stay near.
+double projection(const std::vector<double>& x) {
+  double total = 0;
+  for (std::size_t i = 0; i < x.size(); ++i) total += x[i] * (4 * Stream{}.uniform(i) - 2);
+  return total;
 }
 
 }  // namespace
-
-Collection::Collection(Linearisation& model) : model_(model), game_(model.game()) {}
 
 bool Collection::full() const {
   const Index count = all_.size();
@@ -63,26 +53,12 @@ const std::vector<Index>& Collection::sharing_support(const double* x) const {
 }
 
 std::vector<Index> Collection::neighbours(const std::vector<double>& x) const {
-  // The cells that the box around x touches.
-  std::vector<std::uint64_t> keys{grid_key(x, -kNear)};
-  for (std::size_t i = 0; i < x.size() && keys.size() <= all_.size(); ++i) {
-    const std::uint64_t change = grid_word(i, x[i] + kNear) - grid_word(i, x[i] - kNear);
-    for (std::size_t j = 0, count = keys.size(); change != 0 && j < count; ++j) {
-      keys.push_back(keys[j] + change);
-    }
-  }
   std::vector<Index> near;
-  if (keys.size() > all_.size()) {
-    near.resize(all_.size());
-    std::iota(near.begin(), near.end(), 0);
-  } else {
-    for (const std::uint64_t key : keys) {
-      const auto [first, last] = by_cell_.equal_range(key);
-      for (auto entry = first; entry != last; ++entry) near.push_back(entry->second);
-    }
+  const double centre = projection(x);
+  const auto last = by_projection_.upper_bound(centre + kNear);
+  for (auto entry = by_projection_.lower_bound(centre - kNear); entry != last; ++entry) {
+    if (agree(x, all_[entry->second].x, 0, kNear)) near.push_back(entry->second);
   }
-  const auto is_far = [&](Index other) { return !agree(x, all_[other].x, 0, kNear); };
-  near.erase(std::remove_if(near.begin(), near.end(), is_far), near.end());
   std::sort(near.begin(), near.end());
   return near;
 }
@@ -126,7 +102,7 @@ void Collection::classify(Equilibrium& equilibrium) {
 }
 
 void Collection::insert(Equilibrium equilibrium) {
-  by_cell_.emplace(grid_key(equilibrium.x), all_.size());
+  by_projection_.emplace(projection(equilibrium.x), all_.size());
   by_support_[support_key(equilibrium.x.data())].push_back(all_.size());
   all_.push_back(std::move(equilibrium));
 }
@@ -181,8 +157,6 @@ Collection::Result Collection::add_proved(const std::vector<double>& x,
     if (!blurred && !are_joined(equilibrium.x, other.x)) continue;
     if (!other.radius.empty()) return kIndistinct;
     // The proof's digits do not depend on the random starts.
-    if (grid_key(other.x) != grid_key(equilibrium.x))
-      by_cell_.emplace(grid_key(equilibrium.x), place);
     other = std::move(equilibrium);
     return kNew;
   }

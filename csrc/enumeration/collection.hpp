@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <unordered_map>
 #include <vector>
 
@@ -22,7 +23,7 @@ class Collection {
  public:
   enum Result { kRefused, kKnown, kNew, kIndistinct };
 
-  explicit Collection(Linearisation& model);
+  explicit Collection(Linearisation& model) : model_(model), game_(model.game()) {}
 
   // A continuum would fill the list, so unless `wanted`, a support keeps only a few singular ones.
   Result add(const std::vector<double>& x, bool wanted = false);
@@ -44,7 +45,7 @@ class Collection {
   Linearisation& model_;
   const ExactGame& game_;
   std::vector<Equilibrium> all_;
-  std::unordered_multimap<std::uint64_t, Index> by_cell_;
+  std::multimap<double, Index> by_projection_;
   std::unordered_map<std::uint64_t, std::vector<Index>> by_support_;
 };
 

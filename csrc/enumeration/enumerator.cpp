@@ -22,10 +22,6 @@ constexpr double kFairTrial = 5e8, kBenefitOfDoubt = 2;
 constexpr double kPrices[] = {1, 1, 1, 3, 2};
 constexpr Index kNewtonBatch = 32, kMostSolverChunks = 40;
 
-Index support_size(const std::vector<double>& x) {
-  return std::count_if(x.begin(), x.end(), [](double p) { return p > 0; });
-}
-
 }  // namespace
 
 Enumerator::Enumerator(const ExactGame& game, Stream stream, double seconds)
@@ -174,27 +170,17 @@ double Enumerator::run_solver() {
     solver_ = make_default_solver(game_, {}, kToRoundingError);
     ++starts_;
   }
-  const Index queries = solver_->queries(), iterations = solver_->iterations();
+  const double began = solver_->nanoseconds();
+  const Index queries = solver_->queries();
   const Outcome outcome = solver_->advance(kNoLimit);
   queries_ += solver_->queries() - queries;
-  const double cost = cost::solver_chunk(solver_->queries() - queries,
-                                         solver_->iterations() - iterations, shape_.size());
+  const double cost = cost::enumeration_turn(solver_->nanoseconds() - began);
   if (add(solver_->profile())) last_discovery_ = spent_on_starts() + cost;
   if (outcome != Outcome::kRunning || (++solver_chunks_ > kMostSolverChunks && !found().empty())) {
     solver_.reset();
     solved_ = true;
   }
   return cost;
-}
-
-std::vector<double> Enumerator::follow(Search& search, Index steps) {
-  Findings findings;
-  findings.profile = shape_.uniform();
-  for (; steps > 0 && !findings.exact; --steps) {
-    poll_interrupt();
-    search.step(findings);
-  }
-  return findings.exact ? findings.profile : std::vector<double>();
 }
 
 // Paths from random pure profiles scale to large games, but end only at equilibria of index +1.
@@ -205,10 +191,11 @@ double Enumerator::follow_paths() {
       paths_.push_back(make_lemke_howson(model_, stream_.child(4)));
     }
   }
-  const std::vector<double> x = follow(*paths_[path_turns_++ % paths_.size()], 16);
-  if (x.empty()) return 0;
-  ++starts_;
-  if (add(x)) last_discovery_ = spent_on_starts();
+  Search& path = *paths_[path_turns_++ % paths_.size()];
+  Findings findings{shape_.uniform()};
+  for (int step = 0; step < 16 && !findings.exact; ++step, poll_interrupt()) path.step(findings);
+  starts_ += findings.exact;
+  if (findings.exact && add(findings.profile)) last_discovery_ = spent_on_starts();
   return 0;
 }
 
@@ -257,29 +244,6 @@ bool Enumerator::add(const std::vector<double>& x, bool wanted) {
   return collection_.add(x, wanted) == Collection::kNew && !found().back().singular;
 }
 
-bool Enumerator::settle(const std::vector<double>& start, bool wanted) {
-  ++starts_;
-  std::vector<double> x = start;
-  if (newton_on_support(model_, x.data())) return add(x, wanted);
-  if (x = start; deflated_newton(model_, gaps(), nullptr, false, x.data())) return add(x, wanted);
-
-  // A path needs a regular profile to leave from, which a pure one is.
-  x.assign(shape_.size(), 0);
-  for (int role = 0; role < shape_.roles(); ++role) {
-    const double* own = start.data() + shape_.start(role);
-    x[std::max_element(own, own + shape_.actions(role)) - start.data()] = 1;
-  }
-  const auto path = make_govindan_wilson(model_, stream_.child(0).child(starts_), x);
-  if (x = follow(*path, 100 + 4 * shape_.size()); !x.empty()) return add(x, wanted);
-  if (!found().empty()) return false;
-  const auto solver = make_default_solver(game_, start, kToRoundingError);
-  for (Index chunk = 0; chunk < kMostSolverChunks; ++chunk) {
-    if (solver->advance(kNoLimit) != Outcome::kRunning) break;
-  }
-  queries_ += solver->queries();
-  return add(solver->profile(), wanted);
-}
-
 bool Enumerator::polish(std::vector<double> x, bool wanted) {
   std::vector<double> root = x;
   const bool discovered = newton_on_support(model_, root.data()) && add(root, wanted);
@@ -292,7 +256,18 @@ bool Enumerator::polish(std::vector<double> x, bool wanted) {
     }
   }
   renormalise(shape_, x.data());
-  return settle(x, wanted) || discovered;
+  ++starts_;
+  if (root = x; newton_on_support(model_, root.data()) ||
+                deflated_newton(model_, gaps(), nullptr, false, (root = x).data())) {
+    return add(root, wanted) || discovered;
+  }
+  // The default solver leaves from x, by a path.
+  const auto solver = make_default_solver(game_, x, kToRoundingError);
+  for (Index chunk = 0; chunk < (found().empty() ? kMostSolverChunks : 1); ++chunk) {
+    if (solver->advance(kNoLimit) != Outcome::kRunning) break;
+  }
+  queries_ += solver->queries();
+  return add(solver->profile(), wanted) || discovered;
 }
 
 Doubt Enumerator::doubt() const {
@@ -306,7 +281,7 @@ std::vector<Index> Enumerator::listed() const {
   std::vector<Index> places, sizes;
   for (const Equilibrium& one : found()) {
     if (!is_exhaustive() || !one.radius.empty()) places.push_back(sizes.size());
-    sizes.push_back(support_size(one.x));
+    sizes.push_back(one.x.size() - std::count(one.x.begin(), one.x.end(), 0.0));
   }
   std::sort(places.begin(), places.end(), [&](Index a, Index b) {
     return sizes[a] != sizes[b] ? sizes[a] < sizes[b] : found()[a].x > found()[b].x;

@@ -52,9 +52,6 @@ class Enumerator {
   void take(const Report& report);
   std::vector<double> widen(const std::vector<double>& kept) const;
   bool add(const std::vector<double>& x, bool wanted = false);
-  bool settle(const std::vector<double>& x, bool wanted);
-  // Empty if it reaches no equilibrium in about that many steps.
-  std::vector<double> follow(Search& search, Index steps);
   double spent_on_starts() const { return spent_[kSolver] + spent_[kPaths] + spent_[kNewton]; }
   const std::vector<double>& gaps();
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <deque>
 #include <set>
-#include <utility>
 
 #include "core/cost.hpp"
 #include "core/parallel.hpp"
@@ -59,8 +58,6 @@ ExactFace::ExactFace(const Responses& responses) : configurations_(responses.con
 
 int ExactFace::row_of(int variable) const { return place_in(basic_, variable); }
 int ExactFace::column_of(int variable) const { return place_in(nonbasic_, variable); }
-
-double ExactFace::take_work() { return std::exchange(work_, 0); }
 
 // Bareiss's rule, under which every entry stays a minor of the first tableau.
 void ExactFace::pivot(int row, int column) {

@@ -2,6 +2,7 @@
 // The variables are those of float_face.hpp.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "enumeration/big_integer.hpp"
@@ -32,7 +33,7 @@ class ExactFace {
   Vertices vertices();
 
   // The rough nanoseconds spent since the last call.
-  double take_work();
+  double take_work() { return std::exchange(work_, 0); }
 
  private:
   using Column = std::vector<BigInteger>;
