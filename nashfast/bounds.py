@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ._base import checks
 from ._base.types import Eta, Floats
 from ._loss.estimators import ESTIMATORS
+from ._loss.exact import weights as _weights
 
 __all__ = [
     "blin_rate",
@@ -85,7 +86,7 @@ def estimate_range(
         entropy = -tau * math.log(_fraction(floor, "floor"))
     payoffs = m if checks.choice(estimator, "estimator", ESTIMATORS) == "all" else 1.0
     with np.errstate(over="ignore"):
-        high = float(np.sum(_weights(eta, m) * m * np.square(payoffs + entropy)) / 4)
+        high = float(np.sum(_weights(eta, len(m)) * m * np.square(payoffs + entropy)) / 4)
     return -high, high
 
 
@@ -93,7 +94,7 @@ def exploitability(shape: Iterable[int], loss: ArrayLike, *, tau: float, eta: Et
     """The paper's bound from the loss: τ ln Πm + √(2nL / min η). `loss` may be an array."""
     m = _shape(shape)
     from_entropy = checks.number(tau, "tau") * np.log(m).sum()
-    return from_entropy + np.sqrt(2 * len(m) * _losses(loss) / _weights(eta, m).min())
+    return from_entropy + np.sqrt(2 * len(m) * _losses(loss) / _weights(eta, len(m)).min())
 
 
 def tight_exploitability(
@@ -103,9 +104,10 @@ def tight_exploitability(
     from scipy.special import lambertw
 
     m = _shape(shape)
-    w = np.array([lambertw((actions - 1) / math.e).real for actions in m.tolist()])
-    from_entropy = checks.number(tau, "tau") * w
-    return np.max(from_entropy + np.sqrt(2 * _losses(loss)[..., None] / _weights(eta, m)), axis=-1)
+    from_entropy = checks.number(tau, "tau") * lambertw((m - 1) / math.e, 0).real
+    return np.max(
+        from_entropy + np.sqrt(2 * _losses(loss)[..., None] / _weights(eta, len(m))), axis=-1
+    )
 
 
 def hoeffding_exploitability(
@@ -234,13 +236,6 @@ def _dimension(shape: Iterable[int]) -> float:
     if not dimension:
         raise ValueError("shape: no player has a choice, so there is no cube to search")
     return dimension
-
-
-def _weights(eta: Eta, m: Floats) -> Floats:
-    weights = checks.eta(eta)
-    if len(weights) not in (1, len(m)):
-        raise ValueError(f"eta: expected a number or {len(m)} of them, got {len(weights)}")
-    return np.broadcast_to(weights, m.shape)
 
 
 def _fraction(value: object, name: str) -> float:

@@ -2,7 +2,6 @@
 #include "bindings/common.hpp"
 #include "core/cost.hpp"
 #include "core/memory.hpp"
-#include "loss/verdict.hpp"
 #include "sampling/earlier_losses.hpp"
 #include "sampling/oracle.hpp"
 
@@ -29,11 +28,6 @@ Coordinates coordinates_of(bool tangent, bool logits) {
   return logits ? Coordinates::kLogits : tangent ? Coordinates::kTangent : Coordinates::kRaw;
 }
 
-Estimator estimator_of(bool all, Index samples) {
-  if (samples < 1) throw py::value_error("samples: expected at least 1");
-  return all ? Estimator::kAll : Estimator::kOthers;
-}
-
 Estimate* as_estimates(Doubles& pairs) { return reinterpret_cast<Estimate*>(pairs.mutable_data()); }
 
 // One value for each profile, from a function of its offset in the batch.
@@ -53,12 +47,6 @@ Doubles map_profiles(const ExactGame& game, Index profiles, int threads, const V
     });
   });
   return result;
-}
-
-Doubles exploitabilities(const ExactGame& game, const Doubles& x, double tau, int threads) {
-  const double* profiles = x.data();
-  return map_profiles(game, count_profiles(game.shape(), x), threads,
-                      [&](Index offset) { return exploitability(game, profiles + offset, tau); });
 }
 
 Doubles losses(const ExactGame& game, const LossArguments& arguments, int threads) {
@@ -107,7 +95,7 @@ py::tuple residual_and_second(const ExactGame& game, const LossArguments& argume
 py::tuple sampled_losses(const Game& game, const LossArguments& arguments, bool all, Index samples,
                          std::uint64_t key, int threads) {
   const LossAt at(game.shape(), arguments, true);
-  const Estimator estimator = estimator_of(all, samples);
+  const Estimator estimator = all ? Estimator::kAll : Estimator::kOthers;
   Doubles result({at.profiles, Index{2}});
   Estimate* out = as_estimates(result);
   run(threads, [&] {
@@ -120,7 +108,7 @@ py::tuple sampled_gradient(const Game& game, const LossArguments& arguments, boo
                            Index samples, std::uint64_t key, bool tangent, bool logits,
                            int threads) {
   const LossAt at(game.shape(), arguments);
-  const Estimator estimator = estimator_of(all, samples);
+  const Estimator estimator = all ? Estimator::kAll : Estimator::kOthers;
   Doubles gradient({game.shape().size(), Index{2}});
   Estimate* out = as_estimates(gradient);
   const Estimate loss = run(threads, [&] {
@@ -152,37 +140,12 @@ Doubles earlier_losses(const Game& game, const Doubles& x, EarlierLoss::Kind kin
   return result;
 }
 
-py::tuple loss_of_pairs(const std::vector<Doubles>& first, const std::vector<Doubles>& second,
-                        const LossArguments& arguments, int threads) {
-  std::vector<Index> actions;
-  std::vector<const double*> ones, others;
-  for (size_t role = 0; role < first.size(); ++role) {
-    if (first.size() != second.size() || first[role].ndim() != 2 ||
-        first[role].shape(0) != first[0].shape(0) || first[role].shape(0) < 1 ||
-        first[role].size() != second[role].size()) {
-      throw py::value_error("first and second: expected (samples, actions) for each role");
-    }
-    actions.push_back(first[role].shape(1));
-    ones.push_back(first[role].data());
-    others.push_back(second[role].data());
-  }
-  const Shape shape(actions);
-  const LossAt at(shape, arguments);
-  const Index samples = first[0].shape(0);
-  const Estimate loss = run(threads, [&] {
-    return paired_loss(shape, at.objective, at.point, ones.data(), others.data(), samples);
-  });
-  return py::make_tuple(loss.value, loss.standard_error);
-}
-
 void bind_loss(py::module_& m) {
-  m.def("exploitabilities", exploitabilities);
   m.def("losses", losses);
   m.def("loss_and_gradient", loss_and_gradient);
   m.def("residual_and_second", residual_and_second);
   m.def("sampled_losses", sampled_losses);
   m.def("sampled_gradient", sampled_gradient);
-  m.def("loss_of_pairs", loss_of_pairs);
   m.def("earlier_losses", earlier_losses);
   py::enum_<EarlierLoss::Kind>(m, "EarlierLoss")
       .value("exploitability", EarlierLoss::kExploitability)

@@ -15,12 +15,6 @@ SamplePlan plan_for(Estimator estimator, Index samples) {
   return {estimator, samples, samples >= 1 << 14 ? 64 : std::min<Index>(samples, 32)};
 }
 
-Estimate mean_of(const double* values, Index stride, const SamplePlan& plan) {
-  RunningMean all;
-  for (Index j = 0; j < plan.groups; ++j) all.add({1.0 * plan.samples_in(j), values[j * stride]});
-  return all.estimate(plan.groups);
-}
-
 // Σ η_k r_k · r'_k averaged over all pairs of `draws` draws, from their sum and sum of squares.
 // For the same queries this U-statistic varies far less than a mean over disjoint pairs.
 double pairwise_loss(const Shape& shape, const Objective& objective, const double* sum,
@@ -102,15 +96,10 @@ void estimate_losses(const Game& game, const Objective& objective, Point points,
     const Index count = std::min(wave, profiles - first);
     sample_residuals(game, objective.tau.data(), points + first * shape.size(), count, plan,
                      stream.child(0).child(first), sums, squares);
-    const Index parts = std::min<Index>(count, 64);
-    parallel_for(
-        parts, cost::kScalarMultiplyAdd * count * sums_each * plan.groups, [&](Index part) {
-          for (Index p = part_start(count, parts, part); p < part_start(count, parts, part + 1);
-               ++p) {
-            out[first + p] =
-                summarise(shape, objective, plan, sums + p * sums_each, squares + p * squares_each);
-          }
-        });
+    parallel_for(count, cost::kScalarMultiplyAdd * count * sums_each * plan.groups, [&](Index p) {
+      out[first + p] =
+          summarise(shape, objective, plan, sums + p * sums_each, squares + p * squares_each);
+    });
   }
 }
 
@@ -139,32 +128,13 @@ Estimate estimate_gradient(const Game& game, const Objective& objective, Point p
     for (Index i = 0; i < size; ++i) own[i] /= plan.samples_in(j);
     objective.gradient(shape, point.x, w + j * size, own, coordinates, own);
   }
-  for (Index i = 0; i < size; ++i) gradient[i] = mean_of(pulled + i, size, plan);
+  for (Index i = 0; i < size; ++i) {
+    RunningMean all;
+    for (Index j = 0; j < plan.groups; ++j)
+      all.add({1.0 * plan.samples_in(j), pulled[j * size + i]});
+    gradient[i] = all.estimate(plan.groups);
+  }
   return loss;
-}
-
-Estimate paired_loss(const Shape& shape, const Objective& objective, Point point,
-                     const double* const* first, const double* const* second, Index samples) {
-  std::vector<double> products(samples);
-  const Index parts = std::min(samples, ceil_div(samples * shape.size(), 1 << 15));
-  parallel_for(parts, cost::kVisitAction * samples * shape.size(), [&](Index part) {
-    Scratch scratch;
-    double* one = scratch.take(shape.size());
-    double* other = scratch.take(shape.size());
-    for (Index s = part_start(samples, parts, part); s < part_start(samples, parts, part + 1);
-         ++s) {
-      for (int role = 0; role < shape.roles(); ++role) {
-        const Index m = shape.actions(role);
-        std::copy_n(first[role] + s * m, m, one + shape.start(role));
-        std::copy_n(second[role] + s * m, m, other + shape.start(role));
-      }
-      objective.to_residual(shape, point, one);
-      objective.to_residual(shape, point, other);
-      objective.weigh(shape, one, one);
-      products[s] = dot(one, other, shape.size());
-    }
-  });
-  return mean_of(products.data(), 1, {Estimator::kOthers, samples, samples});
 }
 
 }  // namespace nashfast

@@ -35,8 +35,4 @@ Estimate estimate_gradient(const Game& game, const Objective& objective, Point p
                            Estimator estimator, Index samples, Stream stream,
                            Coordinates coordinates, Estimate* gradient);
 
-// The mean of Σ η_k r_k · r'_k over the caller's own pairs of rows, (samples, m_k) for each role.
-Estimate paired_loss(const Shape& shape, const Objective& objective, Point point,
-                     const double* const* first, const double* const* second, Index samples);
-
 }  // namespace nashfast

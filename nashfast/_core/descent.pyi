@@ -1,56 +1,19 @@
-from .._base.types import Floats
+from typing import Any, TypeAlias
+
 from .foundation import Game, Solver
 
+_Shared: TypeAlias = tuple[Any, ...]  # see Baseline._shared
+_Setting: TypeAlias = float | None
+
+def sgd(
+    game: Game, shared: _Shared, rate: _Setting, mirror: bool, tau: _Setting, eta: list[float], /
+) -> Solver: ...
 def regret_matching(
-    game: Game,
-    samples: int,
-    sample_all: bool,
-    steps: int,
-    start: Floats | None,
-    key: int,
-    optimistic: bool,
-    average: bool,
-    plus: bool,
-    /,
+    game: Game, shared: _Shared, optimistic: bool, average: bool, plus: bool, /
 ) -> Solver: ...
 def ftrl(
-    game: Game,
-    samples: int,
-    sample_all: bool,
-    steps: int,
-    start: Floats | None,
-    key: int,
-    optimistic: bool,
-    average: bool,
-    learning_rate: float | None,
-    mirror: bool,
-    /,
+    game: Game, shared: _Shared, rate: _Setting, mirror: bool, optimistic: bool, average: bool, /
 ) -> Solver: ...
 def adidas(
-    game: Game,
-    samples: int,
-    sample_all: bool,
-    steps: int,
-    start: Floats | None,
-    key: int,
-    learning_rate: float | None,
-    tau: float | None,
-    threshold: float | None,
-    tracking: float | None,
-    mirror: bool,
-    /,
-) -> Solver: ...
-def sgd(
-    game: Game,
-    learning_rate: float | None,
-    tau: float | None,
-    eta: list[float],
-    samples: int,
-    sample_all: bool,
-    mirror: bool,
-    steps: int,
-    start: Floats | None,
-    limits: tuple[float, float, float],
-    key: int,
-    /,
+    game: Game, shared: _Shared, rate: _Setting, mirror: bool, *settings: _Setting
 ) -> Solver: ...

@@ -11,7 +11,7 @@ from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, ProfileLike, Rng
 from .._interop.objects import as_game
 from ..games.base import Game
-from .exact import arguments
+from .exact import arguments, weights
 
 ESTIMATORS = ("exact", "others", "all")
 
@@ -113,18 +113,9 @@ def estimate_gradient(
     executor: object = None,
 ) -> Estimate:
     """The gradient of `estimate_loss_and_gradient`, alone."""
+    sampling: Any = {"samples": samples, "estimator": estimator, "rng": rng, "executor": executor}
     return estimate_loss_and_gradient(
-        game,
-        profile,
-        tau=tau,
-        samples=samples,
-        estimator=estimator,
-        eta=eta,
-        tangent=tangent,
-        logits=logits,
-        rng=rng,
-        threads=threads,
-        executor=executor,
+        game, profile, tau=tau, eta=eta, tangent=tangent, logits=logits, threads=threads, **sampling
     )[1]
 
 
@@ -147,11 +138,19 @@ def loss_from_samples(
     shape = [part.shape[-1] if part.ndim else 1 for part in profiles.vectors(profile, "profile")]
     if not shape:
         raise ValueError("profile: expected one vector for each player or role, got none")
-    at = arguments(shape, profile, tau, eta, logits)
+    x, log_x, tau, _ = arguments(shape, profile, tau, eta, logits)
+    checks.threads(threads)
     ones, others = _rollouts(first, "first", shape), _rollouts(second, "second", shape)
     if len(ones[0]) != len(others[0]):
         raise ValueError(f"second: has {len(others[0])} samples, but first has {len(ones[0])}")
-    return Estimate(*_core.loss_of_pairs(ones, others, at, checks.threads(threads)), 0)
+    entropy, products = profiles.split(shape, 0 * x if log_x is None else tau * log_x), 0
+    for weight, *pair, shift in zip(weights(eta, len(shape)), ones, others, entropy, strict=True):
+        # Removing the first entry first keeps the digits that a large mean would swallow.
+        one, other = (rows - rows[:, :1] - shift for rows in pair)
+        mean = np.einsum("sa->s", one)[:, None] / len(shift)
+        products += weight * np.einsum("sa,sa->s", one - mean, other)
+    error = np.std(products, ddof=1) / len(ones[0]) ** 0.5 if len(ones[0]) > 1 else np.nan
+    return Estimate(float(np.mean(products)), float(error), 0)
 
 
 def sample_actions(

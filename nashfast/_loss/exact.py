@@ -9,6 +9,7 @@ from .. import _core
 from .._base import checks, profiles
 from .._base.types import Eta, Floats, Profile, ProfileLike
 from .._interop.objects import as_game
+from ..games.base import Game
 
 
 def exploitability(
@@ -22,7 +23,8 @@ def exploitability(
     game = as_game(game)
     kernel = game._exact("exploitability", instead="certify")
     x = profiles.flatten(game.shape, profile, batch=True)
-    gains = _core.exploitabilities(kernel, x, checks.number(tau, "tau"), checks.threads(threads))
+    tau, workers = checks.number(tau, "tau"), checks.threads(threads)
+    gains = _core.earlier_losses(kernel, x, _core.EarlierLoss.exploitability, tau, 0, 0, workers)
     return gains if x.ndim == 2 else float(gains[0])
 
 
@@ -100,9 +102,9 @@ def loss_hessian(
     """
     game = as_game(game)
     kernel = game._exact("loss_hessian", instead="estimate_gradient")
-    x, _, tau, weights = at = arguments(game.shape, profile, tau, eta, False)
+    x, _, tau, _ = at = arguments(game.shape, profile, tau, eta, False)
     residual, second = _core.residual_and_second(kernel, at, checks.threads(threads))
-    weight = np.repeat(np.multiply(weights, game.counts), game.shape)
+    weight = action_weights(game, eta)
     b = kernel.jacobian(x, checks.threads(threads))
     if tau > 0:
         diagonal = np.diag_indices(len(x))
@@ -128,6 +130,21 @@ def arguments(
     """x, ln x, τ and η, checked and as the kernels take them."""
     tau = checks.number(tau, "tau")
     return *profiles.point(shape, profile, tau, logits, batch=batch), tau, checks.eta(eta)
+
+
+def weights(eta: Eta, roles: int) -> Floats:
+    """η for each role."""
+    given = checks.eta(eta)
+    if len(given) not in (1, roles):
+        raise ValueError(
+            f"eta: expected a number, or one for each of the {roles} roles, got {len(given)}"
+        )
+    return np.broadcast_to(given, roles)
+
+
+def action_weights(game: Game, eta: Eta) -> Floats:
+    """For each action, η times the players in its role."""
+    return np.repeat(weights(eta, len(game.shape)) * game.counts, game.shape)
 
 
 def _project_columns(shape: tuple[int, ...], matrix: Floats) -> None:

@@ -38,12 +38,5 @@ class ADIDAS(Baseline):
             raise ValueError(f"tracking: expected at most 1, got {self.tracking}")
 
     def _begin(self, problem: Problem) -> Run:
-        solver = _core.adidas(
-            *self._shared(problem),
-            self.learning_rate,
-            self.tau,
-            self.threshold,
-            self.tracking,
-            self.geometry == "mirror",
-        )
-        return CompiledRun(solver, problem)
+        own = self.learning_rate, self.geometry == "mirror", self.tau, self.threshold, self.tracking
+        return CompiledRun(_core.adidas(problem.kernel, self._shared(problem), *own), problem)

@@ -5,9 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import _core
 from .._base import checks
-from .._base.types import Floats
 from .._loss.estimators import ESTIMATORS
 from .._run.run import Method, Problem
 
@@ -35,20 +33,27 @@ class Baseline(Method):
                 checks.count(value, name, least=int(name == "samples"))
             elif name in ("estimator", "geometry"):
                 checks.choice(value, name, ESTIMATORS if name == "estimator" else GEOMETRIES)
-            elif name != "eta":
+            elif name == "eta":
+                weights = checks.eta(value)
+                object.__setattr__(self, name, tuple(weights) if np.ndim(value) else value)
+            else:
                 checks.number(value, name, positive=name not in ("tau", "threshold"))
         if self.estimator == "exact" and self.samples is not None:
             raise ValueError('samples: estimator="exact" takes no samples; leave one of them out')
 
-    def _minibatch(self, problem: Problem) -> int:
-        """The samples in a step, or 0 for exact payoffs."""
+    def _shared(self, problem: Problem) -> tuple[Any, ...]:
+        """The settings that every one of these kernels takes. No samples means exact payoffs."""
         if self.estimator == "exact":
             problem.game._exact('estimator="exact"', instead='estimator="others"')
         exact = problem.kernel.exact and not self.samples and self.estimator in (None, "exact")
-        return 0 if exact else int(self.samples or _DEFAULT_SAMPLES)
-
-    def _shared(self, problem: Problem) -> tuple[_core.Game, int, bool, int, Floats | None, int]:
-        """The leading arguments of every baseline's kernel."""
-        samples = self._minibatch(problem)
-        key = problem.key if samples else 0
-        return problem.kernel, samples, self.estimator == "all", int(self.steps), problem.start, key
+        samples = 0 if exact else int(self.samples or _DEFAULT_SAMPLES)
+        # An exact run draws only its restarts, and is repeatable unless asked otherwise.
+        key = 0 if exact and problem.rng is None else problem.key
+        return (
+            self.estimator == "all",
+            samples,
+            int(self.steps),
+            problem.start,
+            key,
+            problem.tolerance,
+        )

@@ -29,11 +29,5 @@ class FTRL(Baseline):
     steps: int = 10_000
 
     def _begin(self, problem: Problem) -> Run:
-        solver = _core.ftrl(
-            *self._shared(problem),
-            self.optimistic,
-            self.average,
-            self.learning_rate,
-            self.geometry == "mirror",
-        )
-        return CompiledRun(solver, problem)
+        own = self.learning_rate, self.geometry == "mirror", self.optimistic, self.average
+        return CompiledRun(_core.ftrl(problem.kernel, self._shared(problem), *own), problem)

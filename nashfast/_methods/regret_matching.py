@@ -28,7 +28,7 @@ class RegretMatching(Baseline):
     steps: int = 10_000
 
     def _begin(self, problem: Problem) -> Run:
-        solver = _core.regret_matching(
-            *self._shared(problem), self.optimistic, self.average, self.plus
+        own = self.optimistic, self.average, self.plus
+        return CompiledRun(
+            _core.regret_matching(problem.kernel, self._shared(problem), *own), problem
         )
-        return CompiledRun(solver, problem)

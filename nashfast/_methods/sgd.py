@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from .. import _core
 from .._base import checks
 from .._base.types import Eta
@@ -31,26 +29,6 @@ class SGD(Baseline):
     geometry: str = "mirror"
     steps: int = 10_000
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        weights = checks.eta(self.eta)
-        if np.ndim(self.eta):
-            object.__setattr__(self, "eta", tuple(weights))
-
     def _begin(self, problem: Problem) -> Run:
-        samples = self._minibatch(problem)
-        solver = _core.sgd(
-            problem.kernel,
-            self.learning_rate,
-            self.tau,
-            checks.eta(self.eta),
-            samples,
-            self.estimator == "all",
-            self.geometry == "mirror",
-            int(self.steps),
-            problem.start,
-            problem.tolerance,
-            # An exact run draws only its restarts, and is repeatable unless asked otherwise.
-            0 if not samples and problem.rng is None else problem.key,
-        )
-        return CompiledRun(solver, problem)
+        own = self.learning_rate, self.geometry == "mirror", self.tau, checks.eta(self.eta)
+        return CompiledRun(_core.sgd(problem.kernel, self._shared(problem), *own), problem)

@@ -12,7 +12,7 @@ from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, Profile, Rng
 from .._interop.objects import as_game
-from .._loss.exact import exploitability, loss
+from .._loss.exact import action_weights, exploitability, loss
 from .._methods.sgd import SGD
 from .._run.run import Problem, Tolerance
 from ..games.base import Game
@@ -131,9 +131,9 @@ class _Search:
 
     def __init__(self, game: Game, tau: float, eta: Eta, threads: int) -> None:
         self.game, self.tau, self._threads = game, tau, threads
-        largest = _scales.weights(game, eta).max()
+        largest = action_weights(game, eta).max()
         self._eta = [weight / largest for weight in checks.eta(eta)]
-        self._weights = _scales.weights(game, self._eta)
+        self._weights = action_weights(game, self._eta)
         self._projection = _scales.tangent_projection(game)
         self._same_role = _scales.membership(game).T @ _scales.membership(game)
 

@@ -66,15 +66,11 @@ def _graded_basis(shape: tuple[int, ...], x: Floats) -> tuple[Floats, Ints]:
     curvature stays out of theirs. Those columns come first, which is the order in which LAPACK
     keeps the small eigenvalues of a graded matrix accurate.
     """
-    basis = np.zeros((len(x), len(x) - len(shape)))
-    newest: list[int] = []
-    for start, own in zip(np.cumsum(shape) - shape, profiles.split(shape, x), strict=True):
-        order = start + np.argsort(-own, kind="stable")
-        for j in range(1, len(own)):
-            column = basis[:, len(newest)]
-            column[order[:j]], column[order[j]] = 1, -j
-            column /= np.sqrt(j * (j + 1))
-            newest.append(order[j])
-    actions = np.array(newest, dtype=np.int64)
-    by_probability = np.argsort(x[actions], kind="stable")
-    return basis[:, by_probability], actions[by_probability]
+    roles = np.repeat(np.arange(len(shape)), shape)
+    rank = np.concatenate(
+        [np.argsort(np.argsort(-own, kind="stable")) for own in profiles.split(shape, x)]
+    )
+    newest = np.array([i for i in np.argsort(x, kind="stable") if rank[i]], dtype=np.int64)
+    j = rank[newest]
+    basis = (roles[:, None] == roles[newest]) * ((rank[:, None] < j) - j * (rank[:, None] == j))
+    return basis / np.sqrt(j * (j + 1)), newest

@@ -14,7 +14,6 @@ from .._interop.objects import as_game
 from .._loss import exact
 from .._loss.estimators import estimate_loss
 from ..games.base import Game
-from . import _scales
 
 _OURS = ("loss", "bound", "tight_bound")
 _WITH_ENTROPY = (*_OURS, "exploitability", "nash_conv")
@@ -80,7 +79,7 @@ def landscape(
         raise ValueError(f"tau: {loss} has no temperature, so expected 0, got {tau}")
     if samples is None:
         game._exact("an exact landscape", instead="samples=")
-    _scales.weights(game, eta)
+    each = np.repeat(exact.weights(eta, len(shape)), game.counts)
     chosen = _checked_axes(shape, axes)
     resolution = checks.count(resolution, "resolution", least=2)
     _core.require_memory(32.0 * sum(shape) * resolution ** len(chosen), "the grid")
@@ -110,7 +109,6 @@ def landscape(
         values = values.value
     if loss.endswith("bound"):
         bound = bounds.exploitability if loss == "bound" else bounds.tight_exploitability
-        each = np.repeat(np.broadcast_to(eta, len(shape)), game.counts)
         values = bound(np.repeat(shape, game.counts), np.maximum(values, 0), tau=tau, eta=each)
     values = values.reshape((resolution,) * len(chosen))
     return Landscape(values, coordinates, chosen, space, loss, tau, samples is not None, game)

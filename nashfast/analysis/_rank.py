@@ -8,6 +8,7 @@ from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, ProfileLike
 from .._interop.objects import as_game
+from .._loss.exact import action_weights
 from . import _scales
 
 # Above the error of a computed equilibrium, and below a game's own scale beside a payoff of -1e9.
@@ -46,7 +47,7 @@ def rank_test(
     """
     game = as_game(game)
     kernel = game._exact("rank_test", instead="tabulate()")
-    tau, weights = checks.number(tau, "tau"), _scales.weights(game, eta)
+    tau, weights = checks.number(tau, "tau"), action_weights(game, eta)
     x = profiles.flatten(game.shape, profile)
     h = kernel.jacobian(x, checks.threads(threads))
     ones, projection = _scales.membership(game), _scales.tangent_projection(game)

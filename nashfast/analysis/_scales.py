@@ -1,9 +1,8 @@
-"""Units and weights, by which a matrix is balanced before its rank or its signs are read."""
+"""Units, by which a matrix is balanced before its rank or its signs are read."""
 
 import numpy as np
 
-from .._base import checks
-from .._base.types import Eta, Floats
+from .._base.types import Floats
 from ..games.base import Game
 
 
@@ -21,16 +20,6 @@ def step_units(game: Game, x: Floats, tau: float) -> Floats:
     if tau == 0:
         return np.ones_like(x)
     return x / (x + tau / payoff_units(game, tau))
-
-
-def weights(game: Game, eta: Eta) -> Floats:
-    """For each action, η times the players in its role."""
-    given, roles = checks.eta(eta), len(game.shape)
-    if len(given) not in (1, roles):
-        raise ValueError(
-            f"eta: expected a number, or one for each of the {roles} roles, got {len(given)}"
-        )
-    return np.repeat(np.multiply(given, game.counts), game.shape)
 
 
 def membership(game: Game) -> Floats:

@@ -13,9 +13,11 @@ constexpr Index kPatience = 100;
 
 class Adidas final : public Descent {
  public:
-  Adidas(const Game& game, const DescentSettings& settings, Setting tau, Setting threshold,
-         Setting tracking)
-      : Descent(game, settings, true, !(tau && settings.learning_rate)),
+  Adidas(const Game& game, const DescentSettings& settings, Setting rate, bool mirror, Setting tau,
+         Setting threshold, Setting tracking)
+      : Descent(game, settings, true, !(tau && rate)),
+        mirror_(mirror),
+        rate_(rate),
         tau_(tau),
         threshold_(threshold),
         tracking_(tracking) {
@@ -33,23 +35,20 @@ class Adidas final : public Descent {
     if (!gradient_is_finite()) return Outcome::kStalled;
     y_.swap(g_);
     const bool anneals = iterations_ - level_step_ >= 1 / tracking() && has_settled();
-    const Setting& rate = settings_.learning_rate;
     for (int role = 0; role < shape_.roles(); ++role) {
       // From a lower floor, the entropy's slope would throw an unplayed action back into play.
-      const double floor = rate ? 0 : 0.01 * level_ / shape_.actions(role);
-      descend(role, rate ? *rate : choose_rate(role), std::max(floor, kProjectionFloor));
+      const double floor = rate_ ? 0 : 0.01 * level_ / shape_.actions(role);
+      descend(role, rate_ ? *rate_ : choose_rate(role), mirror_, std::max(floor, kProjectionFloor));
     }
     if (anneals) level_ = std::max(level_ / 2, kColdest), level_step_ = iterations_;
-    rate || oracle_.exact() ? average(1) : average_latest();
+    rate_ || oracle_.exact() ? average(1) : average_latest();
     return Outcome::kRunning;
   }
 
   double tau(int role) const { return level_ * tau_.value_or(scales_[role]); }
 
   // Chosen steps put the roles on one footing. A given rate is in the game's own units.
-  double weight(int role) const {
-    return shape_.count(role) / (settings_.learning_rate ? 1 : scales_[role]);
-  }
+  double weight(int role) const { return shape_.count(role) / (rate_ ? 1 : scales_[role]); }
 
   double tracking() const {
     return tracking_.value_or(oracle_.exact() ? 1 : 0.2 / std::sqrt(1 + iterations_ / 100.0));
@@ -105,10 +104,11 @@ class Adidas final : public Descent {
       travelled_[role] += x[a] * (gradient[a] - mean) * (gradient[a] - mean);
     }
     const double rate = 1 / (std::sqrt(travelled_[role]) + weight(role) * tau(role) + 1e-2);
-    return settings_.mirror ? rate : 0.5 * rate / m;
+    return mirror_ ? rate : 0.5 * rate / m;
   }
 
-  const Setting tau_, threshold_, tracking_;
+  const bool mirror_;
+  const Setting rate_, tau_, threshold_, tracking_;
   Vector y_ = Vector(x_.size()), travelled_ = Vector(shape_.roles());
   double level_ = 1;
   Index level_step_ = 0;
@@ -116,9 +116,9 @@ class Adidas final : public Descent {
 
 }  // namespace
 
-std::unique_ptr<Solver> make_adidas(const Game& game, const DescentSettings& settings, Setting tau,
-                                    Setting threshold, Setting tracking) {
-  return std::make_unique<Adidas>(game, settings, tau, threshold, tracking);
+std::unique_ptr<Solver> make_adidas(const Game& game, const DescentSettings& settings, Setting rate,
+                                    bool mirror, Setting tau, Setting threshold, Setting tracking) {
+  return std::make_unique<Adidas>(game, settings, rate, mirror, tau, threshold, tracking);
 }
 
 }  // namespace nashfast

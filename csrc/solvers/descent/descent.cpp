@@ -64,11 +64,11 @@ void Descent::normalise() {
   }
 }
 
-void Descent::descend(int role, double rate, double floor) {
+void Descent::descend(int role, double rate, bool mirror, double floor) {
   const Index start = shape_.start(role), m = shape_.actions(role);
-  double *x = &x_[start], *log_x = &log_x_[start], *moved = settings_.mirror ? log_x : x;
+  double *x = &x_[start], *log_x = &log_x_[start], *moved = mirror ? log_x : x;
   for (Index a = 0; a < m; ++a) moved[a] -= std::clamp(rate * gradient_[start + a], -1e100, 1e100);
-  if (settings_.mirror) return softmax(log_x, m, x);
+  if (mirror) return softmax(log_x, m, x);
   project_to_simplex(x, m, floor);
   for (Index a = 0; a < m && floor > 0; ++a) log_x[a] = std::log(x[a]);
 }

@@ -1,10 +1,36 @@
-// What the methods of this folder share: the iterate, its oracle, and the count of their cost.
+// The methods that take many small steps, on exact payoffs or on minibatches, and what they share.
+// Their settings are described in nashfast/_methods.
 #pragma once
 
+#include <memory>
+#include <optional>
+
+#include "loss/verdict.hpp"
 #include "sampling/oracle.hpp"
-#include "solvers/descent/methods.hpp"
+#include "solvers/solver.hpp"
 
 namespace nashfast {
+
+// A setting that is chosen as the run goes, if it is absent.
+using Setting = std::optional<double>;
+
+struct DescentSettings {
+  Estimator estimator;
+  Index samples;  // 0 for exact payoffs. One sample is two draws.
+  Index steps;
+  std::vector<double> start;  // the uniform profile, if empty
+  Stream stream;
+  Tolerance tolerance;
+};
+
+std::unique_ptr<Solver> make_sgd(const Game& game, const DescentSettings& settings, Setting rate,
+                                 bool mirror, Setting tau, const std::vector<double>& eta);
+std::unique_ptr<Solver> make_adidas(const Game& game, const DescentSettings& settings, Setting rate,
+                                    bool mirror, Setting tau, Setting threshold, Setting tracking);
+std::unique_ptr<Solver> make_regret_matching(const Game& game, const DescentSettings& settings,
+                                             bool optimistic, bool average, bool plus);
+std::unique_ptr<Solver> make_ftrl(const Game& game, const DescentSettings& settings, Setting rate,
+                                  bool mirror, bool optimistic, bool average);
 
 class Descent : public Solver {
  public:
@@ -25,7 +51,7 @@ class Descent : public Solver {
   // Makes x_ the softmax of log_x_.
   void normalise();
   // Moves a role against gradient_, by a mirror step or by one that is projected above `floor`.
-  void descend(int role, double rate, double floor);
+  void descend(int role, double rate, bool mirror, double floor);
   // Moves the answer this share of the way to the iterate.
   void average(double share);
   // Under noise, the mean of the latest iterates is better than the last.

@@ -11,8 +11,13 @@ namespace {
 
 class Ftrl final : public Descent {
  public:
-  Ftrl(const Game& game, const DescentSettings& settings, bool optimistic, bool average)
-      : Descent(game, settings, false, false), optimistic_(optimistic), averages_(average) {}
+  Ftrl(const Game& game, const DescentSettings& settings, Setting rate, bool mirror,
+       bool optimistic, bool average)
+      : Descent(game, settings, false, false),
+        rate_(rate),
+        mirror_(mirror),
+        optimistic_(optimistic),
+        averages_(average) {}
 
  private:
   std::vector<Field> own_state() override {
@@ -32,7 +37,6 @@ class Ftrl final : public Descent {
   void respond(int role) {
     const Index start = shape_.start(role), m = shape_.actions(role);
     const double rounds = iterations_ + 1.0;
-    const Setting& rate = settings_.learning_rate;
     project_to_tangent(&g_[start], m);
     // The chosen rate is inverse to the root of the forecasts' summed squared errors.
     double error = 0;
@@ -41,30 +45,31 @@ class Ftrl final : public Descent {
       means_[i] += (g_[i] - means_[i]) / rounds;
       if (optimistic_) forecasts_[i] = g_[i];
     }
-    if (!rate && (surprises_[role] = std::hypot(surprises_[role], error)) == 0) return;
+    if (!rate_ && (surprises_[role] = std::hypot(surprises_[role], error)) == 0) return;
 
-    const double unit = rate               ? 1 / *rate
-                        : settings_.mirror ? surprises_[role] / std::sqrt(std::log(m + 1.0))
-                                           : surprises_[role] * std::sqrt(2.0 * m);
-    Vector& leader = settings_.mirror ? log_x_ : x_;
+    const double unit = rate_     ? 1 / *rate_
+                        : mirror_ ? surprises_[role] / std::sqrt(std::log(m + 1.0))
+                                  : surprises_[role] * std::sqrt(2.0 * m);
+    Vector& leader = mirror_ ? log_x_ : x_;
     for (Index i = start; i < start + m; ++i) {
       const double lead = (means_[i] + forecasts_[i] / rounds) / unit * rounds;
       leader[i] = centre_[i] + std::clamp(lead, -1e300, 1e300);
     }
-    settings_.mirror ? softmax(&log_x_[start], m, &x_[start]) : project_to_simplex(&x_[start], m);
+    mirror_ ? softmax(&log_x_[start], m, &x_[start]) : project_to_simplex(&x_[start], m);
   }
 
-  const bool optimistic_, averages_;
-  Vector centre_ = settings_.mirror ? log_x_ : x_;
+  const Setting rate_;
+  const bool mirror_, optimistic_, averages_;
+  Vector centre_ = mirror_ ? log_x_ : x_;
   // Payoffs are kept as means, since a sum of the largest would overflow.
   Vector means_ = Vector(x_.size()), forecasts_ = means_, surprises_ = Vector(shape_.roles());
 };
 
 }  // namespace
 
-std::unique_ptr<Solver> make_ftrl(const Game& game, const DescentSettings& settings,
-                                  bool optimistic, bool average) {
-  return std::make_unique<Ftrl>(game, settings, optimistic, average);
+std::unique_ptr<Solver> make_ftrl(const Game& game, const DescentSettings& settings, Setting rate,
+                                  bool mirror, bool optimistic, bool average) {
+  return std::make_unique<Ftrl>(game, settings, rate, mirror, optimistic, average);
 }
 
 }  // namespace nashfast

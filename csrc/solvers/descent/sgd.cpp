@@ -13,8 +13,13 @@ constexpr Index kStepsBetweenProbes = 16;
 // With a given rate, or with noisy gradients: whatever is not given follows a schedule.
 class Sgd : public Descent {
  public:
-  Sgd(const Game& game, const DescentSettings& settings, Setting tau, const Vector& eta)
-      : Descent(game, settings, true, !tau), tau_(tau), plain_(shape_, tau.value_or(0), eta) {
+  Sgd(const Game& game, const DescentSettings& settings, Setting rate, bool mirror, Setting tau,
+      const Vector& eta)
+      : Descent(game, settings, true, !tau),
+        rate_(rate),
+        tau_(tau),
+        mirror_(mirror),
+        plain_(shape_, tau.value_or(0), eta) {
     if (needs_logs()) normalise();
   }
 
@@ -23,9 +28,9 @@ class Sgd : public Descent {
     return {{"log_x", &log_x_}, {"scales", &scales_}, {"coupling", &coupling_}};
   }
 
-  bool chooses_steps() const { return !settings_.learning_rate; }
+  bool chooses_steps() const { return !rate_; }
   bool has_entropy() const { return tau_.value_or(1) > 0; }
-  bool needs_logs() const { return settings_.mirror || has_entropy(); }
+  bool needs_logs() const { return mirror_ || has_entropy(); }
   bool probes() const {
     return chooses_steps() && (iterations_ < 4 || iterations_ % kStepsBetweenProbes == 0);
   }
@@ -43,7 +48,7 @@ class Sgd : public Descent {
       return Outcome::kRunning;
     }
     for (int role = 0; role < shape_.roles(); ++role) {
-      descend(role, *settings_.learning_rate, has_entropy() ? kProjectionFloor : 0);
+      descend(role, *rate_, mirror_, has_entropy() ? kProjectionFloor : 0);
     }
     profile_ = x_;
     return Outcome::kRunning;
@@ -61,7 +66,7 @@ class Sgd : public Descent {
                                          w_.data(), gradient_.data());
     if (probes()) probe_coupling(stream.child(2));
 
-    const bool in_logits = chooses_steps() && settings_.mirror;
+    const bool in_logits = chooses_steps() && mirror_;
     if (!in_logits && has_entropy()) {
       for (double& p : x_) p = std::max(p, 1e-100);
     }
@@ -78,7 +83,7 @@ class Sgd : public Descent {
       const Index start = shape_.start(role), m = shape_.actions(role);
       for (Index i = start; i < start + m; ++i) {
         const double change = -rate * inverse_curvature_[i] * gradient_[i];
-        if (settings_.mirror) {
+        if (mirror_) {
           const double reach = 1 - 0.25 * log_x_[i];
           log_x_[i] += std::clamp(change, -reach, reach);
         } else if (has_entropy()) {
@@ -92,7 +97,8 @@ class Sgd : public Descent {
     if (needs_logs()) normalise();
   }
 
-  const Setting tau_;
+  const Setting rate_, tau_;
+  const bool mirror_;
   const Objective plain_;
   Objective objective_ = plain_;
   Vector inverse_curvature_ = Vector(x_.size());
@@ -124,15 +130,14 @@ class Sgd : public Descent {
       double total = 0, pull = 0;
       for (Index i = start; i < end; ++i) {
         const double square = x_[i] * x_[i];
-        const double curvature = settings_.mirror
-                                     ? entropy + coupling_[role] * square
-                                     : (entropy > 0 ? entropy / square : 0) + coupling_[role];
+        const double curvature = mirror_ ? entropy + coupling_[role] * square
+                                         : (entropy > 0 ? entropy / square : 0) + coupling_[role];
         inverse_curvature_[i] = curvature > 1e-300 ? 0.5 / curvature : 0;
         total += inverse_curvature_[i];
         pull += inverse_curvature_[i] * gradient_[i];
       }
       // The multiplier that keeps a step in probabilities on the simplex.
-      for (Index i = start; i < end && !settings_.mirror && total > 0; ++i) {
+      for (Index i = start; i < end && !mirror_ && total > 0; ++i) {
         gradient_[i] -= pull / total;
       }
     }
@@ -145,9 +150,7 @@ class Sgd : public Descent {
 // its recent mean. τ falls whenever the entropy is what keeps the iterate from an equilibrium.
 class SearchingDescent final : public Sgd {
  public:
-  SearchingDescent(const Game& game, const DescentSettings& settings, Setting tau,
-                   const Vector& eta, const Tolerance& tolerance)
-      : Sgd(game, settings, tau, eta), tolerance_(tolerance) {}
+  using Sgd::Sgd;
 
  private:
   static constexpr double kNoReference = Tolerance::kNone;
@@ -160,7 +163,7 @@ class SearchingDescent final : public Sgd {
                                  {"kept_gradient", &kept_gradient_},
                                  {"kept_inverse", &kept_inverse_},
                                  {"level", &level_},
-                                 {"rate", &rate_},
+                                 {"rate", &step_},
                                  {"reference", &reference_},
                                  {"best", &best_},
                                  {"milestone", &milestone_},
@@ -172,7 +175,7 @@ class SearchingDescent final : public Sgd {
   Outcome move(Stream stream) override {
     const double loss = differentiate(level_, stream);
     if (!gradient_is_finite()) return Outcome::kStalled;
-    if (meets(*game_.exact(), x_.data(), g_.data(), tolerance_)) {
+    if (meets(*game_.exact(), x_.data(), g_.data(), settings_.tolerance)) {
       profile_ = x_;
       search(loss);
       return Outcome::kPause;
@@ -209,25 +212,25 @@ class SearchingDescent final : public Sgd {
     if (loss > reference_) {
       x_ = kept_x_, log_x_ = kept_log_x_;
       gradient_ = kept_gradient_, inverse_curvature_ = kept_inverse_;
-      return move_by_curvature(rate_ /= 2);
+      return move_by_curvature(step_ /= 2);
     }
     if (reference_ == kNoReference) {
       reference_ = loss;
-      rate_ = 0.25;
+      step_ = 0.25;
     } else {
       reference_ += 0.2 * (loss - reference_);
       double along = 0, across = 0;
       for (size_t i = 0; i < x_.size(); ++i) {
-        const double moved = settings_.mirror ? log_x_[i] - kept_log_x_[i] : x_[i] - kept_x_[i];
+        const double moved = mirror_ ? log_x_[i] - kept_log_x_[i] : x_[i] - kept_x_[i];
         const double change = gradient_[i] - kept_gradient_[i];
         along += moved * change;
         across += change * inverse_curvature_[i] * change;
       }
-      rate_ = std::clamp(along > 0 && across > 0 ? along / across : 2 * rate_, 1e-6, 1e4);
+      step_ = std::clamp(along > 0 && across > 0 ? along / across : 2 * step_, 1e-6, 1e4);
     }
     kept_x_ = x_, kept_log_x_ = log_x_;
     kept_gradient_ = gradient_, kept_inverse_ = inverse_curvature_;
-    move_by_curvature(rate_);
+    move_by_curvature(step_);
   }
 
   void set_level(double level) {
@@ -244,20 +247,19 @@ class SearchingDescent final : public Sgd {
     milestone_ = Tolerance::kNone;
   }
 
-  const Tolerance tolerance_;
   Vector kept_x_ = x_, kept_log_x_ = x_, kept_gradient_ = x_, kept_inverse_ = x_;
-  double level_ = kFirstLevel, rate_ = 0, reference_ = kNoReference;
+  double level_ = kFirstLevel, step_ = 0, reference_ = kNoReference;
   double best_ = Tolerance::kNone, milestone_ = Tolerance::kNone;
   Index milestone_step_ = 0, level_step_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Solver> make_sgd(const Game& game, const DescentSettings& settings, Setting tau,
-                                 const std::vector<double>& eta, const Tolerance& tolerance) {
-  if (settings.samples || settings.learning_rate)
-    return std::make_unique<Sgd>(game, settings, tau, eta);
-  return std::make_unique<SearchingDescent>(game, settings, tau, eta, tolerance);
+std::unique_ptr<Solver> make_sgd(const Game& game, const DescentSettings& settings, Setting rate,
+                                 bool mirror, Setting tau, const std::vector<double>& eta) {
+  if (settings.samples || rate)
+    return std::make_unique<Sgd>(game, settings, rate, mirror, tau, eta);
+  return std::make_unique<SearchingDescent>(game, settings, rate, mirror, tau, eta);
 }
 
 }  // namespace nashfast
