@@ -26,6 +26,7 @@ COMPARISONS = (
     "bandits",
     "files",
     "costs",
+    "overhead",
 )
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 

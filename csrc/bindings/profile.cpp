@@ -40,10 +40,13 @@ std::string of_action(Index a) { return " of action " + std::to_string(a) + " is
 // Renormalises x in place. Returns ln x if it must be `positive`.
 py::object check_probabilities(const std::vector<Index>& actions, Doubles x, std::string name,
                                bool positive) {
+  // A linear program's answer is off the simplex by up to its tolerance, commonly 1e-7.
+  constexpr double kSlack = 1e-6;
   Strategies strategies{Shape(actions), x, std::move(name)};
   strategies.for_each([&](double* p, Index m) {
     double sum = 0;
     for (Index a = 0; a < m; sum += p[a++]) {
+      if (p[a] < 0 && p[a] >= -kSlack) p[a] = 0;
       if (!(p[a] >= 0) || std::isinf(p[a])) {
         strategies.refuse("the probability" + of_action(a) + (p[a] < 0 ? "negative, " : "") +
                           describe_number(p[a]) + ", which is off the simplex");
@@ -53,7 +56,7 @@ py::object check_probabilities(const std::vector<Index>& actions, Doubles x, std
                           "zero, but tau > 0 takes its logarithm; make it positive, or use tau=0");
       }
     }
-    if (std::abs(sum - 1) > 1e-6) {
+    if (std::abs(sum - 1) > kSlack) {
       strategies.refuse("the probabilities sum to " + describe_number(sum) +
                         " and not to 1, which is off the simplex");
     }

@@ -6,7 +6,7 @@ from types import FrameType
 
 
 class Notice(UserWarning):
-    """A game was read or written, with a change that its owner should know of."""
+    """A file was read or written with a change, or a failure, that its owner should know of."""
 
 
 class ConvergenceWarning(UserWarning):

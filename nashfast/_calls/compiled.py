@@ -1,10 +1,12 @@
 """Compiled simulators: numba cfuncs, ctypes pointers, capsules and SciPy's LowLevelCallables."""
 
 import ctypes
+import os
 import sys
 from importlib import import_module
 from operator import getitem
 from pickle import PicklingError
+from types import ModuleType
 from typing import Any
 
 from .. import _core
@@ -33,13 +35,25 @@ class CompiledFunction:
         """An address means nothing to another process, so this unpickles as `fn`, found by name."""
         from pkgutil import resolve_name
 
-        for module, names in list(sys.modules.items()):
-            for name, value in list(getattr(names, "__dict__", {}).items()):
-                if value is self.fn and module != "__main__":
-                    return resolve_name, (f"{module}:{name}",)
-        for owner in (getattr(self.fn, "_objects", None) or {}).values():
-            if isinstance(owner, ctypes.CDLL):
-                return getitem, (_Library(owner._name), self.fn.__name__)
+        holders = [
+            f"{module}:{name}"
+            for module, names in list(sys.modules.items())
+            if isinstance(names, ModuleType) and module not in ("builtins", "__mp_main__")
+            for name, value in list(vars(names).items())
+            if value is self.fn
+        ]
+        # Importing a module may set the library up. A script's globals exist only in the
+        # processes that it starts, and not those that it makes under `if __name__ == "__main__"`.
+        for holder in holders:
+            if not holder.startswith("__main__:"):
+                return resolve_name, (holder,)
+        if isinstance(self.fn, ctypes._CFuncPtr) and hasattr(self.fn, "__name__"):  # type: ignore[attr-defined]
+            for owner in (self.fn._objects or {}).values():
+                if isinstance(owner, ctypes.CDLL):
+                    path = os.path.abspath(owner._name) if os.sep in owner._name else owner._name
+                    return getitem, (_Library(path), self.fn.__name__)
+        if holders and hasattr(sys.modules["__main__"], "__file__"):
+            return resolve_name, (holders[0],)
         raise PicklingError(
             "fn: a compiled simulator can be pickled only if it is a global of an importable "
             "module, or a function of a library that ctypes loaded"

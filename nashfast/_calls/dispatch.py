@@ -17,7 +17,8 @@ from .function import Simulate
 _TASK_SECONDS = 0.2
 _POLL_SECONDS = 0.02
 # A cluster can grow, but to ask for its size takes a round trip.
-_RECOUNT_SECONDS = 3.0
+_RECOUNT_SECONDS = 1.0
+_MOST_RETRIES = 3
 
 
 @contextmanager
@@ -48,16 +49,9 @@ def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls
 
         if hasattr(executor, "register_plugin"):
             stack.enter_context(_installed(executor, token, workers.dumps(simulate)))
-            yield _Dispatcher(
-                executor.get_executor(pure=False),
-                parcel,
-                token,
-                lambda: sum(executor.nthreads().values()),
-            )
+            yield _ClusterDispatcher(executor, parcel, token)
         else:
-            # Executors do not tell their size. Too high a guess only makes the tasks smaller.
-            size = getattr(executor, "_max_workers", 64)
-            yield _Dispatcher(executor, parcel, token, lambda: size)
+            yield _Dispatcher(executor, parcel, token)
 
 
 @contextmanager
@@ -81,12 +75,9 @@ def _installed(client: Any, token: str, pickled: bytes) -> Iterator[None]:
 
 
 class _Dispatcher:
-    def __init__(
-        self, executor: Any, parcel: Callable[[], bytes | str], token: str, size: Callable[[], int]
-    ) -> None:
-        self._executor, self._parcel, self._token, self._size = executor, parcel, token, size
+    def __init__(self, executor: Any, parcel: Callable[[], bytes | str], token: str) -> None:
+        self._executor, self._parcel, self._token = executor, parcel, token
         self._seconds_a_query = float("inf")
-        self._workers, self._counted_at = 1, -float("inf")
 
     def __call__(self, calls: _core.Calls) -> None:
         from queue import Empty, SimpleQueue
@@ -103,11 +94,11 @@ class _Dispatcher:
             future.add_done_callback(finished.put)
 
         sent = 0
+        cancellations: list[range] = []
         try:
             while (pending or sent < len(calls)) and not _core.out_of_time():
-                size = self._count_workers()
-                # A worker always has its next task waiting, and little is left to cancel.
-                if sent < len(calls) and len(pending) < 3 * size:
+                size, backlog = self._capacity()
+                if sent < len(calls) and len(pending) < backlog:
                     end = min(sent + self._calls_a_task(calls, sent, size), len(calls))
                     submit(range(sent, end), None)
                     sent = end
@@ -116,7 +107,18 @@ class _Dispatcher:
                     future = finished.get(timeout=_POLL_SECONDS)
                 except Empty:
                     continue
-                task, result = pending.pop(future), future.result()
+                task = pending.pop(future)
+                if future.cancelled():
+                    # As when a cluster restarts. The calls' seeds give the same payoffs again.
+                    cancellations.append(task)
+                    if cancellations.count(task) > _MOST_RETRIES:
+                        raise RuntimeError(
+                            "executor: it keeps cancelling the simulator's tasks; check that it "
+                            "is running, and use checkpoint= to keep a long run's progress"
+                        )
+                    submit(task, None)
+                    continue
+                result = future.result()
                 if result is None:
                     submit(task, self._parcel())
                     continue
@@ -125,13 +127,18 @@ class _Dispatcher:
                 for call, own in zip(task, payoffs, strict=True):
                     calls.answer(call, own)
         finally:
-            for future in pending:
-                future.cancel()
+            self._cancel(list(pending))
 
-    def _count_workers(self) -> int:
-        if perf_counter() - self._counted_at > _RECOUNT_SECONDS:
-            self._workers, self._counted_at = max(self._size(), 1), perf_counter()
-        return self._workers
+    def _capacity(self) -> tuple[int, int]:
+        """The workers, and the most tasks to have sent."""
+        # Executors do not tell their size. Too high a guess only makes the tasks smaller.
+        size = getattr(self._executor, "_max_workers", 64)
+        # A worker always has its next task waiting, and little is left to cancel.
+        return size, 3 * size
+
+    def _cancel(self, futures: list[Any]) -> None:
+        for future in futures:
+            future.cancel()
 
     def _calls_a_task(self, calls: _core.Calls, sent: int, size: int) -> int:
         """Cheap calls go in one wave of tasks. Dear ones get fewer to a task as the batch ends."""
@@ -140,3 +147,24 @@ class _Dispatcher:
         if one_wave * call_seconds <= _TASK_SECONDS:
             return one_wave
         return max(1, min(int(_TASK_SECONDS / call_seconds), (len(calls) - sent) // (2 * size)))
+
+
+class _ClusterDispatcher(_Dispatcher):
+    def __init__(self, client: Any, parcel: Callable[[], bytes | str], token: str) -> None:
+        super().__init__(client.get_executor(pure=False), parcel, token)
+        self._client, self._workers, self._counted_at = client, 1, -float("inf")
+
+    def _capacity(self) -> tuple[int, int]:
+        if self._client.status != "running":
+            raise RuntimeError(f"executor: the Dask client is {self._client.status}")
+        if perf_counter() - self._counted_at > _RECOUNT_SECONDS:
+            self._workers = max(sum(self._client.nthreads().values()), 1)
+            self._counted_at = perf_counter()
+        # An adaptive cluster grows to finish in five seconds the work that it has been shown.
+        return self._workers, max(512, 64 * self._workers)
+
+    def _cancel(self, futures: list[Any]) -> None:
+        """All at once, as each would take a round trip."""
+        if futures and self._client.status == "running":
+            self._executor.shutdown(wait=False)
+            self._executor = self._client.get_executor(pure=False)

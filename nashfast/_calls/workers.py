@@ -11,6 +11,7 @@ from .compiled import as_compiled
 from .function import Simulate
 
 _MOST_VISITORS = 4
+_UNPICKLABLE = (AttributeError, TypeError, ValueError, RuntimeError, pickle.PicklingError)
 
 # By token. A resident is removed by whoever put it there, and is bytes until it is first needed. A
 # visitor came with a task, and stays until newer ones push it out.
@@ -44,7 +45,13 @@ def run_task(
 
 
 def _loads(pickled: bytes) -> Simulate:
-    simulate: Simulate = pickle.loads(pickled)
+    try:
+        simulate: Simulate = pickle.loads(pickled)
+    except (AttributeError, ImportError, OSError) as error:
+        raise TypeError(
+            f"executor: a worker could not load the simulator ({error}); define it at the top "
+            "level of a module that the workers can import, or use threads"
+        ) from error
     return as_compiled(simulate) or simulate
 
 
@@ -54,11 +61,11 @@ def dumps(simulate: Simulate) -> bytes:
         import cloudpickle  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
         return bytes(cloudpickle.dumps(simulate))
-    except (ImportError, TypeError, RuntimeError, pickle.PicklingError):
-        pass
+    except (ImportError, *_UNPICKLABLE):
+        pass  # by name, a function may still go with globals that cannot, such as a ctypes library
     try:
         return pickle.dumps(simulate)
-    except (AttributeError, TypeError, RuntimeError, pickle.PicklingError) as error:
+    except _UNPICKLABLE as error:
         raise TypeError(
             f"executor: the simulator cannot be pickled for another process ({error}); define it "
             "at the top level of a module, or use threads"

@@ -9,6 +9,9 @@ from .foundation import Game, Solver
 def default_solver(
     game: Game, start: Floats | None, limits: tuple[float, float, float], /
 ) -> Solver: ...
+def solve_at_once(
+    game: Game, threads: int, /
+) -> tuple[Floats, int, int, float, tuple[float, bool, Floats]] | None: ...
 def solve_many(
     payoffs: NDArray[Any], threads: int, /
 ) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]: ...

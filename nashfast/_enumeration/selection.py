@@ -1,6 +1,7 @@
 """The equilibrium that suits a preference best."""
 
 import math
+import sys
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.notices import ConvergenceWarning, notify
 from .._base.types import Floats, ProfileLike, Rng
 from .._results.solution import Solution, Status
 from .._run.criteria import Criterion
@@ -21,6 +23,8 @@ from .sliding import LARGEST_SLIDE, slide
 _SEARCH_SHARE = 0.9
 _MOST_SLIDES = 48
 _GRACE_SECONDS = 0.1
+# Sliding imports SciPy's optimisers, which would otherwise end over half a second late.
+_IMPORT_SECONDS = 0.25
 
 
 def select(
@@ -48,7 +52,8 @@ def select(
     if not ranking.seen:
         search.take(steps)
     ranking.review()
-    if search.doubt and sum(search.game.shape) <= LARGEST_SLIDE:
+    in_time = "scipy.optimize" in sys.modules or search.budget.seconds_left() > _IMPORT_SECONDS
+    if search.doubt and in_time and sum(search.game.shape) <= LARGEST_SLIDE:
         settings = ranking.value_on_the_way, ranking.min_welfare, search.budget.seconds_left
         ranked = sorted(ranking.degenerate, key=lambda entry: entry[0], reverse=True)[:_MOST_SLIDES]
         search.take(search.polish(slide(search.game, x, *settings), True) for _, x in ranked)
@@ -98,7 +103,10 @@ class _Ranking:
             own: list[float] = []
             seconds = max(search.budget.seconds_left(), 0) + _GRACE_SECONDS
             steps = Steps(map(own.append, map(self._call, x, payoffs, gains)))
-            iterate(steps, Criterion(), Budget(seconds if search.doubt else None))
+            iterate(steps, Criterion(), Budget(seconds))
+            if len(own) < len(x) and not search.doubt:
+                missed = f"max_time left {len(x) - len(own)} of the game's equilibria unranked"
+                notify(missed, ConvergenceWarning)
             if np.isnan(values := np.array(own)).any():
                 where = x[np.isnan(values).argmax()]
                 raise ValueError(f"prefer: the function returned nan at the equilibrium {where}")

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import LARGEST_COUNT
+from .._results.solution import Status
 from .._run.resumable import Resumable
 from .._run.run import (
     TO_ROUNDING_ERROR,
@@ -59,6 +60,9 @@ class TableFirst:
         self._next: Run | None = None
         self._spent = 0  # before the next run
         self._abandoned = 0  # by earlier calls, whose budgets were too small for the table
+        # Whether the clock ended the table. Then all of max_time is spent, so that a run which
+        # returns sooner never depends on the speed of the simulator.
+        self._hurried = False
         self._began, self._seconds_a_query = perf_counter(), math.inf
 
     @property
@@ -77,6 +81,8 @@ class TableFirst:
             return Chunk(None, None, 0, self.queries)
         chunk = self._successor().advance(seconds, LARGEST_COUNT)
         chunk.queries = self.queries
+        if self._hurried and chunk.status:
+            chunk.status = Status.MAX_TIME
         return chunk
 
     def state(self) -> State:
@@ -107,21 +113,22 @@ class TableFirst:
         return self._table
 
     def _fill(self, table: Table, deadline: float) -> None:
-        """Gives the table up once it is clear that it would not be ready in time."""
+        """Gives the table up only once it is clear that max_time would end it first."""
         # A batch is what an interruption loses.
         batch = min(max(self._spent // 16, _SMALLEST_BATCH), table.batch)
         rows = np.arange(self._spent, min(self._spent + batch, table.rows))
         allowed, began = deadline - self._began, perf_counter()
         asked = queries_asked(self._problem)
         in_time = self._abandoned + table.rows <= self._problem.max_queries and table.simulate(
-            rows, self._began + 0.8 * allowed - began
+            rows, deadline - began
         )
         self._spent, now = self._spent + queries_asked(self._problem) - asked, perf_counter()
         self._seconds_a_query = min(self._seconds_a_query, (now - began) / len(rows))
         ready = now - self._began + (table.rows - self._spent) * self._seconds_a_query
         if table.queries == table.rows:
             self._phase = _TABULATED
-        elif not in_time or (now - self._began > 0.1 * allowed and ready > 0.7 * allowed):
+        elif not in_time or (now - self._began > 0.1 * allowed and ready > allowed):
+            self._hurried = self._abandoned + table.rows <= self._problem.max_queries
             self._phase, self._table = _SAMPLING, None
 
     def _successor(self) -> Run:
@@ -136,5 +143,6 @@ class TableFirst:
             begin = partial(RepeatedTable, self._own_table(), Default())
             self._next = CertifiedRun(begin, problem, self._spent)
         else:
-            self._next = CertifiedRun(partial(Resumable, SampledNewton()), problem, self.queries)
+            sample = partial(Resumable, SampledNewton())
+            self._next = CertifiedRun(sample, problem, self.queries, not self._hurried)
         return self._next

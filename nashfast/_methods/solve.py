@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from .. import _core
 from .._base import checks, profiles
 from .._base.notices import ConvergenceWarning, notify
 from .._base.types import ProfileLike, Rng
@@ -16,11 +17,11 @@ from .._results.solution import Solution
 from .._run.answers import to_solution
 from .._run.checkpoint import Checkpoint
 from .._run.criteria import Criterion, Exploitability
-from .._run.loop import Budget, History, iterate
+from .._run.loop import CONVERGED, Budget, History, iterate
 from .._run.resumable import Resumable
 from .._run.run import Chunk, Method, Problem, Tolerance
 from .._simulation.certified import Certified
-from ..games.base import Game
+from ..games.base import DenseGame, Game
 from . import methods
 from .simulated import Simulated
 
@@ -55,9 +56,19 @@ def solve(
 
     A run that misses its tolerance returns its best profile, with a `ConvergenceWarning`.
     """
+    workers = 0 if threads is None else checks.threads(threads)
+    limited = not (tol is None and atol is None and max_time is None and max_queries is None)
+    watched = not (callback is None and checkpoint is None and executor is None)
+    if method is None and start is None and rng is None and not (limited or watched):
+        game = game if type(game) is DenseGame else as_game(game)
+        # A tiny game needs one chunk, which takes less time than setting up the loop.
+        if (answer := _core.solve_at_once(game._kernel, workers)) is not None:
+            x, steps, queries, seconds, verdict = answer
+            chunk = Chunk(CONVERGED, x, steps, queries, verdict)
+            history = [(steps, queries, seconds, verdict[0])]
+            return to_solution(game._shape, game._labels, chunk, history)
     budget = Budget(max_time, max_queries)
-    if Game not in type(game).__mro__:  # isinstance is slow on an abstract class
-        game = as_game(game)
+    game = game if type(game) is DenseGame else as_game(game)
     exact = game._kernel.exact
     if not exact and max_queries is None and budget.seconds == math.inf:
         raise ValueError("a simulator needs a budget: give max_queries, or a finite max_time")
@@ -74,7 +85,7 @@ def solve(
         Tolerance.given(tol, atol) if targeted else chosen._tolerance,
         start,
         None if rng is None else checks.rng(rng),
-        0 if threads is None else checks.threads(threads),
+        workers,
         budget.max_queries,
         targeted,
     )
@@ -92,7 +103,7 @@ def solve(
             chunk, history = iterate(run, Criterion(), budget, progress, watch, saved)
     solution = to_solution(game._shape, game._labels, chunk, history)
     # Without a tolerance, a simulator's budget is there to be spent.
-    if chunk.status != "converged" and (targeted or not solution._sampled):
+    if chunk.status is not CONVERGED and (targeted or not solution._sampled):
         estimate, bound = solution.exploitability, solution.upper_bound
         notify(
             f"the solver missed its tolerance ({solution.status}): the best profile found has "

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .run import State, nested, part
+from .criteria import Exploitability
+from .run import Problem, State, nested, part
 
 # The defaults of that release. Every other one was None.
 _DEFAULTS = {
@@ -20,8 +21,23 @@ _DEFAULTS = {
 _BANDIT_DEFAULTS = {**_DEFAULTS, "samples": 10}
 
 
+def has_these_payoffs(problem: Problem, header: dict[str, Any], saved: State) -> bool:
+    """Its digest covers 32 joint actions. Its best profile's exploitability may cover more."""
+    import hashlib
+
+    kernel, shape = problem.kernel, problem.game.shape
+    joints = kernel.sample_actions(np.repeat(1 / np.array(shape), shape), 32, 0, 1)
+    digest = hashlib.sha256(kernel.payoffs(joints, 0, 1).astype("<f8").tobytes()).hexdigest()
+    if digest[:16] != header["game"]["payoffs"]:
+        return False
+    if "criterion.best" not in saved:
+        return True
+    gain = Exploitability(problem).verdict(saved["criterion.best"])[0]
+    return bool(abs(gain - saved["history"][-1, 3]) <= 1e-9 * np.abs(kernel.ranges).max())
+
+
 def upgraded(header: dict[str, Any], saved: State) -> tuple[dict[str, Any], State]:
-    """The header and the arrays, as version 2 has them."""
+    """The header and the arrays, as version 2 has them, but for the digest of the payoffs."""
     method, old = header["method"], part("state", saved)
     defaults = _BANDIT_DEFAULTS if "pulls" in method else _DEFAULTS
     header["defaults"] = [name for name, value in method.items() if value == defaults.get(name)]

@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from .._base import profiles
-from ..games.base import Game
+from .. import _core
+from ..games.base import DenseGame, Game
 from ..games.simulator import SimulatorGame
-from .run import Method
+from .run import Method, Problem
+
+_ENTRIES_AT_ONCE = 1 << 20
 
 
-def describe(game: Game, method: Method) -> dict[str, Any]:
+def describe(problem: Problem, method: Method) -> dict[str, Any]:
+    game = problem.game
     kind, simulator = type(method), game if isinstance(game, SimulatorGame) else None
     public = kind.__module__ == "nashfast" or not kind.__module__.startswith("nashfast.")
     settings = _plain(method._pickle_state())
@@ -22,7 +25,7 @@ def describe(game: Game, method: Method) -> dict[str, Any]:
             "counts": list(game.counts),
             "name": simulator and simulator.name,
             "noisy": simulator is not None and simulator.noisy,
-            "payoffs": None if simulator else sample_digest(game),
+            "payoffs": None if simulator else _digest(game, problem.threads),
             "bounds": game.bounds and _plain(game._kernel.ranges),
         },
         "method": {"kind": kind.__name__ if public else "default", **settings},
@@ -42,12 +45,26 @@ def difference(stored: dict[str, Any], call: dict[str, Any]) -> str | None:
     return None
 
 
-def sample_digest(game: Game) -> str:
+def _digest(game: Game, threads: int) -> str:
+    """Of every payoff, in whatever type it is stored, and of no label."""
     import hashlib
 
-    uniform = profiles.flatten(game.shape, [np.full(m, 1 / m) for m in game.shape])
-    payoffs = game._kernel.payoffs(game._kernel.sample_actions(uniform, 32, 0, 1), 0, 1)
-    return hashlib.sha256(payoffs.astype("<f8").tobytes()).hexdigest()[:16]
+    if isinstance(game, DenseGame):
+        return f"{_core.table_digest(game._kernel, threads):016x}"
+    digest = hashlib.sha256()
+
+    def add(value: Any) -> None:
+        if isinstance(value, dict):
+            value = [item for name, item in value.items() if not name.endswith("labels")]
+        if isinstance(value, list | tuple):
+            for item in value:
+                add(item)
+        elif (numbers := np.ravel(value)).dtype.kind in "fiub":
+            for first in range(0, len(numbers), _ENTRIES_AT_ONCE):
+                digest.update((numbers[first : first + _ENTRIES_AT_ONCE].astype("<f8") + 0.0).data)
+
+    add(game._pickle_state())
+    return digest.hexdigest()[:16]
 
 
 def _plain(value: Any) -> Any:

@@ -15,7 +15,7 @@ from .run import Chunk, Run
 History: TypeAlias = list[HistoryRow]
 
 # Looking up a member of an enum takes as long as a call.
-_CONVERGED = Status.CONVERGED
+CONVERGED = Status.CONVERGED
 
 
 class Budget:
@@ -58,21 +58,22 @@ def iterate(
     """
     history = [] if checkpoint is None else checkpoint.resume(run, criterion)
     earlier, bar = history[-1][2] if history else 0.0, None
-    elapsed = perf_counter() - budget.began
+    seconds, elapsed = budget.seconds, perf_counter() - budget.began
     try:
         while True:
-            chunk = run.advance(budget.seconds - elapsed, budget.max_queries)
+            chunk = run.advance(seconds - elapsed, budget.max_queries)
             criterion.judge(chunk)
             verdict, elapsed = chunk.verdict, perf_counter() - budget.began
             if verdict is not None:
                 history.append((chunk.iterations, chunk.queries, earlier + elapsed, verdict[0]))
-                if chunk.status is None and elapsed >= budget.seconds:
+                if chunk.status is None and elapsed >= seconds:
                     chunk.status = Status.MAX_TIME
                 if verdict[1] and (criterion.stops_early or chunk.status is not None):
-                    chunk.status = _CONVERGED
+                    chunk.status = CONVERGED
             # The chunk that ends a run is not kept: how it ended depends on this call's limits.
             if checkpoint is not None and chunk.status is None:
                 checkpoint.keep(run, criterion, history)
+                seconds = budget.seconds - checkpoint.reserved_seconds
             if callback is not None and verdict is not None and callback(chunk, history):
                 chunk.status = chunk.status or Status.STOPPED
             if chunk.status is not None:
@@ -84,4 +85,4 @@ def iterate(
         if bar is not None:
             bar.close()
         if checkpoint is not None:
-            checkpoint.write()
+            checkpoint.close()

@@ -40,9 +40,15 @@ class Certified(Method):
 class CertifiedRun:
     """Its verdicts cost queries, so it brings them itself. Most of its chunks have none."""
 
-    def __init__(self, begin: Callable[[Problem], Run], problem: Problem, spent: int = 0) -> None:
+    def __init__(
+        self,
+        begin: Callable[[Problem], Run],
+        problem: Problem,
+        spent: int = 0,
+        stops_early: bool = True,
+    ) -> None:
         """`spent` queries of the run's share are gone already, and are not counted here."""
-        self._problem = problem
+        self._problem, self._stops_early = problem, stops_early
         self._budget = problem.max_queries - spent
         self._run_budget = max(run_budget(problem) - spent, 0)
         own = replace(problem, max_queries=self._run_budget)
@@ -141,7 +147,7 @@ class CertifiedRun:
 
     def _look(self, certifier: _core.Certifier, deadline: float) -> _Offer | None:
         verdict = self._verdict(certifier)
-        if verdict[1]:
+        if verdict[1] and self._stops_early:
             return None, self._x, verdict
         left = self._run_budget - self._run_queries - self._look_queries
         budget = min(max(int(_LOOK_SHARE * self._run_queries), self._shortest_look), left)
@@ -156,13 +162,14 @@ class CertifiedRun:
         if self._best is None or verdict[2].upper < self._best[1][2].upper:
             self._best = self._x, verdict
         # Out of time, the loop would take this look for the answer, and not the best.
-        return (None, self._x, verdict) if perf_counter() < deadline else None
+        unmet = verdict[0], False, verdict[2]
+        return (None, self._x, unmet) if perf_counter() < deadline else None
 
     def _conclude(
         self, certifier: _core.Certifier, status: Status, deadline: float
     ) -> _Offer | None:
         verdict = self._verdict(certifier)
-        if verdict[1]:
+        if verdict[1] and self._stops_early:
             return None, self._x, verdict
         budget = self._budget - self._run_queries - self._look_queries
         if status in (Status.MAX_STEPS, Status.STALLED):

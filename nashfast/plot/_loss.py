@@ -9,8 +9,8 @@ from .. import analysis
 from .._base import profiles
 from .._base.types import Floats, ProfileLike
 from .._enumeration import enumeration
+from .._interop.objects import as_game
 from .._results.solution import Solution
-from ..games.base import Game
 from . import _style
 from ._style import Axes
 
@@ -25,7 +25,7 @@ _TITLES = {
 
 
 def landscape(
-    grid: analysis.Landscape | Game,
+    grid: Any,
     *,
     equilibria: Iterable[Solution | ProfileLike] | None = None,
     ax: Axes | None = None,
@@ -36,11 +36,12 @@ def landscape(
     equilibria: Solutions or profiles to mark. By default, those of an exact game whose every
         profile is on the grid. One beyond the grid's logits is marked at its edge.
     """
-    if isinstance(grid, Game):
-        grid = analysis.landscape(grid, **options)
+    if np.isscalar(grid) and not isinstance(grid, str):
+        _style.expect(grid, analysis.Landscape, "grid", "analysis.landscape")
+    if not isinstance(grid, analysis.Landscape):
+        grid = analysis.landscape(as_game(grid), **options)
     elif options:
         raise TypeError(f"{next(iter(options))}: only a game takes a landscape's options")
-    _style.expect(grid, analysis.Landscape, "grid", "analysis.landscape")
     marks = _marks(grid, equilibria)
     title = ("sampled " if grid.sampled else "") + _TITLES.get(grid.loss, grid.loss)
     along, names = grid.coordinates, [_axis_name(grid, *axis) for axis in grid.axes]

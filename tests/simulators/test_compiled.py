@@ -126,3 +126,38 @@ def test_other_pointers_are_refused():
         nf.SimulatorGame(importlib.import_module("datetime").datetime_CAPI, SHAPE)
     with pytest.raises(pickle.PicklingError, match="importable"):
         pickle.dumps(nf.SimulatorGame(Signature(pay), SHAPE))
+
+
+SCRIPT = """
+import ctypes, multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+import numpy as np
+import nashfast as nf
+
+library = ctypes.CDLL("./pay.so")
+address, count = ctypes.c_void_p, ctypes.c_int64
+library.pay.argtypes = [address, count, count, ctypes.c_uint64, address, address]
+library.pay.restype = ctypes.c_int64
+callback = ctypes.CFUNCTYPE(ctypes.c_int64, *library.pay.argtypes)(lambda *own: library.pay(*own))
+
+def wrapper(actions):
+    joints, payoffs = actions.astype(np.int32), np.empty(actions.shape)
+    library.pay(joints.ctypes.data, *joints.shape, 0, payoffs.ctypes.data, None)
+    return payoffs
+
+if __name__ == "__main__":
+    guarded = library.pay
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
+        games = [nf.SimulatorGame(fn, (2, 3)) for fn in (guarded, callback, wrapper)]
+        np.save("tables", [game.tabulate(executor=executor).to_array() for game in games])
+"""
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler named cc")
+def test_a_script_s_ctypes_globals_reach_other_processes(tmp_path):
+    (tmp_path / "pay.c").write_text(IN_C)
+    (tmp_path / "script.py").write_text(SCRIPT)
+    flags = ["-shared", "-fPIC", "-I", nf.get_include()]
+    subprocess.run(["cc", *flags, "pay.c", "-o", "pay.so"], cwd=tmp_path, check=True)
+    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
+    assert_array_equal(np.load(tmp_path / "tables.npy"), [EXPECTED] * 3)

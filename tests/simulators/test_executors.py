@@ -1,6 +1,9 @@
 import multiprocessing
 import os
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import sys
+import warnings
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,8 +11,9 @@ from numpy.testing import assert_array_equal
 
 import nashfast as nf
 
+from support import reference
 from support.games import random_payoffs, random_profile
-from support.simulators import Lookup, Witness, assert_same_solution
+from support.simulators import Lookup, Slow, Witness, assert_same_solution
 
 SHAPE = (4,) * 7
 PAYOFFS = random_payoffs(SHAPE)
@@ -90,3 +94,57 @@ def test_a_checkpoint_moves_to_another_executor(tmp_path):
     with ThreadPoolExecutor(2) as pool:
         resumed = nf.solve(game, checkpoint=tmp_path / "run", executor=pool, **settings)
     assert_same_solution(resumed, nf.solve(game, **settings))
+
+
+def test_a_restarted_cluster_changes_no_bit(client):
+    game = nf.SimulatorGame(Slow(PAYOFFS, 1e-4), SHAPE, batch_size=500)
+    with ThreadPoolExecutor(1) as background:
+        table = background.submit(game.tabulate, executor=client)
+        while not any(client.processing().values()):
+            assert not table.done()
+        client.restart()
+        assert_array_equal(table.result().to_array(), PAYOFFS)
+
+
+def test_an_adaptive_cluster_is_shown_enough_work_to_grow(client):
+    # The first batch would take one worker 25 s, and a cluster aims to finish in five.
+    game = nf.SimulatorGame(Slow(PAYOFFS, 0.1), SHAPE, batch_size=1)
+    target = 0
+    with ThreadPoolExecutor(1) as background:
+        run = background.submit(nf.solve, game, max_time=2.5, executor=client)
+        while not run.done() and target < 4:
+            target = client.sync(client.scheduler.adaptive_target)
+    assert target >= 4
+
+
+def test_an_executor_that_cancels_everything_is_named():
+    def cancelled(*task):
+        (future := Future()).cancel()
+        return future
+
+    with pytest.raises(RuntimeError, match="executor: it keeps cancelling"):
+        game_of(Lookup(PAYOFFS)).tabulate(executor=SimpleNamespace(submit=cancelled))
+
+
+@pytest.mark.parametrize("share", [0.5, 0.9, 1.5, 20])
+@pytest.mark.parametrize("tol", [None, 0.3])
+def test_the_clock_changes_only_a_run_that_reaches_max_time(share, tol, monkeypatch):
+    """The table takes that share of max_time, by a clock that only the simulator moves."""
+    lookup, rows = Lookup(PAYOFFS), 4**7
+    settings = {"max_queries": rows, "tol": tol, "rng": 0}
+    game = nf.SimulatorGame(lookup, SHAPE, bounds=(0, 1))
+    untimed = nf.solve(game, **settings)
+    lookup.sizes.clear()
+    for name, module in list(sys.modules.items()):
+        if name.startswith("nashfast.") and "perf_counter" in vars(module):
+            monkeypatch.setattr(
+                module, "perf_counter", lambda: 1e3 * share * sum(lookup.sizes) / rows
+            )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", nf.ConvergenceWarning)
+        timed = nf.solve(game, max_time=1e3, **settings)
+    if share < 1:
+        assert_same_solution(timed, untimed)
+    else:
+        assert timed.seconds >= 1e3
+        assert reference.exploitability(PAYOFFS, timed.profile) <= timed.upper_bound

@@ -1,6 +1,7 @@
 """Simulators whose true exploitability is known. They pickle, so that workers can run them."""
 
 import os
+import time
 
 import numpy as np
 from numpy.testing import assert_array_equal
@@ -18,6 +19,16 @@ class Lookup:
         if rng is None:
             return payoffs
         return payoffs + rng.uniform(-self.noise, self.noise, payoffs.shape)
+
+
+class Slow(Lookup):
+    def __init__(self, payoffs, seconds_a_query):
+        super().__init__(payoffs)
+        self.seconds_a_query = seconds_a_query
+
+    def __call__(self, actions):
+        time.sleep(self.seconds_a_query * len(actions))
+        return super().__call__(actions)
 
 
 class Witness(Lookup):

@@ -1,0 +1,68 @@
+"""Every function that takes a game takes whatever `as_game` does, and any solver's profile."""
+
+import inspect
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import nashfast as nf
+
+PAYOFFS = np.array([[[3.0, 0], [0, 1]], [[0, 2], [1, 0]]])
+ARGUMENTS = {
+    "profile": [[0.5, 0.5], [0.25, 0.75]],
+    "tau": 0.5,
+    "max_queries": 100,
+    "size": 3,
+    "method": nf.SGD(steps=2),
+    "joint": np.full((2, 2), 0.25),
+    "choices": [[4, 6], [3, 7]],
+}
+# Given too wherever they are taken, to be quick and repeatable.
+SETTINGS = {"rng": 0, "tau": 0.5, "points": 4, "paths": 1, "resolution": 3}
+FUNCTIONS = [
+    function
+    for module in (nf, nf.analysis, nf.losses)
+    for function in map(vars(module).get, module.__all__)
+    if inspect.isfunction(function)
+    and next(iter(inspect.signature(function).parameters), "") == "game"
+]
+
+
+def call(function, game):
+    arguments = {}
+    for name, parameter in list(inspect.signature(function).parameters.items())[1:]:
+        if name in SETTINGS:
+            arguments[name] = SETTINGS[name]
+        elif parameter.default is parameter.empty and name != "options":
+            arguments[name] = ARGUMENTS.get(name)
+    if "direction" in arguments:
+        arguments |= {"solution": nf.solve(PAYOFFS), "direction": PAYOFFS**2}
+    result = function(game, **arguments)
+    return result.best if isinstance(result, nf.analysis.Sweep) else result
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f"{f.__module__}.{f.__name__}")
+def test_an_array_a_list_and_a_path_give_what_the_game_gives(function, tmp_path):
+    nf.write(PAYOFFS, path := tmp_path / "game.npz")
+    expected = call(function, nf.DenseGame(PAYOFFS))
+    for game in (PAYOFFS, PAYOFFS.tolist(), path):
+        assert str(call(function, game)) == str(expected)
+
+
+def test_plots_take_an_array():
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    assert len(nf.plot.profile(ARGUMENTS["profile"], PAYOFFS).patches) == 4
+    assert nf.plot.landscape(PAYOFFS, resolution=3).collections[0].get_array().size == 9
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("dust", [-7e-16, -1e-7])
+def test_a_linear_program_s_negative_dust_is_zero(dust):
+    x, game = [np.array([1 - dust, dust]), np.array([0.25, 0.75])], nf.DenseGame(PAYOFFS)
+    assert nf.exploitability(game, x) == pytest.approx(0.5)
+    assert_array_equal(game.expand(x)[0] > 0, [True, False])
+    assert nf.solve(game, start=x).converged
+    assert x[0][1] == dust
+    with pytest.raises(ValueError, match="negative"):
+        nf.exploitability(game, [[1.00001, -0.00001], x[1]])
