@@ -98,7 +98,7 @@ def solve(
         criterion = Exploitability(problem, targeted or not chosen._spends_budget)
         chunk, history = iterate(run, criterion, budget, progress, watch, saved)
     else:
-        with game._sampled(executor) as problem.kernel:
+        with game._sampled(executor, saved and saved.journal) as problem.kernel:
             run = Resumable(chosen if isinstance(chosen, Simulated) else Certified(chosen), problem)
             chunk, history = iterate(run, Criterion(), budget, progress, watch, saved)
     solution = to_solution(game._shape, game._labels, chunk, history)

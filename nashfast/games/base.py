@@ -136,7 +136,7 @@ class Game(Picklable, ABC):
             )
         return self._kernel
 
-    def _sampled(self, executor: object) -> AbstractContextManager[_core.Game]:
+    def _sampled(self, executor: object, journal: Any = None) -> AbstractContextManager[_core.Game]:
         """The kernel, for sampling. Stored payoffs are quicker to look up here than elsewhere."""
         if executor is not None and not hasattr(executor, "submit"):
             raise TypeError(

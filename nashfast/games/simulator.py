@@ -17,6 +17,7 @@ from .._base.types import Rng
 from .._calls.compiled import CompiledFunction, as_compiled
 from .._calls.dispatch import through
 from .._calls.function import PythonFunction, call_in_turn
+from .._calls.journal import Journal
 from .arrays import sizes
 from .base import Game
 from .tabulation import Table
@@ -110,10 +111,14 @@ class SimulatorGame(Game):
         return _core.PythonSimulator(*settings, make_calls or partial(call_in_turn, function))
 
     @contextmanager
-    def _sampled(self, executor: object) -> Iterator[_core.Game]:
+    def _sampled(self, executor: object, journal: Journal | None = None) -> Iterator[_core.Game]:
         """A kernel of the caller's own, so that it counts their queries alone."""
         super()._sampled(executor)
-        with nullcontext() if executor is None else through(executor, self._function) as make_calls:
+        function = self._function
+        with nullcontext() if executor is None else through(executor, function) as make_calls:
+            # A compiled function's own threads are worth more than a journal.
+            if journal and (make_calls or isinstance(function, PythonFunction)):
+                make_calls = partial(journal.serve, make_calls or partial(call_in_turn, function))
             yield self._new_kernel(make_calls)
 
     def _rescaled(self, shift: float, scale: float) -> "SimulatorGame":
