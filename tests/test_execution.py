@@ -100,4 +100,5 @@ def test_import_loads_only_numpy_and_the_extension():
     script = "import sys, nashfast; print(*{name.split('.')[0] for name in sys.modules})"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "numpy" in loaded
+    assert not loaded & {"zipfile", "hashlib", "concurrent", "tempfile"}, "these are slow to import"
     assert not loaded & {"scipy", "tqdm", "matplotlib", "pandas", "distributed", "openpyxl"}

@@ -2,26 +2,31 @@
 
 import copy
 import io
-import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from .. import _core
 from .notices import quote
 from .streams import read_up_to, remaining
 
+if TYPE_CHECKING:  # with what it imports, it would be a tenth of the package's import time
+    from zipfile import ZipFile, ZipInfo
+
 _MOST_MEMBERS = 65535
+_STORED, _DEFLATED = 0, 8
 _LARGEST_RATIO = 100
 _LARGEST_PIPED = 2 * 10**9
-# What zipfile raises for damaged, encrypted and exotic archives.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
+# What else zipfile raises for damaged, encrypted and exotic archives.
+_DAMAGE = (zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
 
 
 @contextmanager
-def opened(stream: IO[bytes], kind: str, *, allowance: int) -> Iterator[zipfile.ZipFile]:
+def opened(stream: IO[bytes], kind: str, *, allowance: int) -> Iterator["ZipFile"]:
     """An archive may inflate to `allowance` bytes, or to 100 times its size if that is more."""
+    import zipfile
+
     size = remaining(stream)
     if size is None:
         stream = io.BytesIO(read_up_to(stream, _LARGEST_PIPED))
@@ -30,13 +35,13 @@ def opened(stream: IO[bytes], kind: str, *, allowance: int) -> Iterator[zipfile.
         with zipfile.ZipFile(stream) as archive:
             _check(archive.infolist(), size, allowance)
             yield archive
-    except _DAMAGE as error:
+    except (zipfile.BadZipFile, *_DAMAGE) as error:
         raise ValueError(
             f"this is not an {kind} file, or it is cut off or damaged: {error}"
         ) from None
 
 
-def blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+def blocks(archive: "ZipFile", member: "ZipInfo") -> Iterator[bytes]:
     """A member's bytes. One that goes on past its stated size fails its checksum, or is refused."""
     longer = copy.copy(member)
     longer.file_size += 1
@@ -55,11 +60,11 @@ def check_inflation(inflated: int, size: int, allowance: int, what: str) -> None
         )
 
 
-def _check(members: list[zipfile.ZipInfo], size: int, allowance: int) -> None:
+def _check(members: list["ZipInfo"], size: int, allowance: int) -> None:
     if len(members) > _MOST_MEMBERS:
         raise ValueError(f"the archive has more members than the limit of {_MOST_MEMBERS}")
     # zipfile cannot inflate the other methods a little at a time.
-    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+    if any(m.compress_type not in (_STORED, _DEFLATED) for m in members):
         raise ValueError("the archive is compressed by a method other than deflate")
     inflated = sum(member.file_size for member in members)
     check_inflation(inflated, size, allowance, "the archive")

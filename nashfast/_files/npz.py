@@ -1,7 +1,6 @@
 """Our own .npz: a manifest in JSON, and plain arrays. docs/formats.md gives the layout."""
 
 import json
-import zipfile
 from collections.abc import Callable
 from typing import IO, Any
 
@@ -65,6 +64,8 @@ def write(obj: Game | Solution, stream: IO[bytes]) -> None:
     arrays: dict[str, NDArray[Any]] = {}
     manifest = json.dumps({"format": _VERSION, **_encode(obj, "", arrays)}, allow_nan=False)
     arrays[_MANIFEST] = np.frombuffer(manifest.encode(), np.uint8)
+    import zipfile  # which is slow to load
+
     with zipfile.ZipFile(stream, "w") as archive:
         for name, array in arrays.items():
             with archive.open(name + ".npy", "w", force_zip64=True) as member:

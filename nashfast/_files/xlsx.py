@@ -3,7 +3,6 @@
 import math
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
@@ -97,7 +96,7 @@ def _openpyxl() -> Any:
     return openpyxl
 
 
-def _inspect(archive: zipfile.ZipFile) -> tuple[int, bool]:
+def _inspect(archive: Any) -> tuple[int, bool]:
     """Refuses what an XML parser would expand without end.
 
     Returns the inflated size, and whether there are formulas whose stored results mean nothing.

@@ -111,7 +111,9 @@ def critical_points(
     )
 
 
-def _random_profiles(shape: tuple[int, ...], count: int, generator: np.random.Generator) -> Floats:
+def _random_profiles(
+    shape: tuple[int, ...], count: int, generator: "np.random.Generator"
+) -> Floats:
     return np.hstack([generator.dirichlet(np.ones(m), count) for m in shape])
 
 
@@ -143,7 +145,7 @@ class _Search:
         points: int,
         paths: int,
         steps: int,
-        generator: np.random.Generator,
+        generator: "np.random.Generator",
     ) -> list[Floats]:
         """`points` profiles from SGD's paths, each at a uniformly random share of its queries."""
         method, never = SGD(samples=1, tau=self.tau, eta=self._eta, steps=steps), Tolerance(0.0)
