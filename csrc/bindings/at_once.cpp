@@ -2,7 +2,7 @@
 // than Python takes to set up its loop.
 #include "bindings/solver.hpp"
 #include "continuation/support_newton.hpp"
-#include "solvers/portfolio/portfolio.hpp"
+#include "solvers/portfolio/default_solver.hpp"
 
 namespace nashfast::bindings {
 namespace {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "continuation/linearisation.hpp"
+#include "core/archive.hpp"
 
 namespace nashfast {
 
@@ -36,11 +37,18 @@ class LogitPath {
   // how ambiguous that support is: near 0 when every action is plainly in or plainly out.
   double extrapolate(double* x) const;
 
+  void state(Archive& archive) {
+    archive(log_prior_, log_knees_, couplings_, weights_, point_, anchor_, tangent_, heading_,
+            step_, first_error_, last_error_, corrections_, orientation_, failed_starts_, leaps_,
+            started_, landing_, shortened_, leaping_);
+  }
+
  private:
   // A point (ln x, τ), or a change (δ ln x, δ ln τ) of one.
   struct Vector {
     std::vector<double> z;
     double tau = 0;
+    void state(Archive& archive) { archive(z, tau); }
   };
   void evaluate();
   int find_directions();

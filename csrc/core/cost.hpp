@@ -46,7 +46,12 @@ constexpr double jacobian(double payoffs, double actions) {
   return linearise(payoffs, 0, actions) + dense_lu(actions);
 }
 constexpr double pivot(double rows, double support) { return 50 + rows * (2 + 0.2 * support); }
-constexpr double annealing_move(double actions) { return 100 * actions; }
+constexpr double cluster_pivot(double unknowns) { return 250 + unknowns * (60 + 3 * unknowns); }
+constexpr double cluster_neighbour(double actions) { return 20 + 6 * actions; }
+constexpr double small_supports(double rows, double columns, double listed) {
+  const double pairs = listed * listed;
+  return 50 + 4 * rows * columns + 3 * (rows + columns) * pairs + 12 * pairs * pairs;
+}
 constexpr double solve_small_game(double payoffs) { return 3e3 + 100 * payoffs; }
 // Chosen: cheap moves are taken in runs this long, so that choosing whose turn it is costs nothing.
 constexpr double kShortestStep = 2e4;
@@ -55,16 +60,41 @@ constexpr double between_verdicts(double payoffs) { return 5e7 + 25 * kReadPayof
 // Chosen: every call ends, after some minutes, or longer if that is only a few thousand steps.
 constexpr double patience(double step) { return step < 6e7 ? 3e11 : 5e3 * step; }
 
-// A search's share of the time, and its head start in Jacobians, both against the logit search.
+// Chosen: a turn is a small part of a search's time so far, which is what can be done in vain after
+// another thread has won. It is also far longer than saving the search's state.
+constexpr double turn(double spent, double saved_numbers) {
+  const double least = kShortestStep + 20 * saved_numbers, part = spent < 2.4e8 ? spent / 12 : 2e7;
+  return part > least ? part : least;
+}
+
+// A search's share of the time and its head start, both against the logit search. Once it has run
+// `alone` on all threads, independent copies of it run side by side.
+struct Turns {
+  double share = 1, lead = 0, alone = 1e300;
+};
+// Chosen: copies waste time where all take about as long, so they double only as that is disproved.
+constexpr int copies(Turns turns, double spent) {
+  return spent < turns.alone                       ? 1
+         : spent < 32 * turns.alone || spent < 2e9 ? 2
+         : spent < 8e9                             ? 4
+                                                   : 8;
+}
 // Chosen by switching each off: the logit search is the best on the hardest games, so a search that
 // wins only on some gets a tenth of its time, and one made for the game at hand gets most.
-struct Turns {
-  double share, lead;
-};
-constexpr Turns kLemkeHowsonTurns{0.1, 100}, kGovindanWilsonTurns{0.1, -200},
-    kMehrotraTurns{10, 95};
-constexpr Turns warm_turns(bool linear) { return {0.1, linear ? 150.0 : 300.0}; }
-constexpr Turns annealing_turns(double jacobian) { return {4, -2e6 / jacobian}; }
+constexpr Turns logit_turns(double jacobian) { return {1, 0, 1e6 + 60 * jacobian}; }
+constexpr Turns enumeration_turns(double jacobian, bool warm) {
+  return {1, warm ? 0 : 1e3 * jacobian};
+}
+constexpr Turns lemke_howson_turns(double jacobian, bool small_supports) {
+  return small_supports ? Turns{0.1, 100 * jacobian} : Turns{0.03, 0};
+}
+constexpr Turns govindan_wilson_turns(double jacobian, bool small_supports) {
+  return small_supports ? Turns{1, 0, 1e6} : Turns{0.03, -200 * jacobian};
+}
+constexpr Turns warm_turns(double jacobian, bool linear) {
+  return {0.1, (linear ? 150 : 300) * jacobian};
+}
+constexpr Turns kAnnealingTurns{10, 1e6, 2e6};
 
 // Sampling and descent.
 

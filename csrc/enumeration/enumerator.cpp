@@ -6,7 +6,7 @@
 
 #include "continuation/support_newton.hpp"
 #include "enumeration/deflated_newton.hpp"
-#include "solvers/portfolio/portfolio.hpp"
+#include "solvers/portfolio/default_solver.hpp"
 
 namespace nashfast::enumeration {
 namespace {

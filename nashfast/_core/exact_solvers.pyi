@@ -12,6 +12,9 @@ def default_solver(
 def solve_at_once(
     game: Game, threads: int, /
 ) -> tuple[Floats, int, int, float, tuple[float, bool, Floats]] | None: ...
+def probe_portfolio(
+    game: Game, without: str, seconds: float, threads: int, /
+) -> tuple[bool, dict[str, float], float]: ...
 def solve_many(
     payoffs: NDArray[Any], threads: int, /
 ) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]: ...

@@ -8,9 +8,10 @@ from .._run.run import TO_ROUNDING_ERROR, CompiledRun, Method, Problem, Run
 
 @dataclass(frozen=True)
 class Default(Method):
-    """A scan for a pure equilibrium, and then pivoting and continuation side by side."""
+    """A scan for a pure equilibrium, and then several searches in turns."""
 
     _tolerance = TO_ROUNDING_ERROR
+    _state_version = 2
 
     def _begin(self, problem: Problem) -> Run:
         solver = _core.default_solver(problem.kernel, problem.start, problem.tolerance)

@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "core/memory.hpp"
-#include "core/parallel.hpp"
 #include "core/simplex.hpp"
 #include "solvers/portfolio/search.hpp"
 
@@ -48,7 +47,9 @@ class GovindanWilson final : public Search {
     }
   }
 
-  bool path_has_ended() const { return !warm_ && steps_left_ <= 0; }
+  void state(Archive& archive) override {
+    archive(x_, bonus_, warm_, weight_, reach_, orientation_, attempt_, steps_left_, last_event_);
+  }
 
  private:
   void begin_cold() {
@@ -191,15 +192,6 @@ class GovindanWilson final : public Search {
 std::unique_ptr<Search> make_govindan_wilson(Linearisation& model, Stream stream,
                                              const std::vector<double>& start) {
   return std::make_unique<GovindanWilson>(model, stream, start);
-}
-
-void follow_govindan_wilson(Linearisation& model, Stream stream, const std::vector<double>& start,
-                            int steps, Findings& findings) {
-  GovindanWilson search(model, stream, start);
-  for (; steps > 0 && !search.path_has_ended(); --steps) {
-    poll_interrupt();
-    search.step(findings);
-  }
 }
 
 }  // namespace nashfast

@@ -10,9 +10,10 @@ namespace {
 
 class HastyLogit final : public Search {
  public:
-  HastyLogit(Linearisation& model, Stream stream)
+  HastyLogit(Linearisation& model, Stream stream, bool uniform)
       : model_(model),
         stream_(stream),
+        uniform_(uniform),
         path_(model, LogitPath::kHasty, model.scales()),
         guess_(model.shape().size()) {
     restart();
@@ -32,11 +33,15 @@ class HastyLogit final : public Search {
     if (--steps_left_ < 0 || event == LogitPath::kLost || path_.tau() < 1e-30) restart();
   }
 
+  void state(Archive& archive) override {
+    archive(path_, attempt_, steps_left_, next_try_, lowest_);
+  }
+
  private:
   void restart() {
     std::vector<double> log_prior(guess_.size());
     const Stream stream = stream_.child(attempt_);
-    for (size_t i = 0; i < log_prior.size() && attempt_ > 0; ++i) {
+    for (size_t i = 0; i < log_prior.size() && (attempt_ > 0 || !uniform_); ++i) {
       log_prior[i] = std::log(stream.uniform(i));
     }
     path_.begin(log_prior);
@@ -46,6 +51,7 @@ class HastyLogit final : public Search {
 
   Linearisation& model_;
   const Stream stream_;
+  const bool uniform_;
   LogitPath path_;
   std::vector<double> guess_;
   Index attempt_ = 0, steps_left_ = 0;
@@ -54,8 +60,8 @@ class HastyLogit final : public Search {
 
 }  // namespace
 
-std::unique_ptr<Search> make_hasty_logit(Linearisation& model, Stream stream) {
-  return std::make_unique<HastyLogit>(model, stream);
+std::unique_ptr<Search> make_hasty_logit(Linearisation& model, Stream stream, bool uniform) {
+  return std::make_unique<HastyLogit>(model, stream, uniform);
 }
 
 }  // namespace nashfast

@@ -20,6 +20,7 @@ class Polytope {
   struct Variable {
     bool slack;
     Index index;
+    void state(Archive& archive) { archive(slack, index); }
   };
 
   Polytope(const Linearisation& model, int player)
@@ -79,6 +80,7 @@ class Polytope {
     }
   }
 
+  void state(Archive& archive) { archive(values_, inverse_, holder_, tight_, support_); }
   Index rows() const { return rows_; }
   double pivot_nanoseconds() const { return cost::pivot(width_, support_); }
 
@@ -130,10 +132,7 @@ class LemkeHowson final : public Search {
     for (const double until = model_.nanoseconds + cost::kShortestStep;
          model_.nanoseconds < until;) {
       Polytope& side = sides_[turn_];
-      if (!next_.slack) {
-        if (side.rows() > model_.max_queries - model_.queries) throw OutOfQueries();
-        model_.queries += side.rows();
-      }
+      if (!next_.slack) count_queries(model_, side.rows());
       model_.nanoseconds += side.pivot_nanoseconds();
       if (--pivots_left_ < 0 || !side.pivot(next_)) break;
       const int owner = next_.slack ? turn_ : 1 - turn_;
@@ -150,6 +149,10 @@ class LemkeHowson final : public Search {
       if (model_.nanoseconds >= until) return;
     }
     pivots_left_ = 0;
+  }
+
+  void state(Archive& archive) override {
+    archive(sides_[0], sides_[1], next_, turn_, label_, attempt_, pivots_left_);
   }
 
  private:

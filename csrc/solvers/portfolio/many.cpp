@@ -6,7 +6,7 @@
 #include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "games/dense/dense.hpp"
-#include "solvers/portfolio/portfolio.hpp"
+#include "solvers/portfolio/default_solver.hpp"
 
 namespace nashfast {
 namespace {

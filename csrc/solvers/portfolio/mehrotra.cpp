@@ -24,6 +24,7 @@ struct Side {
   double value, dvalue = 0;
 
   Side(Index m, double level) : x(m, 1.0 / m), slack(m), dx(m), dslack(m), value(level) {}
+  void state(Archive& archive) { archive(x, slack, dx, dslack, value, dvalue); }
   Index size() const { return x.size(); }
 
   double longest_step() const {
@@ -80,6 +81,7 @@ class Mehrotra final : public Search {
     for (double& slack : columns_.slack) slack += columns_.value;
   }
 
+  void state(Archive& archive) override { archive(rows_, columns_, steps_left_); }
   bool exhausted() const override { return steps_left_ <= 0; }
 
   void step(Findings& findings) override {

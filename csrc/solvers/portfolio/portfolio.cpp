@@ -1,185 +1,142 @@
 #include "solvers/portfolio/portfolio.hpp"
 
 #include <algorithm>
-#include <functional>
+#include <utility>
 
-#include "core/cost.hpp"
-#include "solvers/portfolio/pure_scan.hpp"
-#include "solvers/portfolio/search.hpp"
+#include "core/parallel.hpp"
 
 namespace nashfast {
 namespace {
 
-// Tries what is cheap, and then shares the time among searches that fail on different games. The
-// shares are in modelled time, so the answer does not depend on the machine's load.
-class Portfolio final : public Solver {
- public:
-  Portfolio(const ExactGame& game, const std::vector<double>& start, const Tolerance& tolerance)
-      : Solver(game, start.empty() ? game.shape().uniform() : start),
-        exact_(game),
-        start_(start),
-        tolerance_(tolerance),
-        model_(game),
-        findings_{profile_} {}
+struct Entry {
+  Entrant entrant;
+  std::vector<std::unique_ptr<Search>> copies = {};
+  // As of the last whole turn. The time is the first copy's, and infinite once that is exhausted.
+  double spent = 0;
+  Index saved_copies = 0;
+  std::vector<double> saved = {};
 
-  // The run is short and repeatable, so resuming is starting again.
-  std::vector<Field> state() override { return {}; }
+  double due() const { return spent / entrant.turns.share - entrant.turns.lead; }
+};
+
+class Portfolio final : public Search {
+ public:
+  Portfolio(Linearisation& model, std::vector<double> start, Probe* probe)
+      : model_(model), start_(std::move(start)), probe_(probe) {}
+
+  void step(Findings& findings) override {
+    const double began = probe_ ? seconds_now() : 0, nanoseconds = model_.nanoseconds;
+    const Index queries = model_.queries, max_queries = model_.max_queries;
+    Entry* entry = tried_shortcuts_ ? &next_entry() : nullptr;
+    try {
+      found_.assign(entry ? cost::copies(entry->entrant.turns, entry->spent) : 1, findings);
+      entry ? take_turn(*entry) : try_shortcuts(model_, start_, found_[0]);
+    } catch (...) {
+      model_.nanoseconds = nanoseconds, model_.queries = queries, model_.max_queries = max_queries;
+      if (entry) entry->copies.clear();
+      throw;
+    }
+    tried_shortcuts_ = true;
+    // Of several equilibria the lowest copy's wins, whichever thread came first.
+    for (Findings& found : found_) {
+      if (!findings.exact && (found.exact || found.gain < findings.gain))
+        std::swap(findings, found);
+    }
+    if (probe_) probe_->seconds[entry ? entry->entrant.name : "shortcuts"] += seconds_now() - began;
+  }
+
+  void state(Archive& archive) override {
+    archive(tried_shortcuts_);
+    if (!tried_shortcuts_) return;
+    next_entry();
+    for (Entry& entry : entries_) {
+      archive(entry.spent, entry.saved_copies, entry.saved);
+      if (archive.loads()) entry.copies.clear();
+    }
+  }
 
  private:
-  struct Entry {
-    std::function<std::unique_ptr<Search>()> make;
-    double share, spent;
-    std::unique_ptr<Search> search = nullptr;
-  };
-
-  bool offers_start() const override { return false; }
-  double step_nanoseconds() const override { return last_step_; }
-  Index chunk_steps() const override { return Index{1} << 40; }
-
-  Outcome step(Index queries_left) override {
-    model_.max_queries = queries_ + queries_left;
-    const double gain_before = findings_.gain, began = model_.nanoseconds;
-    Outcome outcome = Outcome::kRunning;
-    try {
-      iterations_ == 0 ? try_shortcuts() : search();
-    } catch (const OutOfQueries&) {
-      outcome = Outcome::kMaxQueries;
-    }
-    queries_ = model_.queries;
-    last_step_ = model_.nanoseconds - began;
-    const bool improved = findings_.gain < gain_before;
-    if (improved) profile_ = findings_.profile;
-    if (outcome != Outcome::kRunning) return outcome;
-    // Nothing is better than an exact answer: if the tolerance asks for more, it is out of reach.
-    if (findings_.exact) return ++iterations_, Outcome::kStalled;
-    if (model_.nanoseconds > cost::patience(model_.nanoseconds / (iterations_ + 1)))
-      return Outcome::kStalled;
-    if (model_.nanoseconds < next_pause_ && !(improved && may_suffice())) return Outcome::kRunning;
-    next_pause_ = model_.nanoseconds + cost::between_verdicts(exact_.exact_queries());
-    return Outcome::kPause;
-  }
-
-  void try_shortcuts() {
-    if (!start_.empty()) {
-      std::vector<double> x = start_;
-      if (findings_.polish(model_, x.data(), 2)) return;
-      model_.evaluate(start_.data());
-      findings_.consider(model_, start_.data());
-    }
-    if (exact_.table()) return start_.empty() ? scan() : void();
-    const Shape& shape = model_.shape();
-    // Two players with very many actions may have a pure equilibrium, but no room for a Jacobian.
-    const bool replies = shape.roles() == shape.players() && start_.empty();
-    if (replies && shape.players() <= 2) reply_in_turns();
-    // A linear game's loss is convex, and a Newton step from anywhere lands on its minimum.
-    if (!findings_.exact && exact_.linear()) findings_.polish(model_, shape.uniform().data(), 0);
-    if (!findings_.exact && replies && shape.players() > 2) reply_in_turns();
-  }
-
-  // Without a table to scan, a few best replies find the pure equilibria that sparse games abound
-  // in, at no more cost than the start of a path.
-  void reply_in_turns() {
-    constexpr int kMostReplies = 40;
-    const Shape& shape = model_.shape();
-    std::vector<Action> joint(shape.players());
-    std::vector<double> space(shape.size() + padded(1));
-    std::vector<const double*> rows(shape.roles());
-    for (int turn = 0, player = 0; turn < kMostReplies; ++turn) {
-      if (shape.size() > model_.max_queries - model_.queries) throw OutOfQueries();
-      model_.queries += shape.size();
-      exact_.rows(joint.data(), 1, Stream{}, rows.data(), space.data());
-      for (int content = 0;; player = (player + 1) % shape.players()) {
-        const double* row = rows[player];
-        const double* best = std::max_element(row, row + shape.actions(player));
-        if (*best > row[joint[player]]) {
-          joint[player] = static_cast<Action>(best - row);
-          break;
-        }
-        if (++content == shape.players()) return accept_pure(joint);
+  Entry& next_entry() {
+    if (entries_.empty()) {
+      std::vector<Entrant> all = entrants(model_.game(), start_);
+      entries_.reserve(all.size());
+      for (Entrant& entrant : all) {
+        if (!probe_ || probe_->without != entrant.name) entries_.push_back({std::move(entrant)});
       }
     }
+    return *std::min_element(entries_.begin(), entries_.end(),
+                             [](const Entry& a, const Entry& b) { return a.due() < b.due(); });
   }
 
-  void accept_pure(const std::vector<Action>& joint) {
-    std::fill(findings_.profile.begin(), findings_.profile.end(), 0.0);
-    for (int player = 0; player < model_.shape().players(); ++player) {
-      findings_.profile[model_.shape().start(player) + joint[player]] = 1;
+  // A search evaluates a model before it reads it, so copies with the same number can share one.
+  Linearisation& model_of(Index copy) { return copy == 0 ? model_ : *others_[copy - 1]; }
+
+  // After an interruption, or from a checkpoint. This work has been counted before.
+  void rebuild(Entry& entry) {
+    const double nanoseconds = model_.nanoseconds;
+    const Index queries = model_.queries, max_queries = model_.max_queries;
+    Archive archive = Archive::loading(entry.saved);
+    for (Index copy = 0; copy < entry.saved_copies; ++copy) {
+      model_of(copy).max_queries = Index{1} << 62;
+      entry.copies.push_back(entry.entrant.make(model_of(copy), copy));
+      archive(*entry.copies.back());
     }
-    findings_.gain = 0;
-    findings_.exact = true;
+    model_.nanoseconds = nanoseconds, model_.queries = queries, model_.max_queries = max_queries;
   }
 
-  void scan() {
-    PureScan pure(*exact_.table());
-    const bool found = pure.next(model_.max_queries - model_.queries);
-    model_.queries += pure.queries();
-    if (found) accept_pure(pure.equilibrium());
-  }
+  void take_turn(Entry& entry) {
+    const Index copies = found_.size();
+    while (others_.size() + 1 < copies)
+      others_.push_back(std::make_unique<Linearisation>(model_.game()));
+    if (entry.copies.empty()) rebuild(entry);
+    entry.copies.resize(copies);
+    for (Index copy = 1; copy < copies; ++copy) {
+      model_of(copy).nanoseconds = 0, model_of(copy).queries = 0;
+      model_of(copy).max_queries = model_.max_queries - model_.queries;
+    }
 
-  void schedule() {
-    const Shape& shape = model_.shape();
-    const double jacobian = cost::jacobian(exact_.exact_queries(), shape.size());
-    const auto enter = [&](cost::Turns turns, auto make) {
-      entries_.push_back({make, turns.share, -turns.lead * jacobian});
-    };
-    enter(start_.empty() ? cost::kGovindanWilsonTurns : cost::warm_turns(exact_.linear()),
-          [this] { return make_govindan_wilson(model_, Stream{}.child(0), start_); });
-    if (exact_.table() && shape.players() == 2) {
-      enter(cost::kLemkeHowsonTurns,
-            [this] { return make_lemke_howson(model_, Stream{}.child(1)); });
-      // Pivots alone are quicker on a small game.
-      if (std::min(shape.actions(0), shape.actions(1)) >= 40 && is_constant_sum(exact_)) {
-        enter(cost::kMehrotraTurns, [this] { return make_mehrotra(model_); });
+    const double began = model_.nanoseconds, length = cost::turn(entry.spent, entry.saved.size());
+    parallel_for(copies, copies * length, [&](Index copy) {
+      Linearisation& model = model_of(copy);
+      std::unique_ptr<Search>& search = entry.copies[copy];
+      const double until = model.nanoseconds + length;
+      if (!search) search = entry.entrant.make(model, copy);
+      while (search && !search->exhausted() && !found_[copy].exact && model.nanoseconds < until) {
+        search->step(found_[copy]);
       }
-    }
-    enter({1, 0}, [this] {
-      // The scan waits until now if there is a start, near which an answer is cheaper to find.
-      if (!start_.empty() && exact_.table()) scan();
-      return make_hasty_logit(model_, Stream{}.child(2));
     });
-    if (suits_annealing(exact_)) {
-      enter(cost::annealing_turns(jacobian),
-            [this] { return make_annealing(model_, Stream{}.child(3)); });
+    const double spent = model_.nanoseconds - began;
+    for (Index copy = 1; copy < copies; ++copy) {
+      model_.nanoseconds += model_of(copy).nanoseconds;
+      model_.queries += model_of(copy).queries;
     }
-  }
+    if (model_.queries > model_.max_queries) throw OutOfQueries();
 
-  void search() {
-    if (entries_.empty()) schedule();
-    const auto next = std::min_element(entries_.begin(), entries_.end(),
-                                       [](auto& a, auto& b) { return a.spent < b.spent; });
-    if (!next->search) next->search = next->make();
-    if (findings_.exact) return;
-    const double began = model_.nanoseconds;
-    next->search->step(findings_);
-    next->spent += (model_.nanoseconds - began) / next->share;
-    if (next->search->exhausted()) entries_.erase(next);
-  }
-
-  // Whether the best profile is worth the driver's verdict before it is exact.
-  bool may_suffice() const {
-    if (tolerance_.of_payoffs_in_play != Tolerance::kNone) return false;
-    for (int role = 0; role < model_.shape().roles(); ++role) {
-      const double allowed = tolerance_.allowed_gain(exact_, role);
-      if (exact_.range(role).width() > 0 && findings_.gain * model_.scale(role) > allowed)
-        return false;
+    entry.spent += spent;
+    if (!entry.copies[0] || entry.copies[0]->exhausted()) {
+      entry.spent = Tolerance::kNone;
+      entry.copies.clear();
     }
-    return true;
+    if (found_[0].exact) return;
+    entry.saved_copies = entry.copies.size();
+    Archive archive = Archive::saving(entry.saved);
+    for (const auto& search : entry.copies) archive(*search);
   }
 
-  const ExactGame& exact_;
+  Linearisation& model_;
   const std::vector<double> start_;
-  const Tolerance tolerance_;
-  Linearisation model_;
-  Findings findings_;
+  Probe* const probe_;
+  std::vector<std::unique_ptr<Linearisation>> others_;
   std::vector<Entry> entries_;
-  double last_step_ = 0, next_pause_ = cost::between_verdicts(0);
+  std::vector<Findings> found_;  // by each copy, in this turn
+  bool tried_shortcuts_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Solver> make_default_solver(const ExactGame& game, const std::vector<double>& start,
-                                            const Tolerance& tolerance) {
-  return std::make_unique<Portfolio>(game, start, tolerance);
+std::unique_ptr<Search> make_portfolio(Linearisation& model, std::vector<double> start,
+                                       Probe* probe) {
+  return std::make_unique<Portfolio>(model, std::move(start), probe);
 }
 
 }  // namespace nashfast

@@ -1,23 +1,36 @@
-// An equilibrium of any exact game, to rounding error, by a portfolio of searches that take turns
-// (Gomes and Selman, 2001).
+// An equilibrium of any exact game, to rounding error, by searches that fail on different games and
+// take turns (Gomes and Selman, 2001). Turns are shared by modelled time and not by the clock, so
+// the answer depends on neither the machine's load nor the number of threads.
 #pragma once
 
-#include <memory>
+#include <functional>
+#include <map>
+#include <string>
 
-#include "games/dense/dense_table.hpp"
-#include "loss/verdict.hpp"
-#include "solvers/solver.hpp"
+#include "core/cost.hpp"
+#include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
 
-// `start` may be empty. The answer depends on the arguments alone, and is judged by the caller.
-std::unique_ptr<Solver> make_default_solver(const ExactGame& game, const std::vector<double>& start,
-                                            const Tolerance& tolerance);
+struct Entrant {
+  const char* name;
+  cost::Turns turns;
+  // Called at the first turn of each copy, and again on resuming. Null if it does not suit the
+  // game.
+  std::function<std::unique_ptr<Search>(Linearisation& model, Index copy)> make;
+};
 
-// The same on each of a stack of small games, with axes (games, players, m_1, ..., m_n). Writes
-// each game's flat profile, its players' payoffs, its exploitability and whether that is rounding
-// error.
-void solve_many(const StridedTensor& stack, Index games, const std::vector<Index>& actions,
-                double* profiles, double* payoffs, double* exploitabilities, bool* converged);
+// The searches for a game that no shortcut solves. One of them is never exhausted.
+std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& start);
+
+// For the benchmarks: an entrant to leave out, and the seconds that the others took.
+struct Probe {
+  std::string without;
+  std::map<std::string, double> seconds;
+};
+
+// `start` may be empty. A step is a whole turn, and if it throws, nothing has changed.
+std::unique_ptr<Search> make_portfolio(Linearisation& model, std::vector<double> start = {},
+                                       Probe* probe = nullptr);
 
 }  // namespace nashfast

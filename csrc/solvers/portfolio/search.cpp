@@ -18,6 +18,19 @@ bool Findings::polish(Linearisation& model, double* x, int patience) {
   return exact = true;
 }
 
+bool Findings::accept(Linearisation& model, double* x) {
+  model.evaluate(x);
+  if (!meets(model.game(), x, model.g(), kToRoundingError)) return polish(model, x, 2);
+  std::copy_n(x, profile.size(), profile.begin());
+  gain = 0;
+  return exact = true;
+}
+
+void count_queries(Linearisation& model, Index count) {
+  if (count > model.max_queries - model.queries) throw OutOfQueries();
+  model.queries += count;
+}
+
 Index luby(Index attempt) {
   for (++attempt;;) {
     Index power = 1;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "continuation/support_newton.hpp"
+#include "core/archive.hpp"
 #include "core/random.hpp"
 
 namespace nashfast {
@@ -19,26 +20,39 @@ struct Findings {
   void consider(const Linearisation& model, const double* x);
   // Tries Newton's method from x, which it overwrites. Returns whether that found an equilibrium.
   bool polish(Linearisation& model, double* x, int patience);
+  // The same for an x that should need no polish.
+  bool accept(Linearisation& model, double* x);
+  void state(Archive& archive) { archive(profile, gain, exact); }
 };
 
 class Search {
  public:
   virtual ~Search() = default;
-  // Does about one Jacobian's work, and adds its cost to the model's. Restarts itself as needed.
+  // Does a short piece of work, and adds its cost to the model's. Restarts itself as needed.
   virtual void step(Findings& findings) = 0;
   // Whether it has nothing left to try.
   virtual bool exhausted() const { return false; }
+  // Lists what a checkpoint needs, beyond what the constructor makes again.
+  virtual void state(Archive& archive) = 0;
 };
 
-std::unique_ptr<Search> make_hasty_logit(Linearisation& model, Stream stream);
+// Adds to the model's count, or throws OutOfQueries.
+void count_queries(Linearisation& model, Index count);
+
+// `start` may be empty. With one, the scan for a pure equilibrium is left to a search.
+void try_shortcuts(Linearisation& model, const std::vector<double>& start, Findings& findings);
+std::unique_ptr<Search> make_late_scan(Linearisation& model);
+
+// These two need a table, and Lemke-Howson two players.
+std::unique_ptr<Search> make_support_enumeration(Linearisation& model);
 std::unique_ptr<Search> make_lemke_howson(Linearisation& model, Stream stream);
+
+// The first prior is uniform, or random like the later ones.
+std::unique_ptr<Search> make_hasty_logit(Linearisation& model, Stream stream, bool uniform);
 
 // Given a `start`, the first bonuses are the ones that make it an equilibrium.
 std::unique_ptr<Search> make_govindan_wilson(Linearisation& model, Stream stream,
                                              const std::vector<double>& start = {});
-// Only the path from `start`, for at most `steps`.
-void follow_govindan_wilson(Linearisation& model, Stream stream, const std::vector<double>& start,
-                            int steps, Findings& findings);
 
 // Whether it is a two-player table whose payoffs, each player's scaled to [0, 1], add up to 1.
 bool is_constant_sum(const ExactGame& game);

@@ -1,0 +1,94 @@
+// Which searches take part on a game, and on what terms.
+#include <algorithm>
+#include <cmath>
+
+#include "core/memory.hpp"
+#include "solvers/portfolio/portfolio.hpp"
+
+namespace nashfast {
+namespace {
+
+// The variance of the sum of the players' standardised payoffs, over what it would be if they were
+// independent: 0 in a zero-sum game, and 1 + (players - 1) ρ in a covariant one. From a sample.
+double common_interest(const ExactGame& game) {
+  constexpr Index kSamples = 128;
+  const Shape& shape = game.shape();
+  const int n = shape.players();
+  Scratch scratch;
+  Action* joints = scratch.take<Action>(kSamples * n);
+  double *payoffs = scratch.take(kSamples * n), *sums = scratch.zeros(kSamples);
+  for (Index i = 0; i < kSamples; ++i) {
+    for (int k = 0; k < n; ++k)
+      joints[i * n + k] = static_cast<Action>(Stream{}.below(i * n + k, shape.actions(k)));
+  }
+  game.payoffs(joints, kSamples, Stream{}, payoffs);
+  for (int k = 0; k < n; ++k) {
+    const double unit = 1 / std::max(game.range(k).width(), 1e-300);
+    double mean = 0, squares = 1e-300;
+    for (Index i = k; i < kSamples * n; i += n) mean += (payoffs[i] *= unit) / kSamples;
+    for (Index i = k; i < kSamples * n; i += n)
+      squares += (payoffs[i] - mean) * (payoffs[i] - mean);
+    const double weight = 1 / std::sqrt(squares);
+    for (Index i = 0; i < kSamples; ++i) sums[i] += (payoffs[i * n + k] - mean) * weight;
+  }
+  double total = 0;
+  for (Index i = 0; i < kSamples; ++i) total += sums[i] * sums[i];
+  return total / n;
+}
+
+// Opposed interests leave few equilibria with small supports. A small table is searched sooner
+// than it is sampled.
+bool favours_small_supports(const ExactGame& game) {
+  return game.exact_queries() < 1000 || common_interest(game) > 0.72;
+}
+
+}  // namespace
+
+std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& start) {
+  const Shape& shape = game.shape();
+  const double jacobian = cost::jacobian(game.exact_queries(), shape.size());
+  const bool warm = !start.empty(), pair = game.table() && shape.players() == 2;
+  const bool small = game.table() && favours_small_supports(game);
+  std::vector<Entrant> all;
+  all.reserve(8);
+
+  if (warm && game.table()) {
+    // Near a start, an answer is cheaper to find than by reading the table.
+    all.push_back(
+        {"pure scan", {}, [](Linearisation& model, Index) { return make_late_scan(model); }});
+  }
+  if (small && shape.players() > 2) {
+    all.push_back({"support enumeration", cost::enumeration_turns(jacobian, warm),
+                   [](Linearisation& model, Index) { return make_support_enumeration(model); }});
+  }
+  all.push_back({"Govindan-Wilson",
+                 warm ? cost::warm_turns(jacobian, game.linear())
+                      : cost::govindan_wilson_turns(jacobian, small),
+                 [&start](Linearisation& model, Index copy) {
+                   return make_govindan_wilson(model, Stream{}.child(0).child(copy),
+                                               copy == 0 ? start : std::vector<double>());
+                 }});
+  if (pair) {
+    all.push_back({"Lemke-Howson", cost::lemke_howson_turns(jacobian, small),
+                   [](Linearisation& model, Index copy) {
+                     return make_lemke_howson(model, Stream{}.child(1).child(copy));
+                   }});
+  }
+  // Pivots alone are quicker on a small game.
+  if (pair && std::min(shape.actions(0), shape.actions(1)) >= 40) {
+    all.push_back({"Mehrotra", {10, 95 * jacobian}, [](Linearisation& model, Index) {
+                     return is_constant_sum(model.game()) ? make_mehrotra(model) : nullptr;
+                   }});
+  }
+  all.push_back({"logit", cost::logit_turns(jacobian), [](Linearisation& model, Index copy) {
+                   return make_hasty_logit(model, Stream{}.child(2).child(copy), copy == 0);
+                 }});
+  if (suits_annealing(game)) {
+    all.push_back({"annealing", cost::kAnnealingTurns, [](Linearisation& model, Index copy) {
+                     return make_annealing(model, Stream{}.child(3).child(copy));
+                   }});
+  }
+  return all;
+}
+
+}  // namespace nashfast
