@@ -65,6 +65,8 @@ def original(kind, rng, common):
     roles = np.array([0, 0, 1] if kind == "symmetric" else [0, 1, 2])
     shape = np.array([3, 2, 2])[roles]
     payoffs = rng.random((3, *shape))
+    if not common:  # opposed interests leave few pure equilibria
+        payoffs -= 0.9 * payoffs.mean(axis=0)
     if kind == "sparse":
         payoffs *= rng.random(shape) < 0.7
     if kind == "polymatrix":

@@ -57,7 +57,9 @@ def solve(
     A run that misses its tolerance returns its best profile, with a `ConvergenceWarning`.
     """
     workers = 0 if threads is None else checks.threads(threads)
-    limited = not (tol is None and atol is None and max_time is None and max_queries is None)
+    limited = not (tol is None and atol is None and max_queries is None)
+    # One chunk takes far less than a second.
+    limited = limited or (max_time is not None and checks.max_time(max_time) < 1)
     watched = not (callback is None and checkpoint is None and executor is None)
     if method is None and start is None and rng is None and not (limited or watched):
         game = game if type(game) is DenseGame else as_game(game)

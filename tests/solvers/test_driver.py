@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import nashfast as nf
 
 from support import reference
+from support.simulators import assert_same_solution
 
 GAME = nf.games.covariant(3, 4, rng=0)
 ENDLESS = nf.SGD(samples=1, steps=10**15)
@@ -123,3 +124,9 @@ def test_a_callback_that_writes_in_its_solution_changes_nothing():
     watched = missed("max_steps", GAME, callback=scribble, **settings)
     assert_array_equal(watched.profile, plain.profile)
     assert_array_equal(watched.payoffs, plain.payoffs)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_tiny_game_s_shortcut_gives_what_the_loop_gives(seed):
+    game = nf.games.covariant(2 + seed % 2, 4, rho=-0.4, rng=seed)
+    assert_same_solution(nf.solve(game), nf.solve(game, callback=lambda so_far: False))
