@@ -34,6 +34,7 @@ from ._results.cells import Cells
 from ._results.solution import Solution, Status
 from ._simulation.certificate import Certificate, certify
 from .games.base import DenseGame, Game
+from .games.observations import Observations
 from .games.polymatrix import PolymatrixGame
 from .games.simulator import SimulatorGame, get_include
 from .games.sparse import SparseGame
@@ -56,6 +57,7 @@ __all__ = [
     "Game",
     "Logit",
     "LogitPath",
+    "Observations",
     "PolymatrixGame",
     "RegretMatching",
     "SimulatorGame",

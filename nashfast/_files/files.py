@@ -11,6 +11,7 @@ from .._base.atomic import replacing
 from .._results.solution import Solution
 from ..games.base import Game
 from . import formats
+from .npz import Content
 from .options import Options, refuse_others
 from .streams import read_up_to, rewound
 
@@ -62,7 +63,7 @@ def read_game(path: File, format: str | None = None, **options: Any) -> Game:
     return game
 
 
-def write_file(content: Game | Solution, path: File, format: str | None, **options: bool) -> None:
+def write_file(content: Content, path: File, format: str | None, **options: bool) -> None:
     name = _name(path, "write")
     chosen = None if format is None else formats.named(format)
     with _blaming(name):
@@ -70,7 +71,8 @@ def write_file(content: Game | Solution, path: File, format: str | None, **optio
         if chosen is None:
             raise ValueError(formats.UNKNOWN)
         if not isinstance(content, Game) and chosen.name != "npz":
-            raise ValueError(f"the {chosen.name} format holds games: write a Solution as .npz")
+            what = "a Solution" if isinstance(content, Solution) else "Observations"
+            raise ValueError(f"the {chosen.name} format holds games: write {what} as .npz")
         refuse_others(options, chosen.write_options, f"the {chosen.name} format")
         settings = {**chosen.settings, **{key: True for key in options if options[key]}}
         if not isinstance(path, io.TextIOBase):

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from .._base.pickling import Picklable
 from .._results.cells import Cells
 from .._results.solution import Solution
 from ..games.base import DenseGame, Game
+from ..games.observations import Observations
 from ..games.polymatrix import PolymatrixGame
 from ..games.sparse import SparseGame
 from ..games.symmetric import SymmetricGame
@@ -21,6 +22,8 @@ from .notices import quote
 from .npy import read_array
 from .options import Options
 
+Content: TypeAlias = Game | Observations | Solution
+
 _VERSION = 1
 _MANIFEST = "nashfast"
 _ALLOWANCE = 50 * 10**6
@@ -29,11 +32,11 @@ _MANIFEST_ALLOWANCE = 10**6
 # A file can name nothing else to be built.
 _KINDS: dict[str, type[Picklable]] = {
     cls.__name__: cls
-    for cls in (DenseGame, SymmetricGame, SparseGame, PolymatrixGame, Solution, Cells)
+    for cls in (DenseGame, SymmetricGame, SparseGame, PolymatrixGame, Observations, Solution, Cells)
 }
 
 
-def read(stream: IO[bytes], options: Options) -> Game | Solution:
+def read(stream: IO[bytes], options: Options) -> Content:
     with archives.opened(stream, ".npz", allowance=_ALLOWANCE) as archive:
         names = [name.removesuffix(".npy") for name in archive.namelist()]
         unread = dict(zip(names, archive.infolist(), strict=True))
@@ -58,7 +61,7 @@ def read(stream: IO[bytes], options: Options) -> Game | Solution:
         return _restore(parse_json(load(_MANIFEST).tobytes().decode()), load)
 
 
-def write(obj: Game | Solution, stream: IO[bytes]) -> None:
+def write(obj: Content, stream: IO[bytes]) -> None:
     if isinstance(obj, Game):
         obj._exact("write", instead="tabulate()")
     arrays: dict[str, NDArray[Any]] = {}
@@ -92,7 +95,7 @@ def _encode(value: Any, path: str, arrays: dict[str, NDArray[Any]]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _restore(manifest: Any, load: Callable[[str], NDArray[Any]]) -> Game | Solution:
+def _restore(manifest: Any, load: Callable[[str], NDArray[Any]]) -> Content:
     try:
         _check_version(manifest["format"], _VERSION)
         obj = _decode(manifest, load)
@@ -100,8 +103,8 @@ def _restore(manifest: Any, load: Callable[[str], NDArray[Any]]) -> Game | Solut
             _check_solution(obj)
     except (TypeError, LookupError, AttributeError, OverflowError, RecursionError) as error:
         raise ValueError(f"the archive's manifest is damaged: {quote(error)}") from None
-    if not isinstance(obj, Game | Solution):
-        raise ValueError("the archive holds neither a game nor a Solution")
+    if not isinstance(obj, Content):
+        raise ValueError("the archive holds no game, Observations or Solution")
     return obj
 
 

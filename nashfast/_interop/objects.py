@@ -18,6 +18,7 @@ from .._files.options import OF_MATRICES, Options
 from .._files.tables import frames
 from .._results.solution import Solution
 from ..games.base import DenseGame, Game
+from ..games.observations import Observations
 
 
 def as_game(obj: Any, **options: Any) -> Game:
@@ -63,7 +64,7 @@ def write(
     outcomes: .nfg's outcome form, in place of its payoff form.
     grid: a table as a grid, in place of one row for each joint action.
     """
-    content = obj if isinstance(obj, Solution) else as_game(obj)
+    content = obj if isinstance(obj, Solution | Observations) else as_game(obj)
     write_file(content, path, format, outcomes=outcomes, grid=grid)
 
 

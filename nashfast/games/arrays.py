@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
@@ -15,6 +15,7 @@ Tensors: TypeAlias = NDArray[Any] | list[NDArray[Any]]
 STORAGE = (np.float64, np.float32, np.int16, np.int8)
 # An array of NumPy 1 has at most 32 axes, and one of them is the player.
 MOST_PLAYERS = 31
+LARGEST_PAYOFF = 1e300
 
 
 def items(values: object, name: str, wanted: object) -> list[Any]:
@@ -32,6 +33,24 @@ def sizes(values: object, name: str) -> tuple[int, ...]:
     if not (listed := items(values, name, "whole numbers")):
         raise ValueError(f"{name} is empty: a game needs at least one player")
     return tuple(checks.count(value, f"{name}[{k}]") for k, value in enumerate(listed))
+
+
+def bounds(given: ArrayLike | None, roles: int) -> list[tuple[float, float]]:
+    """(low, high) for each role, or nothing."""
+    if given is None:
+        return []
+    pairs = checks.real_array(given, "bounds").astype(np.float64)
+    if pairs.shape not in ((2,), (roles, 2)):
+        raise ValueError(
+            f"bounds: expected (low, high), or one such pair for each of the {roles} players or "
+            f"roles, got shape {pairs.shape}"
+        )
+    checked = [(low, high) for low, high in np.broadcast_to(pairs, (roles, 2)).tolist()]
+    for role, (low, high) in enumerate(checked):
+        if not -LARGEST_PAYOFF <= low <= high <= LARGEST_PAYOFF:
+            where = f"[{role}]" if pairs.ndim == 2 else ""
+            raise ValueError(f"bounds{where}: expected finite low <= high, got ({low}, {high})")
+    return checked
 
 
 def of_players(payoffs: object) -> Tensors:

@@ -18,13 +18,13 @@ from .._calls.compiled import CompiledFunction, as_compiled
 from .._calls.dispatch import through
 from .._calls.function import PythonFunction, call_in_turn
 from .._calls.journal import Journal
+from . import arrays
 from .arrays import sizes
 from .base import Game
 from .tabulation import Table
 
 # A compiled call's arrays then stay in the cache.
 _COMPILED_PAYOFFS = 1 << 13
-_LARGEST_PAYOFF = 1e300
 
 
 def get_include() -> str:
@@ -64,7 +64,7 @@ class SimulatorGame(Game):
         self._function = as_compiled(fn) or _python_function(fn, self._noisy)
         self._shape = sizes(shape, "shape")
         self._counts = (1,) * len(self._shape) if counts is None else sizes(counts, "counts")
-        self._bounds = _checked_bounds(bounds, len(self._shape))
+        self._bounds = arrays.bounds(bounds, len(self._shape))
         self._batch_size = checks.count(batch_size, "batch_size")
         self._shift, self._scale = 0.0, 1.0
         super().__init__(self._new_kernel(), player_labels, action_labels)
@@ -163,20 +163,3 @@ def _python_function(fn: Any, noisy: bool) -> PythonFunction:
         call = "fn(actions, rng), as noisy=True" if noisy else "fn(actions), unless noisy=True"
         raise TypeError(f"fn: it is called as {call}, but it takes {signature}: {error}") from None
     return PythonFunction(fn, noisy)
-
-
-def _checked_bounds(bounds: ArrayLike | None, roles: int) -> list[tuple[float, float]]:
-    if bounds is None:
-        return []
-    pairs = checks.real_array(bounds, "bounds").astype(np.float64)
-    if pairs.shape not in ((2,), (roles, 2)):
-        raise ValueError(
-            f"bounds: expected (low, high), or one such pair for each of the {roles} players or "
-            f"roles, got shape {pairs.shape}"
-        )
-    checked = [(low, high) for low, high in np.broadcast_to(pairs, (roles, 2)).tolist()]
-    for role, (low, high) in enumerate(checked):
-        if not -_LARGEST_PAYOFF <= low <= high <= _LARGEST_PAYOFF:
-            where = f"[{role}]" if pairs.ndim == 2 else ""
-            raise ValueError(f"bounds{where}: expected finite low <= high, got ({low}, {high})")
-    return checked

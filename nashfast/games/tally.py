@@ -53,6 +53,11 @@ class Tally:
         """Views of a (batch, players) array."""
         return np.split(array, np.cumsum(self.counts[:-1], dtype=int), axis=1)
 
+    def order(self, joints: NDArray[Any]) -> Ints:
+        """For each joint action, the order of the players that sorts it within each role."""
+        starts = np.repeat(np.cumsum(self.shape) - self.shape, self.counts)
+        return np.argsort(joints + starts, axis=1, kind="stable")
+
     def joints(self, rows: Ints) -> NDArray[np.int32]:
         """Each row's joint action, sorted within each role."""
         return self._ranking.unrank(rows) if self._ranking else self._joints[rows]
@@ -118,6 +123,20 @@ class Tally:
         self.repeats[own] += added
         if (present < added[:, None]).any():
             self.gaps[own] += added[:, None] - present
+
+    def moved(self, shape: Sequence[int], places: Sequence[Ints]) -> "Tally":
+        """The same observations in a game whose action `places[role][a]` is this one's a."""
+        tally, rows = Tally(shape, self.counts), np.arange(self.rows)
+        before = self.joints(rows)
+        after = np.hstack(list(map(np.take, places, self.by_role(before))))
+        order = tally.order(after)
+        after = np.take_along_axis(after, order, 1)
+        tally.rows_of(after)
+        old, new = np.take_along_axis(self.columns(before), order, 1), tally.columns(after)
+        tally.repeats[:] = self.repeats[rows]
+        for name in ("gaps", "means", "squares"):
+            vars(tally)[name][rows[:, None], new] = vars(self)[name][rows[:, None], old]
+        return tally
 
     def whole_rows(self) -> Ints:
         """Those that have a payoff for every player."""
