@@ -12,6 +12,7 @@ from ._base.notices import ConvergenceWarning
 from ._base.pickling import publish as _publish
 from ._enumeration.enumeration import Equilibria, equilibria
 from ._enumeration.selection import select
+from ._interop.logs import read_observations
 from ._loss.estimators import (
     Estimate,
     estimate_gradient,
@@ -88,6 +89,7 @@ __all__ = [
     "qre",
     "qre_path",
     "read",
+    "read_observations",
     "sample_actions",
     "select",
     "solve",

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from typing import IO, Any, TypeAlias
 
@@ -11,6 +11,7 @@ from .._base.atomic import replacing
 from .._results.solution import Solution
 from ..games.base import Game
 from . import formats
+from .notices import announcing
 from .npz import Content
 from .options import Options, refuse_others
 from .streams import read_up_to, rewound
@@ -29,44 +30,66 @@ def read(
     zero_sum: bool = False,
     symmetric: bool = False,
     decimal: str | None = None,
+    total: float | None = None,
+    slash: str | None = None,
+    keep: Collection[str] = (),
+    drop: Collection[str] = (),
 ) -> Any:
-    """The game in a file or an open stream, or the Solution in an .npz file.
+    """The game in a file or an open stream, or the Solution or Observations in an .npz file.
 
-    format: "nfg", "gam", "csv", "tsv", "xlsx", "json", "npy" or "npz". None follows the suffix.
+    format: "nfg", "gam", "csv", "tsv", "text", "xlsx", "json", "npy" or "npz". None follows the
+        suffix, or else the content.
     sheet: a worksheet's name, or its position from 0.
     actions, payoffs: the names of a table's columns, one of each for each player.
-    zero_sum, symmetric: what a grid with one number a cell, or a lone matrix, stands for.
+    zero_sum, symmetric: what a table with one number for each pair of actions stands for.
     decimal: "." or ",", for a table whose numbers do not show their decimal mark.
+    total: what the two sides of a match-up add up to, for filling in mirror cells.
+    slash: whether 62/38 is a "fraction" or a "split".
+    keep, drop: the labels of rows and columns that are, or are not, part of the game.
 
-    A file that is ambiguous or faulty raises a ValueError with the cause and the place.
+    A file that is ambiguous or faulty raises a ValueError with the cause and the place. Whatever
+    was dropped, filled in or inferred is announced in one Notice.
     """
-    options = Options(sheet, actions, payoffs, zero_sum, symmetric, decimal)
+    matchups = total, slash, keep, drop
+    return load(
+        path, format, Options(sheet, actions, payoffs, zero_sum, symmetric, decimal, *matchups)
+    )
+
+
+def load(path: File, format: str | None, options: Options) -> Any:
     name = _name(path, "read")
-    chosen = None if format is None else formats.named(format)
-    with _blaming(name), _opened(path) as stream:
-        chosen = chosen or formats.of_path(name)
+    chosen = None if format is None else formats.named(format, reading=True)
+    with blaming(name), _opened(path) as stream:
+        chosen = chosen or formats.of_path(name, reading=True)
         head = bytes(read_up_to(stream, _HEAD))
         # What a file declares itself to be cannot be mistaken, unlike its name.
-        chosen = formats.of_content(head) or chosen
+        chosen = formats.of_content(head, chosen)
         if not head:
             raise ValueError("the file is empty")
-        if chosen is None:
-            raise ValueError(formats.UNKNOWN)
-        options.check(chosen.read_options, f"the {chosen.name} format")
-        return chosen.module.read(rewound(stream, head), options)
+        reader = chosen or formats.TEXT
+        checked = options.check(reader.read_options, f"the {reader.name} format")
+        try:
+            return announcing(lambda: reader.module.read(rewound(stream, head), checked))
+        except ValueError as error:
+            if chosen:
+                raise
+            raise ValueError(
+                f"{error} (the name does not tell the format, so it was read as text)"
+            ) from None
 
 
 def read_game(path: File, format: str | None = None, **options: Any) -> Game:
     game = read(path, format, **options)
     if not isinstance(game, Game):
-        raise ValueError(f"{_name(path, 'read')}: the file holds a Solution, not a game")
+        what = "a Solution" if isinstance(game, Solution) else "Observations"
+        raise ValueError(f"{_name(path, 'read')}: the file holds {what}, not a game")
     return game
 
 
 def write_file(content: Content, path: File, format: str | None, **options: bool) -> None:
     name = _name(path, "write")
     chosen = None if format is None else formats.named(format)
-    with _blaming(name):
+    with blaming(name):
         chosen = chosen or formats.of_path(name)
         if chosen is None:
             raise ValueError(formats.UNKNOWN)
@@ -99,7 +122,7 @@ def _name(file: Any, method: str) -> str:
 
 
 @contextmanager
-def _blaming(name: str) -> Iterator[None]:
+def blaming(name: str) -> Iterator[None]:
     """Puts the file's name in front of an error's message."""
     try:
         yield

@@ -1,10 +1,16 @@
 """Labels changed to suit a format, with a notice."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 
 from .._base.notices import notify
 from ..games.base import Game
 from .notices import first_few, quote
+
+
+def folded(label: str) -> str:
+    """The same for all spellings that differ in case, spaces or the encoding of accents."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
 
 
 class Relabeller:

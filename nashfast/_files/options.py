@@ -1,12 +1,16 @@
 """What the caller says about a file or a table, and the game that one matrix then stands for."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import math
+from collections.abc import Collection, Iterable, Sequence
+from numbers import Real
+from typing import Any, Literal, NamedTuple
 
 from numpy.typing import NDArray
 
 from .._base import checks
 from ..games.base import DenseGame
+from .labels import folded
+from .notices import listed
 
 SAY_WHICH = (
     "say whether the game is zero-sum or symmetric, with zero_sum=True or symmetric=True "
@@ -14,7 +18,7 @@ SAY_WHICH = (
 )
 NAME_THEM = "name the columns with actions=[...] and payoffs=[...] (--actions and --payoffs)"
 OF_MATRICES = ("zero_sum", "symmetric")
-OF_TABLES = ("actions", "payoffs", "decimal", *OF_MATRICES)
+OF_TABLES = ("actions", "payoffs", "decimal", "total", "slash", "keep", "drop", *OF_MATRICES)
 
 
 class Options(NamedTuple):
@@ -26,13 +30,24 @@ class Options(NamedTuple):
     zero_sum: bool = False
     symmetric: bool = False
     decimal: str | None = None
+    total: float | None = None
+    slash: str | None = None
+    keep: Collection[str] = ()
+    drop: Collection[str] = ()
+    # What the caller is after. Only tables can give anything but a game.
+    goal: Literal["game", "chart", "scores", "log"] = "game"
 
     @property
     def one_matrix(self) -> bool:
         return self.zero_sum or self.symmetric
 
     def check(self, known: Sequence[str], what: str) -> "Options":
-        refuse_others(self._asdict(), known, what)
+        """With the labels in `keep` and `drop` in a form that can be looked up."""
+        keep, drop = _labels(self.keep, "keep"), _labels(self.drop, "drop")
+        given = self._replace(keep=keep, drop=drop)
+        implied = OF_MATRICES if self.goal in ("chart", "scores") else ()
+        others = {**given._asdict(), "keep": keep or None, "drop": drop or None}
+        refuse_others(others, (*known, *implied, "goal"), what)
         for name, value in zip(OF_MATRICES, (self.zero_sum, self.symmetric), strict=True):
             if value not in (None, True, False):
                 raise TypeError(f"{name}: expected True or False, got {value!r}")
@@ -42,11 +57,31 @@ class Options(NamedTuple):
             raise ValueError("zero_sum and symmetric: give one or the other")
         if self.decimal is not None:
             checks.choice(self.decimal, "decimal", (".", ","))
-        if (self.actions is None) != (self.payoffs is None):
+        if self.slash is not None:
+            checks.choice(self.slash, "slash", ("fraction", "split"))
+        if self.total is not None:
+            if isinstance(self.total, bool) or not isinstance(self.total, Real):
+                raise TypeError(f"total: expected a number, got {type(self.total).__name__}")
+            if not math.isfinite(self.total):
+                raise ValueError(f"total: expected a finite number, got {self.total}")
+            if not self.one_matrix:
+                raise ValueError(f"total is for match-ups with one number a cell: {SAY_WHICH}")
+        if (self.actions is None) != (self.payoffs is None) and not self.one_matrix:
             raise ValueError("actions and payoffs: name the columns of both, or of neither")
-        if self.actions is not None and self.one_matrix:
-            raise ValueError("actions and payoffs are for a long table, and not for a grid")
-        return self
+        if keep & drop:
+            raise ValueError(f"keep and drop both have {listed(sorted(keep & drop))}")
+        return given
+
+    def keeps(self, label: str) -> bool:
+        return bool(self.keep) and folded(label) in self.keep
+
+    def drops(self, label: str) -> bool:
+        return bool(self.drop) and folded(label) in self.drop
+
+    def require_labels(self, labels: Sequence[str]) -> None:
+        for name, wanted in (("keep", self.keep), ("drop", self.drop)):
+            if wanted and (unknown := sorted(set(wanted).difference(map(folded, labels)))):
+                raise ValueError(f"{name}: no row or column has the label {listed(unknown)}")
 
     def game_of(self, payoffs: NDArray[Any], **labels: Any) -> DenseGame:
         """Unless the caller says what one matrix stands for, `payoffs` must have every player's."""
@@ -60,6 +95,13 @@ class Options(NamedTuple):
         if self.zero_sum:
             return DenseGame.zero_sum(payoffs, **labels)
         return DenseGame([payoffs, payoffs.T], **labels)
+
+
+def _labels(labels: object, name: str) -> frozenset[str]:
+    if labels is not None and not isinstance(labels, Iterable):
+        raise TypeError(f"{name}: expected a list of labels, got {type(labels).__name__}")
+    items = [labels] if isinstance(labels, str) else () if labels is None else labels
+    return frozenset(folded(str(label)) for label in items)
 
 
 def refuse_others(options: dict[str, Any], known: Sequence[str], what: str) -> None:

@@ -10,7 +10,7 @@ from ..games.base import Game
 from . import archives
 from .notices import quote
 from .options import Options
-from .tables import layout, writing
+from .tables import pipeline, writing
 from .tables.sheet import Sheet, from_values
 
 _MOST_ROWS = 1 << 20
@@ -22,7 +22,7 @@ _UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _OVERLAP = 32
 
 
-def read(stream: IO[bytes], options: Options) -> Game:
+def read(stream: IO[bytes], options: Options) -> Any:
     openpyxl, sheet = _openpyxl(), options.sheet
     with archives.opened(stream, ".xlsx", allowance=_ALLOWANCE) as archive:
         size, uncalculated = _inspect(archive)
@@ -41,9 +41,7 @@ def read(stream: IO[bytes], options: Options) -> Game:
         except Exception as error:
             raise ValueError(f"the workbook is damaged: {quote(error)}") from None
     try:
-        game = layout.read(sheets, options)
-        if formulas and (used := formulas.intersection(_labels(game))):
-            raise ValueError(f"{quote(min(used))} is a label")
+        return pipeline.read(sheets, options)
     except ValueError as error:
         if not formulas:
             raise
@@ -51,7 +49,6 @@ def read(stream: IO[bytes], options: Options) -> Game:
             f"{error}; the workbook's formulas have not been calculated: open it in a "
             "spreadsheet, and save it"
         ) from None
-    return game
 
 
 def write(game: Game, stream: IO[bytes], *, grid: bool = False) -> None:
@@ -60,7 +57,7 @@ def write(game: Game, stream: IO[bytes], *, grid: bool = False) -> None:
     height = (dense.shape[0] + 3) * math.prod(dense.shape[2:]) if grid else math.prod(dense.shape)
     if height >= _MOST_ROWS:
         raise ValueError(f"a worksheet holds {_MOST_ROWS:,} rows, and this game needs more")
-    if max(map(len, _labels(dense))) > _LONGEST_TEXT - 20:
+    if max(map(len, sum(dense.action_labels, dense.player_labels))) > _LONGEST_TEXT - 20:
         raise ValueError(
             f"a label is longer than a worksheet's limit of {_LONGEST_TEXT} characters"
         )
@@ -82,10 +79,6 @@ def write(game: Game, stream: IO[bytes], *, grid: bool = False) -> None:
 
 class _Refusal(ValueError):
     """One of our own errors, from among openpyxl's."""
-
-
-def _labels(game: Game) -> tuple[str, ...]:
-    return sum(game.action_labels, game.player_labels)
 
 
 def _openpyxl() -> Any:
@@ -135,7 +128,14 @@ def _load(page: Any, size: int, formulas: set[str] | None) -> Sheet:
     name, rows = page.title, _rows(page, size, values_only=formulas is None)
     if formulas is not None:
         rows = ([_value(cell, formulas) for cell in row] for row in rows)
-    return from_values(rows, lambda line: f"row {line} of sheet {quote(name)}", name)
+    sheet = from_values(rows, lambda line: f"row {line} of sheet {quote(name)}", name)
+
+    def label(cell: str) -> str:
+        if formulas and cell in formulas:
+            raise ValueError(f"{quote(cell)} is a label")
+        return sheet.unescape(cell)
+
+    return sheet._replace(unescape=label)
 
 
 def _value(cell: Any, formulas: set[str]) -> object:

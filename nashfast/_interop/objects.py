@@ -5,28 +5,29 @@ import itertools
 import math
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from .. import _core
-from .._base import checks
-from .._base.notices import notify
 from .._files import nfg
 from .._files.files import File, read_game, write_file
-from .._files.options import OF_MATRICES, Options
+from .._files.options import Options
 from .._files.tables import frames
 from .._results.solution import Solution
 from ..games.base import DenseGame, Game
 from ..games.observations import Observations
+from ..games.polymatrix import PolymatrixGame
+from ..games.symmetric import SymmetricGame
+from .sources import classes, is_dataframe, is_table, load_table, matrix_game
 
 
 def as_game(obj: Any, **options: Any) -> Game:
-    """A game from a path, an array of payoffs, a pandas DataFrame, or another library's game.
+    """A game from a path, an array of payoffs, a DataFrame, a dictionary or another library's game.
 
     The libraries are pygambit, OpenSpiel, Nashpy and QuantEcon. A list of two DataFrames is the
-    two players' matrices. `options` are those of `read`, for a path or a DataFrame; `zero_sum` and
-    `symmetric` also apply to a lone matrix.
+    two players' matrices. A dictionary is nested by player, or has joint actions for its keys.
+    `options` are those of `read`; `zero_sum` and `symmetric` also apply to a lone matrix.
     """
     if type(obj) is np.ndarray and not options:
         return DenseGame(obj)
@@ -34,56 +35,35 @@ def as_game(obj: Any, **options: Any) -> Game:
         return obj
     if isinstance(obj, str | os.PathLike):
         return read_game(obj, **options)
-    if _is_dataframe(obj):
-        return frames.from_dataframe(obj, Options(**options))
-    convert = next((_CONVERTERS[key] for key in _classes(obj) if key in _CONVERTERS), None)
-    if isinstance(obj, list | tuple) and obj and all(map(_is_dataframe, obj)):
+    if isinstance(obj, Observations):
+        raise TypeError(
+            "expected a game, got Observations: to_game() gives the game of their means"
+        )
+    convert = next((_CONVERTERS[key] for key in classes(obj) if key in _CONVERTERS), None)
+    if isinstance(obj, list | tuple) and obj and all(map(is_dataframe, obj)):
         convert = frames.from_pair
-    if convert is None:
-        if _looks_like_a_grid(obj):
-            notify(
-                "these lists of pairs were read as one matrix for each player; if each pair is "
-                "the two payoffs of one cell, pass pandas.DataFrame(obj) or "
-                "numpy.moveaxis(numpy.array(obj), -1, 0)"
-            )
-        if not options:
-            return DenseGame(obj)
-        settings = Options(**options).check(OF_MATRICES, "an array")
-        return settings.game_of(checks.real_array(obj, "obj"))
-    if options:
-        raise TypeError(f"{next(iter(options))}: this option does not apply to a game")
-    return convert(obj)
+    if convert is not None:
+        if options:
+            raise TypeError(f"{next(iter(options))}: this option does not apply to a game")
+        return convert(obj)
+    if is_table(obj):
+        return cast(Game, load_table(obj, Options(**options)))
+    if not options:
+        return DenseGame(obj)
+    return matrix_game(obj, Options(**options))
 
 
 def write(
     obj: Any, path: File, format: str | None = None, *, outcomes: bool = False, grid: bool = False
 ) -> None:
-    """Writes a game, or anything that `as_game` takes, or a Solution. A file appears atomically.
+    """Writes a game, or anything that `as_game` takes, a Solution, or Observations.
 
-    format: as for `read`. Only "npz" holds a Solution.
+    format: as for `read`. Only "npz" holds all three. A file appears atomically.
     outcomes: .nfg's outcome form, in place of its payoff form.
     grid: a table as a grid, in place of one row for each joint action.
     """
     content = obj if isinstance(obj, Solution | Observations) else as_game(obj)
     write_file(content, path, format, outcomes=outcomes, grid=grid)
-
-
-def _classes(obj: object) -> list[tuple[str, str]]:
-    return [(cls.__module__.partition(".")[0], cls.__name__) for cls in type(obj).__mro__]
-
-
-def _is_dataframe(obj: object) -> bool:
-    return ("pandas", "DataFrame") in _classes(obj)
-
-
-def _looks_like_a_grid(obj: object) -> bool:
-    """A textbook's [[(3, 3), (0, 5)], [(5, 0), (1, 1)]] has the shape of two matrices too."""
-    return (
-        isinstance(obj, list)
-        and len(obj) == 2
-        and all(isinstance(row, list) and row for row in obj)
-        and all(isinstance(cell, tuple) and len(cell) == 2 for row in obj for cell in row)
-    )
 
 
 def _from_pygambit(game: Any) -> DenseGame:
@@ -136,10 +116,18 @@ def _from_quantecon(game: Any) -> DenseGame:
     )
 
 
+def _from_quantecons_polymatrix(game: Any) -> PolymatrixGame:
+    # It keeps a matrix of zeros for each pair of players with no edge.
+    edges = {pair: matrix for pair, matrix in game.polymatrix.items() if matrix.any()}
+    return PolymatrixGame(edges, shape=game.nums_actions)
+
+
 def _require_table(shape: list[int]) -> None:
     size = len(shape) * math.prod(map(float, shape))
     _core.require_memory(8 * size, f"a dense table of {size:.3g} payoffs")
 
+
+SymmetricGame._as_game = as_game
 
 _CONVERTERS: dict[tuple[str, str], Callable[[Any], Game]] = {
     ("nashfast", "Game"): lambda game: game,
@@ -149,5 +137,5 @@ _CONVERTERS: dict[tuple[str, str], Callable[[Any], Game]] = {
     ("pyspiel", "Game"): _from_open_spiel,
     ("nashpy", "Game"): lambda game: DenseGame(game.payoff_matrices),
     ("quantecon", "NormalFormGame"): _from_quantecon,
-    ("quantecon", "PolymatrixGame"): lambda game: _from_quantecon(game.to_nfg()),
+    ("quantecon", "PolymatrixGame"): _from_quantecons_polymatrix,
 }

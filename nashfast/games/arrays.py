@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
+from .._base.notices import notify
 
 Tensors: TypeAlias = NDArray[Any] | list[NDArray[Any]]
 
@@ -59,6 +60,8 @@ def of_players(payoffs: object) -> Tensors:
         array = checks.real_array(payoffs, "payoffs")
         _check_shape(array.shape)
         return array
+    if (cells := _as_cells(payoffs)) is not None:
+        return cells
     tensors = [checks.real_array(own, f"payoffs[{k}]") for k, own in enumerate(payoffs)]
     for player, tensor in enumerate(tensors):
         if tensor.shape != tensors[0].shape:
@@ -68,6 +71,37 @@ def of_players(payoffs: object) -> Tensors:
             )
     _check_shape((len(tensors), *(tensors[0].shape if tensors else ())))
     return tensors
+
+
+def of_cells(cells: object) -> NDArray[Any]:
+    """Payoffs of shape (m_1, ..., m_n, players), with the player moved to the front."""
+    array = checks.real_array(cells, "cells")
+    if array.ndim < 2 or array.shape[-1] != array.ndim - 1:
+        raise ValueError(
+            "cells: expected shape (m_1, ..., m_n, players), with every player's payoff in each "
+            f"cell, got shape {array.shape}"
+        )
+    return np.moveaxis(array, -1, 0)
+
+
+def _as_cells(payoffs: list[Any] | tuple[Any, ...]) -> NDArray[Any] | None:
+    """A textbook's [[(3, 3), (0, 5)], ...], unless it may be each player's payoffs."""
+    cell, depth = payoffs, 0
+    while cell and isinstance(cell[0], list | tuple) and depth <= MOST_PLAYERS:
+        cell, depth = cell[0], depth + 1
+    if not isinstance(cell, tuple) or not 0 < len(cell) == depth:
+        return None
+    array = checks.real_array(payoffs, "payoffs")
+    if array.ndim != depth + 1:
+        return None
+    if len(payoffs) != depth:
+        return of_cells(array)
+    if not np.array_equal(array, of_cells(array)):
+        notify(
+            "these lists of tuples were read as one matrix for each player; if each tuple has the "
+            "payoffs of one cell, as in a textbook, use DenseGame.from_cells"
+        )
+    return None
 
 
 def storage(payoffs: Tensors, *, negated: bool = False) -> int:
@@ -93,7 +127,7 @@ def _check_shape(shape: tuple[int, ...]) -> None:
         if len(shape) == 2:
             hint = "; for a lone matrix, use DenseGame.zero_sum(A) or DenseGame([A, B])"
         elif len(shape) > 2 and shape[-1] == len(shape) - 1:
-            hint = "; if the last axis is the player, pass np.moveaxis(payoffs, -1, 0)"
+            hint = "; if the last axis is the player, use from_cells or np.moveaxis(payoffs, -1, 0)"
         raise ValueError(
             "payoffs: expected shape (players, m_1, ..., m_n), with one axis of actions for each "
             f"player, got shape {shape}{hint}"

@@ -167,6 +167,17 @@ class DenseGame(Game):
         super().__init__(kernel, player_labels, action_labels)
 
     @classmethod
+    def from_cells(
+        cls,
+        cells: ArrayLike,
+        *,
+        player_labels: Iterable[object] | None = None,
+        action_labels: Iterable[Iterable[object]] | None = None,
+    ) -> "DenseGame":
+        """As in a textbook, with the player last: [[(3, 3), (0, 5)], [(5, 0), (1, 1)]]."""
+        return cls(arrays.of_cells(cells), player_labels=player_labels, action_labels=action_labels)
+
+    @classmethod
     def zero_sum(
         cls,
         A: ArrayLike,
@@ -193,12 +204,3 @@ class DenseGame(Game):
     def _pickle_state(self) -> dict[str, Any]:
         payoffs = self.to_array().astype(arrays.STORAGE[self._kernel.storage], copy=False)
         return {"payoffs": payoffs, **self._labels.given()}
-
-
-def checked(game: object) -> Game:
-    if not isinstance(game, Game):
-        raise TypeError(
-            f"game: expected a nashfast game, got {type(game).__name__}; "
-            "nashfast.as_game converts arrays, files and other libraries' games"
-        )
-    return game

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,7 @@ from .._base import checks
 from .._base.types import Floats, Ints
 from . import interchangeable
 from .arrays import STORAGE, sizes, storage
-from .base import Game, checked
+from .base import Game
 from .labels import Labels
 
 
@@ -24,6 +24,8 @@ class SymmetricGame(Game):
     """
 
     _kernel: _core.SymmetricGame
+    # Files and other libraries' objects are read by a later layer, which hands in its as_game.
+    _as_game: ClassVar[Callable[[Any], Game]]
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("use SymmetricGame.from_function or SymmetricGame.from_dense")
@@ -67,7 +69,7 @@ class SymmetricGame(Game):
     @classmethod
     def from_dense(
         cls,
-        game: Game,
+        game: Any,
         *,
         player_labels: Iterable[object] | None = None,
         action_labels: Iterable[Iterable[object]] | None = None,
@@ -76,9 +78,9 @@ class SymmetricGame(Game):
 
         Players are interchangeable if swapping them changes no payoff by more than rounding.
         Roles come in the order of their first players. Where that reorders the players, or they
-        have labels, a role's label lists its members.
+        have labels, a role's label lists its members. `game` is anything that `as_game` takes.
         """
-        dense = checked(game).to_dense()
+        dense = cls._as_game(game).to_dense()
         payoffs = dense.to_array()
         roles = interchangeable.groups(payoffs)
         counts, shape = [len(role) for role in roles], [dense.shape[role[0]] for role in roles]

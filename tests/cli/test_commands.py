@@ -119,6 +119,14 @@ def test_all_equilibria(run):
     assert len(json.loads(run("solve", MARKET, "--all", "--format", "json")[1])) == 1
 
 
+def test_a_charts_options(run):
+    chart = b"deck,A,B,Foo\nA,,13/7,1\nB,,,2\n"
+    flags = ["--zero-sum", "--slash", "split", "--drop", "Foo", "--total", 30]
+    status, out, err = run("convert", "-", "-", *flags, "--output-format", "csv", stdin=chart)
+    assert [line.split(",")[2] for line in out.splitlines()[1:]] == ["15", "13", "17", "15"]
+    assert (status, err.count("\n")) == (0, 1)
+
+
 def test_a_tables_options(run, tmp_path):
     (tmp_path / "grid.csv").write_text(";l;r\nu;1.000;0\nd;0;3\n")
     flags = ["--zero-sum", "--decimal", ".", "--format", "gambit", "-d", 2]

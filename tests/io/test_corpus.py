@@ -1,14 +1,26 @@
+import csv
+import warnings
+
 import numpy as np
 import pytest
 
 import nashfast as nf
 
 from support import reference
-from support.shared import expected_cases
+from support.shared import expected_cases, input_cases
+from support.tables import load, saved
 
 pytestmark = pytest.mark.filterwarnings("ignore::nashfast.io.Notice")
 
 READABLE = expected_cases(lambda name, entry: "refused" not in entry)
+SAVED = ["tabs", "semicolons", "markdown", "xlsx", "raw frame"]
+REFUSALS = {
+    "count_column.csv": "counts of games in 'games'",
+    "graded_once.csv": "give total=",
+    "unplayed_pair.csv": "Control never played Ramp",
+    "wide_header.csv": "has 5 cells, but no row has more than 4",
+    "shifted_row.csv": "has more cells than the header",
+}
 CAUSES = {
     "grid_one_number.csv": "one number a cell: say whether the game is zero-sum or symmetric",
     "long_empty_cell.csv": "line 4 has no payoff for Entrant",
@@ -69,3 +81,24 @@ def test_gambit_reads_every_file_as_we_write_it(path, entry, tmp_path):
         nf.write(path, tmp_path / "game.nfg", outcomes=outcomes)
         theirs = gambit.read_nfg(str(tmp_path / "game.nfg"))
         assert np.array_equal(np.array(theirs.to_arrays(), dtype=float), entry["payoffs"])
+
+
+@pytest.mark.parametrize(("path", "entry"), input_cases())
+def test_every_kind_of_table_however_it_is_saved(path, entry, recwarn):
+    warnings.simplefilter("always")
+    sources = [path]
+    if path.suffix == ".csv":
+        rows = list(csv.reader(path.read_text().splitlines()))
+        rows = [row + [""] * (len(rows[0]) - len(row)) for row in rows]
+        sources += [saved(rows, way, title=True, encoding="utf-16") for way in SAVED]
+    for source in sources:
+        recwarn.clear()
+        if "refused" in entry:
+            with pytest.raises(ValueError, match=REFUSALS[path.name]):
+                load(source, **entry["options"])
+            continue
+        game = load(source, **entry["options"])
+        assert np.array_equal(game.to_array(), entry["payoffs"])
+        labels = list(map(list, game.action_labels))
+        assert entry.get("action_labels", labels) == labels
+        assert len(recwarn) == entry.get("notice", 0)

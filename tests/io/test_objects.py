@@ -94,6 +94,21 @@ def test_quantecons_polymatrix_game():
     assert_has(theory.PolymatrixGame({(0, 1): TWO[0], (1, 0): TWO[1].T}), TWO)
 
 
+def test_quantecons_polymatrix_game_is_never_made_dense():
+    theory = pytest.importorskip("quantecon.game_theory")
+    ring = {(k, (k + 1) % 60): TWO[0, :, :2] for k in range(60)}
+    game = nf.as_game(theory.PolymatrixGame(ring, nums_actions=[2] * 60))
+    assert isinstance(game, nf.PolymatrixGame)
+    assert np.allclose(game.payoffs([[0, 1] * 30])[0, :2], [TWO[0, 0, 1], TWO[0, 1, 0]])
+
+
+def test_from_dense_takes_whatever_as_game_does():
+    game = nf.SymmetricGame.from_dense(
+        {("C", "C"): (3, 3), ("C", "D"): (0, 5), ("D", "C"): (5, 0), ("D", "D"): (1, 1)}
+    )
+    assert game.counts == nf.SymmetricGame.from_dense(game.to_array()).counts == (2,)
+
+
 def test_dataframes():
     pd = pytest.importorskip("pandas")
     rows = [(a, "xyz"[b], *TWO[:, a, b]) for a in range(2) for b in range(3)]

@@ -21,6 +21,14 @@ def expected_cases(keep=lambda name, entry: True):
     return [pytest.param(CORPUS / n, e, id=n) for n, e in entries.items() if keep(n, e)]
 
 
+def input_cases():
+    """Parameters (path, entry) for the kinds of table that people keep."""
+    if not CORPUS.is_dir():
+        return [pytest.param(None, None, marks=pytest.mark.skip(reason=ABSENT))]
+    entries = json.loads((CORPUS / "inputs" / "expected.json").read_text())
+    return [pytest.param(CORPUS / "inputs" / e["file"], e, id=e["file"]) for e in entries]
+
+
 def reported_cases():
     """Payoffs on which other solvers failed."""
     if not CORPUS.is_dir():

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from ...games.arrays import items
+from ..labels import folded
 from ..notices import listed, quote
-from ..options import NAME_THEM
-from .observations import folded
+from ..options import NAME_THEM, SAY_WHICH
 
 # Each player's column of actions and column of payoffs.
 Pairs: TypeAlias = list[tuple[int, int]]
@@ -76,9 +76,15 @@ def by_owner(texts: Sequence[str]) -> Pairs:
 
 
 def infer(
-    texts: Sequence[str], numeric: Sequence[bool], repeats: Callable[[list[int]], bool]
+    texts: Sequence[str],
+    numeric: Sequence[bool],
+    repeats: Callable[[list[int]], bool],
+    counts: Sequence[str],
 ) -> Pairs:
-    """`repeats` tells whether some rows agree in all of the given columns."""
+    """`repeats` tells whether some rows agree in all of the given columns.
+
+    `counts` names the columns that were set aside because they count games.
+    """
     named = by_owner(texts)
     others = sorted(set(range(len(texts))).difference(*named))
     names = [Name(text) for text in texts]
@@ -95,27 +101,36 @@ def infer(
         or any(names[column].is_payoff for column in actions)
         or any(names[column].is_bookkeeping for column in others)
         or any(folded(texts[column]) in ("player", "agent") for column in payoffs)
-        or (named and not all(numeric[column] for column in payoffs))
+        or not all(numeric[column] for column in payoffs)
     ):
-        unclear = listed([texts[column] for column in others])
-        raise ValueError(
-            "expected a column of actions and a column of payoffs for each player, and cannot "
-            f"tell what to make of {unclear}: {NAME_THEM}"
-        )
-    return _in_order(names, _matched(names, actions, payoffs))
+        raise unclear([texts[column] for column in others], counts)
+    if not actions:
+        raise unclear([], counts)
+    return _in_order(names, matched(names, actions, payoffs))
 
 
-def chosen(texts: Sequence[str], actions: object, payoffs: object) -> Pairs:
+def unclear(others: Sequence[str], counts: Sequence[str]) -> ValueError:
+    cause = f"cannot tell what to make of {listed(others)}"
+    if counts:
+        cause = f"found counts of games in {listed(counts)}, which are nobody's payoff"
+    return ValueError(
+        f"expected a column of actions and a column of payoffs for each player, and {cause}: "
+        f"{NAME_THEM}; or, if only the first of two players has a result, {SAY_WHICH}"
+    )
+
+
+def chosen(texts: Sequence[str], actions: object, payoffs: object) -> tuple[list[int], list[int]]:
     """The columns that the caller names."""
-    own, paid = _find(texts, actions, "actions"), _find(texts, payoffs, "payoffs")
-    if len(own) != len(paid):
-        raise ValueError(
-            f"actions names {len(own)} columns and payoffs names {len(paid)}: "
-            "expected one of each for each player"
-        )
+    own, paid = find(texts, actions, "actions"), find(texts, payoffs, "payoffs")
     if len(set(own)) < len(own) or set(own) & set(paid):
         raise ValueError("actions: a column is named twice")
-    return list(zip(own, paid, strict=True))
+    return own, paid
+
+
+def check_order(texts: Sequence[str]) -> None:
+    """Refuses columns of payoffs whose names say that they are not in the players' order."""
+    if not _ascending([Name(text) for text in texts], list(range(len(texts)))):
+        raise ValueError(f"cannot tell whose payoffs are in {listed(texts)}: {NAME_THEM}")
 
 
 def player_label(text: str) -> str:
@@ -124,7 +139,7 @@ def player_label(text: str) -> str:
     return rest if any(map(str.isalpha, rest)) else text
 
 
-def _find(texts: Sequence[str], wanted: object, argument: str) -> list[int]:
+def find(texts: Sequence[str], wanted: object, argument: str) -> list[int]:
     columns = []
     for name in map(str, items(wanted, argument, "column names")):
         found = [k for k, text in enumerate(texts) if text == name]
@@ -160,7 +175,7 @@ def _payoff_columns(names: Sequence[Name], numeric: Sequence[bool]) -> list[int]
     return list(columns[len(names) // 2 :])
 
 
-def _matched(names: Sequence[Name], actions: list[int], payoffs: list[int]) -> Pairs:
+def matched(names: Sequence[Name], actions: list[int], payoffs: list[int]) -> Pairs:
     """Pairs by what the names have in common, and the rest in order where that is no guess."""
     pairs: Pairs = []
     for resemble in (operator.eq, operator.and_, _abbreviated):
@@ -179,8 +194,8 @@ def _matched(names: Sequence[Name], actions: list[int], payoffs: list[int]) -> P
     # In "a1, a2, u0, u1" the two halves count from different numbers, and a1 is not u1's.
     miscounted = not in_step and left and all(name.last_number is not None for name in names)
     if miscounted or (len(left) > 1 and not in_order):
-        unclear = listed([names[column].text for column in right])
-        raise ValueError(f"cannot tell whose payoffs are in {unclear}: {NAME_THEM}")
+        doubtful = listed([names[column].text for column in right])
+        raise ValueError(f"cannot tell whose payoffs are in {doubtful}: {NAME_THEM}")
     return pairs + list(zip(left, right, strict=True))
 
 

@@ -1,39 +1,65 @@
 """pandas' DataFrames, read as the tables that they show."""
 
-import itertools
+import re
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
-from ...games.base import DenseGame, Game
-from ..notices import quote
-from ..options import OF_TABLES, Options
-from . import layout, tuples
-from .sheet import from_values
+import numpy as np
+
+from ... import _core
+from ..._base.types import Floats, Ints
+from ...games.arrays import LARGEST_PAYOFF
+from ...games.base import DenseGame
+from ..notices import note, quote
+from ..options import Options
+from . import numbers, scores, tuples
+from .sheet import SAMPLE, Actions, Marks, Sheet, Texts, with_line_breaks
+
+_SPACES = "".join(map(chr, range(33))) + "\u00a0"
 
 
-def from_dataframe(frame: Any, options: Options) -> Game:
-    options.check(OF_TABLES, "a DataFrame")
-    if frame.columns.nlevels > 1:
-        raise ValueError("DataFrame: expected one level of column names, got several")
-    # pandas gives this name to the empty corner of a file that it reads.
-    header = [None if name == "Unnamed: 0" else name for name in frame.columns]
-    columns = [_cells(frame.iloc[:, k]) for k in range(len(header))]
-    index = frame.index
-    if not _only_counts_rows(index, columns, options):
-        names = list(index.names)
-        if index.nlevels == 1 and index.name is not None and frame.columns.name is not None:
-            names = [f"{index.name} \\ {frame.columns.name}"]
-        header[:0] = names
-        columns[:0] = [_cells(index.get_level_values(level)) for level in range(index.nlevels)]
+def sheet(frame: Any, options: Options) -> Sheet:
+    texts, index = Texts(), frame.index
+    columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
+    levels = [frame.columns.get_level_values(k).tolist() for k in range(frame.columns.nlevels)]
+    # pandas gives such names to the blanks in the header of a file that it reads.
+    head = [["" if re.match(r"Unnamed: \d", str(x)) else texts(x) for x in own] for own in levels]
+    firsts = [texts(cell) for column in columns[:1] for cell in _cells(column.iloc[:SAMPLE])]
+    firsts += [texts(cell) for column in columns[1:SAMPLE] for cell in _cells(column.iloc[:1])]
+    # With header=None pandas numbers the columns, and the file's own header may be the first row.
+    numbered = len(levels) == 1 and levels[0] == list(
+        range(index.name == 0, len(columns) + (index.name == 0))
+    )
+    raw = index.name == 0 or any(map(scores.is_word, firsts)) or firsts[:1] == [""]
+    headless = numbered and raw and options.actions is None and options.payoffs is None
+    counted = index.name is None and index.dtype.kind in "iu"
+    if not (counted and (headless or head[0][:1] == [""] or _has_labels(columns, options))):
+        names = [texts(name) for name in index.names]
+        if len(head) > 1:
+            lead = [[""] * (len(names) - 1) + [texts(name)] for name in frame.columns.names]
+            head = [*map(list.__add__, lead, head), names]
+        elif len(names) == 1 and names[0] and frame.columns.name is not None:
+            head[0][:0] = [f"{names[0]} \\ {frame.columns.name}"]
+        else:
+            head[0][:0] = names
+        columns[:0] = [index.get_level_values(level) for level in range(index.nlevels)]
+        fractions = all(isinstance(x, str) and numbers.is_number(x) for x in levels[0])
+        if counted and fractions and any("." in name for name in levels[0]):
+            note("the columns' names are numbers; if they are payoffs, read with header=None")
+    head = [] if headless else head
+    # A header with blanks may be a title, and one of numbers a row of payoffs.
+    doubtful = len(head) != 1 or (counted and not all(head[0][1:]))
+    doubtful = doubtful or (
+        counted and bool(head[0][0]) and any(map(scores.is_value, head[0][1:3]))
+    )
 
     def describe(line: int) -> str:
-        return "the header" if line == 1 else f"row {quote(index[line - 2 : line - 1].tolist()[0])}"
+        row = line - len(head) - 1
+        return "the header" if row < 0 else f"row {quote(index[row : row + 1].tolist()[0])}"
 
-    try:
-        rows = itertools.chain([header], zip(*columns, strict=True))
-        return layout.read([from_values(rows, describe, has_header=True)], options)
-    except ValueError as error:
-        raise ValueError(f"DataFrame: {error}") from None
+    cells = _Cells(head, columns, texts)
+    return Sheet(cells, texts.marks, "", describe, with_line_breaks, not doubtful)
 
 
 def from_pair(frames: Sequence[Any]) -> DenseGame:
@@ -59,6 +85,88 @@ def from_pair(frames: Sequence[Any]) -> DenseGame:
     )
 
 
+class _Cells:
+    """A frame's columns below rows of names. Numbers stay numbers, which is many times quicker."""
+
+    def __init__(self, head: list[list[str]], columns: list[Any], texts: Texts) -> None:
+        self._columns, self._texts = columns, texts
+        self._labels = cache(self._labels_of)
+        self._floats = {
+            k: own.to_numpy(np.float64, na_value=np.nan)
+            for k, own in enumerate(columns)
+            if own.dtype.kind == "f"
+        }
+        widths = np.zeros(len(columns[0]) if columns else 0, np.int64)
+        for k in range(len(columns)):
+            if (values := self._floats.get(k)) is not None:
+                widths[~np.isnan(values)] = k + 1
+                if (values > np.floor(values)).any():
+                    texts.marks = Marks.POINT
+            else:
+                labels, codes = self._labels(k)
+                widths[np.array(list(map(bool, labels)), bool)[codes]] = k + 1
+        self._head = [[name.strip(_SPACES) for name in row] for row in head]
+        tops = [max((k for k, name in enumerate(row, 1) if name), default=0) for row in self._head]
+        widths = np.concatenate([np.array(tops, np.int64), widths])
+        self._rows = np.flatnonzero(widths)
+        self._widths: Ints = widths[self._rows]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def line(self, row: int) -> int:
+        return int(self._rows[row]) + 1
+
+    def follows_gap(self, row: int) -> bool:
+        return self.line(row) - 1 > (self.line(row - 1) if row else 0)
+
+    def widths(self) -> Ints:
+        return self._widths
+
+    def row(self, row: int) -> list[str]:
+        return [self.cell(row, column) for column in range(self._widths[row])]
+
+    def cell(self, row: int, column: int) -> str:
+        if column >= self._widths[row]:
+            return ""
+        if (at := self._rows[row] - len(self._head)) < 0:
+            return self._head[self.line(row) - 1][column]
+        if column in self._floats:
+            value = float(self._floats[column][at])
+            return self._texts(value) if value == value else ""
+        labels, codes = self._labels(column)
+        return labels[int(codes[at])]
+
+    def categories(self, column: int, first: int) -> tuple[list[str], Ints]:
+        if column >= len(self._columns) or (len(at := self._below(first)) and at[0] < 0):
+            return Actions.of(self.cell(row, column) for row in range(first, len(self)))
+        own = self._labels(column)
+        return own if len(at) == len(own.codes) else own.at(at)
+
+    def numbers(self, column: int, first: int, mark: str) -> Floats:
+        at = self._below(first)
+        if column not in self._floats or (at < 0).any():
+            labels, codes = self.categories(column, first)
+            return _core.parse_numbers(labels, mark)[codes]
+        values = self._floats[column][at]
+        plain = np.abs(values) <= LARGEST_PAYOFF
+        return np.where(
+            plain if mark == "." else plain & (values == np.floor(values)), values, np.nan
+        )
+
+    def _below(self, first: int) -> Ints:
+        return self._rows[first:] - len(self._head)
+
+    def _labels_of(self, k: int) -> Actions:
+        column, codes = self._columns[k], None
+        # Equal objects may not be written alike, and a list has no hash.
+        if column.dtype != object:
+            codes, column = column.factorize(use_na_sentinel=False)
+        own = Actions.of(map(self._texts, _cells(column)))
+        own = own.renamed(label.strip(_SPACES) for label in own.labels)
+        return own if codes is None else Actions(own.labels, own.codes[codes])
+
+
 def _cells(column: Any) -> list[object]:
     return [
         None if absent else cell
@@ -66,16 +174,14 @@ def _cells(column: Any) -> list[object]:
     ]
 
 
-def _only_counts_rows(index: Any, columns: list[list[object]], options: Options) -> bool:
-    """Such an index stands for the row player's actions only where no column does."""
-    if index.name is not None or index.dtype.kind not in "iu":
-        return False
-    if not columns or not columns[0]:
+def _has_labels(columns: list[Any], options: Options) -> bool:
+    """An index that only counts rows stands for the row player's actions where no column does."""
+    if not columns or not len(columns[0]):
         return True
-    firsts = [column[0] for column in (columns[0], columns[-1])]
     if options.one_matrix:
-        return isinstance(firsts[0], str) and not tuples.lengths(firsts[0])
+        cells = (cell for column in columns[:2] for cell in _cells(column.iloc[:SAMPLE]))
+        return any(isinstance(c, tuple | str) and scores.is_word(Texts()(c)) for c in cells)
+    firsts = [_cells(column.iloc[:1])[0] for column in (columns[0], columns[-1])]
     return not all(
-        isinstance(cell, tuple | list) or (isinstance(cell, str) and tuples.is_tuple(cell))
-        for cell in firsts
+        tuples.is_tuple(Texts()(cell)) and not isinstance(cell, float) for cell in firsts
     )

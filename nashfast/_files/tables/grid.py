@@ -1,202 +1,353 @@
 """Tables with one player's actions down the side, and another's across the top."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ... import _core
 from ..._base.types import Floats
 from ...games.base import Game
-from ..notices import quote, shorten
+from ..notices import listed, note, quote, shorten
 from ..options import Options
-from . import numbers, tuples
-from .observations import Actions, folded, tabulate, warn_of_totals
-from .sheet import Marks, Sheet
+from . import numbers, scores, summaries, tuples, words
+from .bounds import Table
+from .chart import Matrix
+from .joints import tabulate
+from .sheet import Actions, Marks
 
 _OWNERS = ("the row player", "the column player", "the third player")
+_LABEL_THEM = "name the actions across the top and down the side, and leave the corner empty"
 
 
 class Grid(NamedTuple):
-    """`rows` has each row's number in the sheet, its label and its cells."""
+    """`lines` has each row's number in the sheet. A side with no labels has its numbers."""
 
-    sheet: Sheet
+    table: Table
     header: int
     title: str
     corner: str
     columns: list[str]
-    rows: list[tuple[int, str, list[str]]]
+    rows: list[str]
+    lines: list[int]
+    cells: list[list[str]]
+    has_side: bool = True
+
+    def place(self, index: int) -> str:
+        """Of a cell, counted row by row."""
+        row, column = divmod(index, len(self.columns))
+        return f"{self.table.sheet.place(self.lines[row])} (column {shorten(self.columns[column])})"
+
+    def cut(self, rows: Sequence[int], columns: Sequence[int]) -> "Grid":
+        if (len(rows), len(columns)) == (len(self.rows), len(self.columns)):
+            return self
+        return self._replace(
+            columns=[self.columns[k] for k in columns],
+            rows=[self.rows[k] for k in rows],
+            lines=[self.lines[k] for k in rows],
+            cells=[[self.cells[row][k] for k in columns] for row in rows],
+        )
 
 
-def find(sheet: Sheet, header: int, *, stacked: bool = True) -> list[Grid]:
+def game(grids: Sequence[Grid], options: Options) -> Game:
+    """Two players from one grid, or three from several."""
+    players = 2 if len(grids) == 1 else 3
+    options.require_labels([label for own in grids for label in (*own.rows, *own.columns)])
+    grids = [_actions_only(grid, players, options) for grid in grids]
+    texts = [text for grid in grids for row in grid.cells for text in row]
+    sizes = [len(grid.rows) * len(grid.columns) for grid in grids]
+    owners = np.repeat(np.arange(len(grids)), sizes)
+
+    def place(index: int) -> str:
+        k = int(owners[index])
+        return grids[k].place(index - sum(sizes[:k]))
+
+    typed = any(grid.table.sheet.marks is Marks.POINT for grid in grids)
+    marks = Marks.POINT if typed else grids[0].table.sheet.marks
+    parts = tuples.split(texts, players, place, marks, options.decimal)
+    payoffs = numbers.of_texts(
+        parts, lambda k: place(k // players), lambda k: _OWNERS[k % players], marks, options
+    )
+    actions = [
+        Actions.of(row for grid in grids for row in grid.rows for _ in grid.columns),
+        Actions.of(column for grid in grids for _ in grid.rows for column in grid.columns),
+    ]
+    if players == 3:
+        actions.append(Actions(_third_players_actions(grids), owners))
+    names = [name.strip() for name in grids[0].corner.split("\\")]
+    named = players == len(names) == 2 and all(names)
+    labelled = grids[0].has_side or grids[0].table.headed
+    return tabulate(actions, payoffs.reshape(-1, players), names if named else None, labelled)
+
+
+def matrix(table: Table, options: Options) -> Matrix:
+    """The row player's payoffs, from a grid with one number a cell."""
+    # Where actions are numbers, a row of payoffs may look just like the header.
+    (grid,) = find(table, stacked=False)
+    options.require_labels([*grid.rows, *table.names, *grid.columns])
+    grid = _actions_only(grid, 1, options)
+    _check_distinct(grid.rows, "row", grid)
+    shape = len(grid.rows), len(grid.columns)
+
+    def are_matchups() -> bool:
+        mirrored = shape[0] == shape[1] > 2 and scores.mirror_total(_guesses(grid, 1)[..., 0])
+        labelled = grid.has_side and table.headed
+        same = words.are_one_population(grid.rows, grid.columns)
+        return bool(mirrored or (same and (labelled or shape[0] == shape[1])))
+
+    texts = [text for row in grid.cells for text in row]
+    found = scores.read(texts, grid.place, table.sheet.marks, options, are_matchups=are_matchups)
+    lines = dict(zip(grid.rows, grid.lines, strict=True))
+    return Matrix(
+        grid.rows,
+        grid.columns,
+        found.values.reshape(shape),
+        None if found.games is None else found.games.reshape(shape),
+        found.total,
+        found.are_rates or words.is_rate(grid.corner),
+        place=lambda row: table.sheet.place(lines[row]) if row in lines else f"row {quote(row)}",
+        labelled=grid.has_side or table.headed,
+    )
+
+
+def find(table: Table, *, stacked: bool = True) -> list[Grid]:
     """The grid at the header, and if `stacked` each below it that repeats its columns."""
-    side = _side_column(sheet, header)
-    keys = Counter(map(folded, sheet.cells.row(header)[side + 1 :]))
-    grids: list[Grid] = []
-    title = _lone_cell(sheet, header - 1) if header else ""
-    for row in range(header, len(sheet)):
-        label, *cells = sheet.cells.row(row)[side:] or [""]
-        if row == header or (stacked and _repeats(cells, keys)):
-            columns = [sheet.label(cell) for cell in cells]
-            grids.append(Grid(sheet, row, title, sheet.label(label), columns, []))
+    sheet, side = table.sheet, _side_column(table, stacked)
+    first = table.start if side is None else side + 1
+    check_widths(table)
+    keys = Counter(map(words.folded, sheet.cells.row(table.top)[first:]))
+    width = int(sheet.cells.widths()[table.top : table.end].max()) - first
+    stacked = stacked and table.headed
+
+    def begun(row: int, title: str) -> Grid:
+        labels = [sheet.label(cell) for cell in sheet.cells.row(row)] if table.headed else []
+        corner = "" if side is None else "".join(labels[side:first])
+        columns = [*labels[first:], *[""] * width][:width]
+        return Grid(table, row, title, corner, columns, [], [], [], side is not None)
+
+    grids = [begun(table.top, _lone_cell(table, table.top - 1) if table.top else "")]
+    title = ""
+    for row in table.rows.tolist():
+        cells = sheet.cells.row(row)
+        label, cells = "".join(cells[first - 1 : first]), cells[first:]
+        apart = stacked and sheet.cells.follows_gap(row)
+        if stacked and _repeats(cells, keys):
+            grids.append(begun(row, title))
             title = ""
         elif (
-            sheet.cells.follows_gap(row)
-            and _lone_cell(sheet, row)
-            and any(_repeats(below[side + 1 :], keys) for below in sheet.rows(row + 1, 1))
+            apart
+            and _lone_cell(table, row)
+            and any(_repeats(below[first:], keys) for below in sheet.rows(row + 1, 1))
         ):
-            title = _lone_cell(sheet, row)
-        elif stacked and sheet.cells.follows_gap(row) and _are_words(cells):
+            title = _lone_cell(table, row)
+        elif apart and len(cells) > 0 and not any(map(tuples.lengths, cells)):
             raise ValueError(
                 f"{sheet.place(row)} starts a grid with the columns {quote(cells)}, "
                 f"but the first grid's are {quote(grids[0].columns)}"
             )
-        elif len(cells) > keys.total():
-            raise ValueError(
-                f"{sheet.place(row)} has more cells than the header on {sheet.place(header)}; "
-                'keep a joint action\'s payoffs in one cell, as "3, 1" with its quotes'
-            )
-        elif not label:
+        elif side is not None and not label:
             raise ValueError(f"{sheet.place(row)} has no action for the row player")
         else:
-            padding = [""] * (keys.total() - len(cells))
-            grids[-1].rows.append((row, sheet.label(label), cells + padding))
+            grid = grids[-1]
+            grid.rows.append(str(len(grid.rows)) if side is None else sheet.label(label))
+            grid.lines.append(row)
+            grid.cells.append(cells + [""] * (width - len(cells)))
+    if side is None or not table.headed:
+        return [_with_one_side(grids[0])]
     return grids
 
 
-def read(grids: Sequence[Grid], decimal: str | None) -> Game:
-    """Two players from one grid, or three from several."""
-    players = 2 if len(grids) == 1 else 3
-    for grid in grids:
-        _check_labels(grid, players)
-    cells = _Cells(grids)
-    parts = tuples.split(cells.texts, players, cells.place, cells.marks, decimal)
-    actions = [Actions.of(cells.row_labels), Actions.of(cells.column_labels)]
-    names = [name.strip() for name in grids[0].corner.split("\\")]
-    if players == 3:
-        third = _third_players_actions(grids)
-        sizes = [len(grid.rows) * len(grid.columns) for grid in grids]
-        actions.append(Actions(third, np.repeat(np.arange(len(grids)), sizes)))
-    named = players == len(names) == 2 and all(names)
-    return tabulate(actions, cells.payoffs(parts, decimal), names if named else None)
-
-
-def read_matrix(sheet: Sheet, header: int, options: Options) -> Game:
-    """A zero-sum or symmetric game, from the row player's payoffs alone."""
-    # Where actions are numbers, a row of payoffs may look just like the header.
-    (grid,) = grids = find(sheet, header, stacked=False)
-    _check_labels(grid, 1)
-    rows = [label for _, label, _ in grid.rows]
-    _check_distinct(rows, "row", grid)
-    cells = _Cells(grids)
-    for index, text in enumerate(cells.texts):
-        if not numbers.is_number(text) and tuples.is_tuple(text):
+def check_widths(table: Table) -> None:
+    """Only words may go beyond the header, as notes."""
+    sheet, width = table.sheet, len(table.names)
+    for row in table.rows[sheet.cells.widths()[table.rows] > width].tolist():
+        if any(map(scores.is_value, sheet.cells.row(row)[width:])):
             raise ValueError(
-                f"{cells.place(index)} has {quote(text)}, but zero_sum and symmetric are for a "
-                "grid with one number a cell"
+                f"{sheet.place(row)} has more cells than the header on {sheet.place(table.top)}: "
+                "give each column a name and each row one cell for it, and keep a joint action's "
+                'payoffs in one cell, as "3, 1" with its quotes'
             )
-    matrix = cells.payoffs(cells.texts, options.decimal).reshape(len(rows), -1)
-    warn_of_totals([rows, grid.columns])
-    if options.zero_sum:
-        return options.game_of(matrix, action_labels=[rows, grid.columns])
-    for key in (str, folded):
-        positions = {key(label): k for k, label in enumerate(grid.columns)}
-        if len(positions) == len(grid.columns) and sorted(positions) == sorted(map(key, rows)):
-            matrix = matrix[:, [positions[key(label)] for label in rows]]
-            return options.game_of(matrix, action_labels=[rows, rows])
-    raise ValueError(
-        f"a symmetric game has the same actions down the side as across the top, but this has "
-        f"{quote(rows)} and {quote(grid.columns)}"
+
+
+def has_only_numbers(table: Table) -> bool:
+    return all(map(numbers.is_number, table.sample(len(table.names) - 1)))
+
+
+def _side_column(table: Table, several_a_cell: bool) -> int | None:
+    """The column of the row player's actions, if there is one."""
+    start, names = table.start, table.names
+    side = table.sample(start)
+    numeric = not any(map(scores.is_word, side))
+    if not table.headed:
+        return None if numeric else start
+    # Textbooks put the player's name to its left, and others a rank or pandas' index.
+    if not any(names[: start + 2]) and len(set(side) - {""}) == 1:
+        return start + 1
+    header = set(map(words.opponent, names))
+    if not header & set(map(words.opponent, side)) - {""}:
+        for column in range(start + 1, min(start + 3, len(names) - 1)):
+            cells = table.sample(column)
+            matched = len(header & set(map(words.opponent, cells))) > 1
+            if all(map(scores.is_word, cells)) and (matched or numeric):
+                if before := [name for name in names[start:column] if name]:
+                    note(f"left out {listed(before)}, to the left of the labels")
+                return column
+    if several_a_cell or not names[start] or not numeric:
+        return start
+    # With labels across the top alone, the first column has payoffs, which are in no order.
+    if words.are_counted(names[start:]):
+        return None
+    values = np.array([numbers.guess(cell) for cell in side])
+    square = len(names) - start == len(table.rows) > 1 and not words.are_counted(side)
+    in_order = (np.diff(values) > 0).all() or (np.diff(values) < 0).all()
+    wordy = all(map(scores.is_word, names[start:]))
+    return None if wordy and (square or not in_order) else start
+
+
+def _with_one_side(grid: Grid) -> Grid:
+    """Labels for the side that has none: the other's if the grid is square, or else numbers."""
+    table, numbered = grid.table, list(map(str, range(len(grid.columns))))
+    if not table.headed:
+        notes = [k for k in range(len(numbered)) if _is_notes([row[k] for row in grid.cells])]
+        size = len(numbered) - (notes == [len(numbered) - 1])
+        if not grid.has_side:
+            return grid._replace(columns=[*numbered[:size], ""][: len(numbered)])
+        # The last cell of a blank diagonal leaves no trace.
+        blank = size + 1 == len(grid.rows) and not any(grid.cells[k][k] for k in range(size))
+        if blank:
+            grid = grid._replace(cells=[[*row[:size], "", *row[size:]] for row in grid.cells])
+        square = size + blank == len(grid.rows)
+        labels = grid.rows if square else numbered[:size]
+        how = "are the rows' actions, in the same order" if square else "were numbered"
+        note(f"there is no header, so the columns {how}")
+        return grid._replace(columns=[*labels, *[""] * (len(numbered) - size)])
+    square = len(grid.rows) == len(grid.columns)
+    how = "are the columns' actions, in the same order" if square else "were numbered"
+    note(f"there are no labels down the side, so the rows {how}")
+    return grid._replace(rows=grid.columns) if square else grid
+
+
+def _actions_only(grid: Grid, players: int, options: Options) -> Grid:
+    """Without notes and summaries, and checked."""
+    place = grid.table.sheet.place(grid.header)
+    if not grid.rows:
+        raise ValueError(f"the grid on {place} has no rows")
+    grid = _without_notes(_without_notes(grid, 1, options), 0, options)
+    if not all(grid.columns):
+        raise ValueError(f"{place}: a column has no action above it")
+    rows, columns = summaries.kept(
+        grid.rows, grid.columns, lambda: _guesses(grid, players), options
     )
+    if not rows or not columns:
+        raise ValueError(f"the grid on {place} has no payoffs left")
+    for k in sorted(set(range(columns[-1], len(grid.columns))) - set(columns)):
+        blank = [row for row in rows if not grid.cells[row][k]]
+        if len(blank) == 1 < len(rows) and grid.cells[blank[0]][k - 1]:
+            _refuse_shift(grid, blank[0], k, options)
+    grid = grid.cut(rows, columns)
+
+    def like_payoffs(labels: Sequence[str]) -> bool:
+        return all(players in tuples.lengths(label) for label in labels)
+
+    counted = words.are_counted(grid.columns) and len(grid.columns) == len(grid.rows)
+    uneven = like_payoffs(grid.rows) != like_payoffs(grid.columns) and not counted
+    if grid.corner and (like_payoffs([grid.corner]) or uneven):
+        raise ValueError(
+            f"the grid on {place} seems to have payoffs where its actions should be: {_LABEL_THEM}"
+        )
+    _check_distinct(grid.columns, "column", grid)
+    return grid
 
 
-class _Cells:
-    """All of the grids' cells in one list."""
+def _without_notes(grid: Grid, axis: int, options: Options) -> Grid:
+    """Rows or columns of words at the edges go, and so do those that have nothing at all."""
+    lines = list(map(list, zip(*grid.cells, strict=True))) if axis else grid.cells
+    labels, others = (grid.columns, grid.rows) if axis else (grid.rows, grid.columns)
+    shared, every = set(map(words.opponent, others)), range(len(labels))
+    free = [not (words.opponent(label) in shared or options.keeps(label)) for label in labels]
+    named = [
+        own and kind is words.Kind.NOTES
+        for own, kind in zip(free, words.kinds(labels), strict=True)
+    ]
+    notes = {
+        k
+        for k in every
+        if named[k] and sum(map(scores.is_value, lines[k])) < 1 + (len(lines[k]) > 2)
+    }
+    for edge in (every, every[::-1]):
+        for k in edge:
+            if free[k] and _is_notes(lines[k]):
+                notes.add(k)
+            elif k not in notes and not (free[k] and words.is_summary(labels[k])):
+                break
+    if len(notes) == len(labels):
+        return grid
+    for k in notes if axis else ():
+        for row, label in enumerate(grid.rows):
+            if scores.is_value(lines[k][row]) and not words.is_summary(label):
+                _refuse_shift(grid, row, k, options)
+    if notes:
+        names = [labels[k] for k in sorted(notes) if labels[k]]
+        note(f"left out the notes in {listed(names) or 'the column with no name'}")
+    empty = {k for k in every if not labels[k] and not any(lines[k])}
+    # pandas puts the name of its index on a row of its own.
+    if not axis and free[0] and not any(lines[0]) and sum(not own for own in free) == len(others):
+        empty.add(0)
+    kept = [k for k in every if k not in notes and k not in empty]
+    return grid.cut(range(len(others)), kept) if axis else grid.cut(kept, range(len(others)))
 
-    def __init__(self, grids: Sequence[Grid]) -> None:
-        self._rows = [(grid, *row) for grid in grids for row in grid.rows]
-        self._width = len(grids[0].columns)
-        self.texts = [text for *_, cells in self._rows for text in cells]
-        self.row_labels = [label for _, _, label, cells in self._rows for _ in cells]
-        self.column_labels = [label for grid, *_ in self._rows for label in grid.columns]
-        typed = any(grid.sheet.marks is Marks.POINT for grid in grids)
-        self.marks = Marks.POINT if typed else grids[0].sheet.marks
 
-    def place(self, index: int) -> str:
-        grid, row, _, _ = self._rows[index // self._width]
-        return f"{grid.sheet.place(row)} (column {shorten(self.column_labels[index])})"
-
-    def payoffs(self, parts: list[str], decimal: str | None) -> Floats:
-        """(cells, players), from one cell's parts after another's."""
-        n = len(parts) // len(self.texts)
-        return numbers.read(
-            lambda mark: _core.parse_numbers(parts, mark),
-            parts.__getitem__,
-            lambda index: self.place(index // n),
-            lambda index: _OWNERS[index % n],
-            self.marks,
-            decimal,
-        ).reshape(-1, n)
+def _is_notes(cells: Sequence[str]) -> bool:
+    """What a spreadsheet makes of a faulty number, such as #REF! or a date, is no note."""
+    wordy = (cell[:1].isalpha() and scores.is_word(cell) for cell in cells)
+    return not any(map(scores.is_value, cells)) and any(wordy)
 
 
-def _side_column(sheet: Sheet, header: int) -> int:
-    """The column of the row player's actions. Textbooks put the player's name to its left."""
-    side = sheet.extent().start
-    names = {row[side] for row in sheet.rows(header + 1) if len(row) > side} - {""}
-    indented = not any(sheet.cells.row(header)[: side + 2])
-    return side + 1 if indented and len(names) == 1 else side
+def _refuse_shift(grid: Grid, row: int, column: int, options: Options) -> None:
+    if not options.drops(grid.columns[column]):
+        raise ValueError(
+            f"{grid.table.sheet.place(grid.lines[row])} seems to be shifted, as its cell under "
+            f"{quote(grid.columns[column])} is unlike the others there: give each column its cell, "
+            "or name that column in drop= (--drop)"
+        )
+
+
+def _guesses(grid: Grid, players: int) -> Floats:
+    def guess(text: str) -> list[float]:
+        if players == 1:
+            return [scores.guess(text)]
+        return list(map(numbers.guess, tuples.parts(text, players))) or [math.nan] * players
+
+    return np.array([list(map(guess, row)) for row in grid.cells])
 
 
 def _repeats(cells: list[str], keys: Counter[str]) -> bool:
-    return bool(cells) and folded(cells[0]) in keys and Counter(map(folded, cells)) == keys
+    first = bool(cells) and words.folded(cells[0]) in keys
+    return first and Counter(map(words.folded, cells)) == keys
 
 
-def _are_words(cells: list[str]) -> bool:
-    return bool(cells) and not any(map(tuples.lengths, cells))
-
-
-def _lone_cell(sheet: Sheet, row: int) -> str:
-    filled = [cell for cell in sheet.cells.row(row) if cell]
-    return sheet.label(filled[0]) if len(filled) == 1 else ""
-
-
-def _check_labels(grid: Grid, players: int) -> None:
-    place = grid.sheet.place(grid.header)
-    if not grid.rows:
-        raise ValueError(f"the grid on {place} has no rows")
-    if not all(grid.columns):
-        raise ValueError(f"{place}: a column has no action above it")
-
-    def like_payoffs(labels: Iterable[str]) -> bool:
-        return all(players in tuples.lengths(label) for label in labels)
-
-    side, top = like_payoffs(label for _, label, _ in grid.rows), like_payoffs(grid.columns)
-    if grid.corner and (like_payoffs([grid.corner]) or side != top):
-        raise ValueError(
-            f"the grid on {place} seems to have payoffs where its actions should be: name the "
-            "actions across the top and down the side, and leave the corner empty"
-        )
-    _check_distinct(grid.columns, "column", grid)
+def _lone_cell(table: Table, row: int) -> str:
+    filled = [cell for cell in table.sheet.cells.row(row) if cell]
+    return filled[0] if len(filled) == 1 else ""
 
 
 def _check_distinct(labels: Sequence[str], kind: str, grid: Grid) -> None:
     label, count = Counter(labels).most_common(1)[0]
     if count > 1:
-        raise ValueError(
-            f"the grid on {grid.sheet.place(grid.header)} has {count} {kind}s for {quote(label)}"
-        )
+        place = grid.table.sheet.place(grid.header)
+        raise ValueError(f"the grid on {place} has {count} {kind}s for {quote(label)}")
 
 
 def _third_players_actions(grids: Sequence[Grid]) -> list[str]:
     for labels in (
-        [grid.corner for grid in grids],
-        [grid.sheet.name for grid in grids],
-        [grid.title for grid in grids],
+        (grid.corner for grid in grids),
+        (grid.table.sheet.name for grid in grids),
+        (grid.table.sheet.label(grid.title) for grid in grids),
     ):
-        if all(labels) and len(set(labels)) == len(labels):
-            return labels
+        if all(own := list(labels)) and len(set(own)) == len(own):
+            return own
     raise ValueError(
-        f"the grid on {grids[1].sheet.place(grids[1].header)} and the others must each have a "
-        "different action of the third player, in the corner cell or as the sheet's name"
+        f"the grid on {grids[1].table.sheet.place(grids[1].header)} and the others must each have "
+        "a different action of the third player, in the corner cell or as the sheet's name"
     )

@@ -1,151 +1,114 @@
-"""Finds a table's header, tells a grid from a long table, and reads it."""
+"""Tells a grid from a long table."""
 
-import itertools
-from collections.abc import Sequence
 from enum import Enum, auto
 
-from ..._base.notices import notify
-from ...games.base import Game
-from ..notices import listed
-from ..options import NAME_THEM, SAY_WHICH, Options
-from . import columns, grid, long, numbers, tuples
-from .sheet import Sheet
+from . import columns, long, numbers, scores, tuples, words
+from .bounds import SAMPLED_COLUMNS, Table
+from .joints import distinct
 
-_SAMPLED_ROWS, _SAMPLED_COLUMNS = 20, 130
+_SAMPLED_ROWS = 20
 
 
-class _Layout(Enum):
+class Layout(Enum):
     LONG = auto()
     GRID = auto()
-    MATRIX = auto()
+    MATRIX = auto()  # a grid with one number a cell
 
 
-def read(sheets: Sequence[Sheet], options: Options) -> Game:
-    """The game on one of the sheets, or the grids of a three-player game on several."""
-    tables = [(sheet, header) for sheet in sheets if (header := _header(sheet)) is not None]
-    if len(tables) > 1:
-        tables = [table for table in tables if _has_numbers(*table)] or tables[:1]
-    if not tables:
-        empty = not any(map(len, sheets))
-        raise ValueError("the table is empty" if empty else _NO_TABLE)
-    others = [
-        sheet.name for sheet in sheets if len(sheet) and all(sheet is not s for s, _ in tables)
-    ]
-    if others:
-        notify(f"left out the sheets with no game: {listed(others)}")
-    if len(tables) > 1:
-        return _read_several(tables, options)
-
-    sheet, header = tables[0]
-    if header + 1 == len(sheet):
-        raise ValueError(f"there are no rows below the header on {sheet.place(header)}")
-    for row, cells in enumerate(sheet.rows(0, header)):
-        if any(map(tuples.is_tuple, cells[1:])) or sum(map(numbers.is_number, cells)) > 1:
-            notify(f"left out {sheet.place(row)}, which has numbers but is above the header")
-            break
-    if options.one_matrix:
-        return grid.read_matrix(sheet, header, options)
-    layout = _Layout.LONG if options.actions is not None else _layout(sheet, header)
-    if layout is _Layout.MATRIX:
-        if header and not sheet.cells.cell(header - 1, 0):
-            # What seemed the header is a grid's first row, with each payoff in a cell of its own.
-            grid.find(sheet, header - 1)
-        raise ValueError(
-            f"the grid on {sheet.place(header)} has one number a cell: {SAY_WHICH}; "
-            f"if it has a row for each joint action, {NAME_THEM}"
-        )
-    if layout is _Layout.GRID:
-        return grid.read(grid.find(sheet, header), options.decimal)
-    return long.read(sheet, header, options)
-
-
-_NO_TABLE = (
-    "found no table: expected a header and rows, with commas, semicolons or tabs between the cells"
-)
-
-
-def _read_several(tables: list[tuple[Sheet, int]], options: Options) -> Game:
-    if options == Options(decimal=options.decimal) and all(
-        _layout(*table) is _Layout.GRID for table in tables
-    ):
-        grids = [found for table in tables for found in grid.find(*table)]
-        triples = all(g.rows and 3 in tuples.lengths(g.rows[0][2][0]) for g in grids)
-        if triples and len(grids) == len(tables):
-            return grid.read(grids, options.decimal)
-    names = listed([sheet.name for sheet, _ in tables])
-    raise ValueError(f"the sheets {names} each hold a table: pick one with sheet= (--sheet)")
-
-
-def _header(sheet: Sheet) -> int | None:
-    """The first row that spans the table, after any titles."""
-    extent = sheet.extent()
-    if sheet.starts_with_header:
-        return 0 if extent and sheet.cells.line(0) == 1 else None
-    rows = list(sheet.rows(0))
-
-    def spans(row: list[str]) -> bool:
-        # A grid's corner is empty, and so is the cell above a player's name to the left of it.
-        start = extent.start + (2 if len(extent) > 3 and not any(row[: extent.start + 2]) else 1)
-        return len(row) >= extent.stop and all(row[start : extent.stop])
-
-    full = [k for k, row in enumerate(rows) if extent and spans(row)]
-    # A title can span the table too, if it has commas in it.
-    for title, below in itertools.pairwise(full[:4]):
-        cells = rows[below][extent.start :]
-        wordy = not any(map(tuples.lengths, cells[1:_SAMPLED_COLUMNS]))
-        if not wordy or not rows[title][extent.start] or columns.by_owner(rows[title]):
-            return title
-        if cells[0] and not sheet.cells.follows_gap(below) and not columns.by_owner(cells):
-            return title
-    return full[:4][-1] if full else None
-
-
-def _body(sheet: Sheet, header: int) -> list[list[str]]:
-    """The first cells of each column, from the table's first column on."""
-    rows = range(header + 1, min(header + 1 + _SAMPLED_ROWS, len(sheet)))
-    shown = range(sheet.extent().start, len(sheet.cells.row(header)))[:_SAMPLED_COLUMNS]
-    return [[sheet.cells.cell(row, column) for row in rows] for column in shown]
-
-
-def _has_numbers(sheet: Sheet, header: int) -> bool:
-    return any(tuples.lengths(cell) for column in _body(sheet, header)[1:] for cell in column)
-
-
-def _layout(sheet: Sheet, header: int) -> _Layout:
-    names = sheet.cells.row(header)[sheet.extent().start :]
-    side, *body = _body(sheet, header) or [[]]
-    if not body:
-        return _Layout.LONG
+def of_all_payoffs(table: Table) -> Layout:
+    """For a table that is to have every player's payoffs."""
+    names = table.names[table.start :]
+    side, *body = first_cells(table) or [[]]
+    if not body or columns.as_we_write(names) or long.joint_column(table) is not None:
+        return Layout.LONG
+    if not table.headed:
+        return Layout.GRID if any(map(tuples.is_tuple, body[0])) else Layout.MATRIX
+    if long.payoffs_column(table) is not None:
+        return Layout.LONG
     if not names[1] and not names[0]:
+        if len(set(side) - {""}) > 1 and not any(map(tuples.is_tuple, body[-1])):
+            return Layout.LONG
         side, *body = body
     body = [[cell for cell in column if cell] for column in body if any(column)]
     cells = [cell for column in body for cell in column]
-    lone = sum(map(numbers.is_number, cells))
     lists = [sum(map(tuples.is_tuple, column)) for column in body]
     repeats = len(set(side)) < len(side)
 
-    if columns.as_we_write(names):
-        return _Layout.LONG
     # Neither "3/1" nor "3,1" proves a grid, as either may be a number.
     proofs = [tuples.is_tuple(cell) and not numbers.is_number(cell) for cell in cells]
-    paid = any(columns.Name(name).is_payoff for name in names[1:_SAMPLED_COLUMNS])
+    paid = any(columns.Name(name).is_payoff for name in names[1:SAMPLED_COLUMNS])
     # A long table's actions may be tuples too, but no more than half of its cells are.
     if 2 * sum(proofs) > len(cells) or (any(proofs[-1:]) and not paid):
-        return _Layout.GRID
+        return Layout.GRID
     if columns.by_owner(names) or (paid and names[0]):
-        return _Layout.LONG
-    if all(lists) and 2 * sum(lists) > len(cells):
-        stacked = not names[0] or _is_stacked(sheet, header)
-        return _Layout.LONG if repeats and len(names) % 2 == 0 and not stacked else _Layout.GRID
+        return Layout.LONG
+    if 2 * sum(lists) > len(cells) and (all(lists) or not repeats):
+        stacked = not names[0] or _is_stacked(table)
+        return Layout.LONG if repeats and len(names) % 2 == 0 and not stacked else Layout.GRID
+    lone = [sum(map(scores.is_one_result, column)) for column in body]
     if not names[0]:
-        if all(2 * sum(map(numbers.is_number, column)) > len(column) for column in body):
-            return _Layout.MATRIX
-        indexed = all(label.isdecimal() for label in side)
-        return _Layout.LONG if indexed else _Layout.GRID
+        if all(2 * count > len(column) for count, column in zip(lone, body, strict=True)):
+            return Layout.MATRIX
+        if all(label.isdecimal() for label in side):
+            return Layout.LONG
+        return Layout.GRID if any(lists) else Layout.MATRIX
     one_player = len(names) == 2 and not any(map(numbers.is_number, side))
-    return _Layout.MATRIX if lone == len(cells) and not repeats and not one_player else _Layout.LONG
+    if not repeats and len(set(side) & set(names[1:])) > 1:
+        return Layout.MATRIX
+    return Layout.MATRIX if sum(lone) == len(cells) and not (repeats or one_player) else Layout.LONG
 
 
-def _is_stacked(sheet: Sheet, header: int) -> bool:
-    top = sorted(sheet.cells.row(header)[1:])
-    return any(sorted(row[1:]) == top for row in sheet.rows(header + 1))
+def of_one_matrix(table: Table) -> Layout:
+    """For a table that has the row player's payoffs alone."""
+    if not table.headed:
+        return Layout.MATRIX
+    if long.joint_column(table, one_matrix=True) is not None:
+        return Layout.LONG
+    shown = range(table.start, len(table.names))[:SAMPLED_COLUMNS]
+    used = [k for k in shown if any(table.sample(k))]
+    indexed = bool(used) and long.is_index(table, used[0])
+    used, names = used[indexed:], table.names
+    kinds = words.kinds(names)
+    labels = {k: set(table.sample(k)) - {""} for k in used}
+    text = [
+        k
+        for k in used
+        if kinds[k] not in (words.Kind.NOTES, words.Kind.BOOKKEEPING)
+        and 2 * sum(map(scores.is_word, labels[k])) > len(labels[k])
+    ]
+    if len(used) < 3:
+        return Layout.MATRIX
+    if len(used) == 3 and text == used[:2] and scores.is_value(names[-1]):
+        return Layout.LONG
+    header = set(map(words.opponent, names))
+    on_both_sides = any(len(header & set(map(words.opponent, labels[k]))) > 1 for k in used[:3])
+    repeats = len(set(table.sample(first := (text or used)[0]))) < len(table.sample(first))
+    if len(text) > 1 and (labels[text[0]] & labels[text[1]] or (repeats and not on_both_sides)):
+        return Layout.LONG
+    if on_both_sides or not all(map(scores.is_word, (names[k] for k in used if names[k]))):
+        return Layout.LONG if len(text) > 1 and not on_both_sides else Layout.MATRIX
+    if len(text) > 1 and text[1] == text[0] + 1 and len(labels[text[1]]) != 2:
+        return Layout.LONG
+    # One player's actions, or both players', are numbers.
+    named = any(
+        columns.Name(names[k]).is_payoff or words.is_rate(names[k]) or kinds[k] is words.Kind.WINS
+        for k in used[2:]
+        if not words.is_summary(names[k])
+    )
+    pair = [table.column(k) for k in used[:2]]
+    sizes = [len(own.labels) for own in pair]
+    crossed = distinct(pair) == sizes[0] * sizes[1] and min(sizes) > 1
+    paired = len(text) > 1 or (repeats and bool(names[used[0]] or not names[used[1]]))
+    long_table = (named and (paired or sizes[1] == 1)) or (crossed and paired and not indexed)
+    return Layout.LONG if long_table else Layout.MATRIX
+
+
+def first_cells(table: Table) -> list[list[str]]:
+    """Of each column."""
+    shown = range(table.start, len(table.names))[:SAMPLED_COLUMNS]
+    return [table.sample(column, _SAMPLED_ROWS) for column in shown]
+
+
+def _is_stacked(table: Table) -> bool:
+    top = sorted(table.sheet.cells.row(table.top)[1:])
+    return any(sorted(row[1:]) == top for row in table.sheet.rows(table.first))

@@ -3,29 +3,39 @@
 import math
 import re
 from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
-from ..._base.notices import notify
 from ..._base.types import Floats
-from ..notices import quote
-from .sheet import Marks
+from ..notices import note, quote
+from ..options import Options
+from .sheet import Actions, Marks
 
 # Full-width forms, dashes that stand for a minus, and the spaces that go between thousands.
 _PLAIN = {
     **{0xFEE0 + code: code for code in range(0x21, 0x7F)},
-    **dict.fromkeys(map(ord, "−–‒‐‑"), ord("-")),
+    **dict.fromkeys(map(ord, "−–—‒‐‑"), ord("-")),
     **dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), ord(" ")),
     ord("’"): ord("'"),
 }
-_CURRENCY = re.compile(r"^([-+]?) ?[$€£¥] ?|(?<=\d) ?[$€£¥]$")
+_CURRENCY = r"^([-+]?) ?[$€£¥] ?|(?<=\d) ?[$€£¥]$"
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other} '])\d{{3}}(\1\d{{3}})*([{mark}]\d*)?")
+    mark: rf"[-+]?[1-9]\d{{0,2}}([{other} '])\d{{3}}(\1\d{{3}})*([{mark}]\d*)?"
     for mark, other in (".,", ",.")
 }
-_TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_TWO_READINGS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_LOSS = r"([$€£¥]?) ?\( ?([^-+()][^()]*)\)( ?[%$€£¥]?)"
+# An error, anything in brackets with a digit in it, a sample size, or a footnote's mark.
+_NOTE = (
+    r"(?i)(?:\s*(?:(?:±|\+/?-) ?[\d.,]*\d(?:e-?\d+)? ?(?:%|pp)?|[(\[][^()\[\]\d]*\d[^()\[\]]*[)\]]"
+    r"|[,;|]? ?n ?= ?[\d,.]*\dk?|[*†‡])|\s+[\d,.]*\d (?:games?|match\w*)"
+    r"|(?:(?<=%) ?[ /|]|[\n\v]) ?\d+(?:,\d{3})*)$"
+)
+_LONGEST_NOTED = 120
+_BLANK = r"(?i)[-_.·x×*/\\?]{0,5}|#?n/?a|<na>|nan%?|null|none|mirror|self|#div/0!|tbd"
 _NAMES = {".": "point", ",": "comma"}
 
 
@@ -33,18 +43,65 @@ def plain(text: str) -> str:
     return text if text.isascii() else text.translate(_PLAIN)
 
 
+def split_note(text: str) -> tuple[str, str]:
+    """The "55%" and the " (120)" of "55% (120)"."""
+    head = text = plain(text)
+    while len(head) < _LONGEST_NOTED and (found := re.search(_NOTE, head)) and found.start():
+        if head[found.start() - 1] in "$€£¥,;(" and not head[: found.start() - 1].strip("-+"):
+            break
+        head = head[: found.start()]
+    return head, text[len(head) :]
+
+
+@lru_cache(maxsize=1 << 12)
 def parse(text: str, mark: str) -> float:
     """NaN for what is not a number with this decimal mark."""
-    text = _CURRENCY.sub(r"\1", plain(text))
+    text = split_note(text)[0]
+    if loss := re.fullmatch(_LOSS, text):
+        return 0 - parse("".join(part.strip() for part in loss.groups()), mark)
+    text = re.sub(_CURRENCY, r"\1", text)
     percent = text.endswith("%")
     text = text.removesuffix("%").strip()
-    if grouped := _GROUPED[mark].fullmatch(text):
+    if grouped := re.fullmatch(_GROUPED[mark], text):
         text = text.replace(grouped[1], "")
     return float(_core.parse_numbers([text + "e-2" * percent], mark)[0])
 
 
+def guess(text: str) -> float:
+    """With whichever decimal mark it has, for rules that look at a table before it is read."""
+    value = parse(text, ".")
+    return parse(text, ",") if math.isnan(value) else value
+
+
+def count(text: str) -> float:
+    grouped = re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text)
+    return guess(re.sub("[.,]", "", text) if grouped else text)
+
+
 def is_number(text: str) -> bool:
-    return not (math.isnan(parse(text, ".")) and math.isnan(parse(text, ",")))
+    return not math.isnan(guess(text))
+
+
+def is_count(text: str) -> bool:
+    return count(text) >= 0 and count(text) % 1 == 0 and "%" not in text
+
+
+def is_blank(text: str) -> bool:
+    """Whether it says that there is no number, as "-" and "n/a" do."""
+    return not text or (not text[0].isdigit() and bool(re.fullmatch(_BLANK, split_note(text)[0])))
+
+
+def of_texts(
+    texts: list[str],
+    place_of: Callable[[int], str],
+    owner_of: Callable[[int], str],
+    marks: Marks,
+    options: Options,
+    *,
+    gaps: bool = False,
+) -> Floats:
+    parse_plain = partial(_core.parse_numbers, texts)
+    return read(parse_plain, texts.__getitem__, place_of, owner_of, marks, options, gaps=gaps)
 
 
 def read(
@@ -53,24 +110,33 @@ def read(
     place_of: Callable[[int], str],
     owner_of: Callable[[int], str],
     marks: Marks,
-    decimal: str | None,
+    options: Options,
+    *,
+    gaps: bool = False,
 ) -> Floats:
     """All of a table's payoffs, with the one decimal mark that they show.
 
     parse_plain: their values with a given mark, with NaN for all but the plainest forms.
     text_of, place_of, owner_of: of the payoff with a given index.
+    gaps: whether a blank is NaN, and no error.
     """
 
     def describe(index: int) -> str:
         return f"{quote(text_of(index))} on {place_of(index)}"
 
     point, comma = parse_plain("."), parse_plain(",")
-    for index in np.flatnonzero(np.isnan(point) & np.isnan(comma)).tolist():
-        text = text_of(index)
-        point[index], comma[index] = parse(text, "."), parse(text, ",")
-        if math.isnan(point[index]) and math.isnan(comma[index]):
-            raise _not_a_number(text, place_of(index), owner_of(index))
-    mark = decimal or _shown_mark(point, comma, text_of, describe, marks)
+    unusual = np.flatnonzero(np.isnan(point) & np.isnan(comma))
+    texts = Actions.of(map(text_of, unusual.tolist()))
+    blank = np.array([gaps and is_blank(text) for text in texts.labels], bool)
+    readings = np.array([[parse(text, mark) for mark in ".,"] for text in texts.labels])
+    readings = np.where(blank[:, None], 0, readings.reshape(-1, 2))
+    for k in np.flatnonzero(np.isnan(readings).all(axis=1))[:1]:
+        index = int(unusual[np.argmax(texts.codes == k)])
+        raise _not_a_number(texts.labels[k], place_of(index), owner_of(index))
+    point[unusual], comma[unusual] = readings[texts.codes].T
+    if noted := next((text for text in texts.labels if split_note(text)[1]), None):
+        note(f"left out what stands beside the number in cells such as {quote(noted)}")
+    mark = options.decimal or _shown_mark(point, comma, text_of, describe, marks)
     if mark == "," and marks is Marks.POINT:
         raise ValueError("numbers are mixed with text that has decimal commas: store all alike")
     values = point if mark == "." else comma
@@ -78,6 +144,7 @@ def read(
         values[index] = parse(text_of(index), mark)
         if math.isnan(values[index]):
             raise ValueError(f"{describe(index)} is not a number with a decimal {_NAMES[mark]}")
+    values[unusual[blank[texts.codes]]] = np.nan
     return values
 
 
@@ -93,7 +160,7 @@ def _shown_mark(
 
     # A payoff proves a mark if it is no number with the other.
     points, commas = (
-        first(np.isnan(other), lambda text: not _TWO_READINGS.fullmatch(text))
+        first(np.isnan(other), lambda text: not re.fullmatch(_TWO_READINGS, text))
         for other in (comma, point)
     )
     if points and commas:
@@ -112,7 +179,7 @@ def _shown_mark(
             "give the decimal mark (decimal=, or --decimal)"
         )
     if marks is Marks.PROBABLY_POINT:
-        notify(
+        note(
             f"{describe(*doubtful)} was read with a decimal point; if the point marks "
             'thousands, say decimal="," (--decimal ,)'
         )

@@ -1,18 +1,18 @@
-"""A table's cells as text, and where its header is."""
+"""A table's cells as text."""
 
 import csv
 import io
 import unicodedata
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, auto
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ... import _core
+from ..._base.types import Floats, Ints
+from ..labels import folded
 
 # How many rows tell a table's layout.
 SAMPLE = 100
@@ -27,19 +27,28 @@ class Marks(Enum):
     EITHER = auto()  # semicolons separate its cells
 
 
-@dataclass
-class Sheet:
+class Cells(Protocol):
+    """As in csrc/io/sheet.hpp: trimmed, and without blank rows or blanks at the end of a row."""
+
+    def __len__(self) -> int: ...
+    def line(self, row: int, /) -> int: ...
+    def follows_gap(self, row: int, /) -> bool: ...
+    def cell(self, row: int, column: int, /) -> str: ...
+    def row(self, row: int, /) -> list[str]: ...
+    def widths(self) -> Ints: ...
+    def categories(self, column: int, first: int, /) -> tuple[list[str], Ints]: ...
+    def numbers(self, column: int, first: int, decimal_mark: str, /) -> Floats: ...
+
+
+class Sheet(NamedTuple):
     """Rows are counted without the blank ones, from 0. `name` is a worksheet's."""
 
-    cells: _core.Sheet
+    cells: Cells
     marks: Marks
     name: str = ""
     describe_line: Callable[[int], str] = "line {}".format
     unescape: Callable[[str], str] = str
     starts_with_header: bool = False
-
-    def __len__(self) -> int:
-        return len(self.cells)
 
     def place(self, row: int) -> str:
         return self.describe_line(self.cells.line(row))
@@ -48,16 +57,60 @@ class Sheet:
         return normalised(self.unescape(cell))
 
     def rows(self, first: int, count: int = SAMPLE) -> Iterator[list[str]]:
-        return map(self.cells.row, range(first, min(first + count, len(self))))
+        return map(self.cells.row, range(first, min(first + count, len(self.cells))))
 
-    def extent(self) -> range:
-        """The columns that the bulk of the rows use, to tell them from titles."""
-        rows = [row for row in self.rows(0) if sum(map(bool, row)) > 1]
-        if not rows:
-            return range(0)
-        widths = Counter(map(len, rows))
-        width = max(widths, key=lambda length: (widths[length], length))
-        return range(min(_indent(row) for row in rows if len(row) >= width), width)
+
+class Actions(NamedTuple):
+    """One player's labels in the order of first appearance, and each row's among them."""
+
+    labels: list[str]
+    codes: Ints
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "Actions":
+        known: dict[str, int] = {}
+        codes = [known.setdefault(text, len(known)) for text in texts]
+        return cls(list(known), np.array(codes, dtype=np.int64))
+
+    def renamed(self, labels: Iterable[str]) -> "Actions":
+        """With a new label for each. Those that get the same one become one action."""
+        new = Actions.of(labels)
+        same = len(new.labels) == len(self.labels)
+        return Actions(new.labels, self.codes if same else new.codes[self.codes])
+
+    def merged(self) -> "Actions":
+        """With each action under the first of its spellings."""
+        firsts: dict[str, str] = {}
+        merged = self.renamed(firsts.setdefault(folded(label), label) for label in self.labels)
+        return self if len(firsts) == len(self.labels) else merged
+
+    def at(self, rows: Ints) -> "Actions":
+        used, firsts, codes = np.unique(self.codes[rows], return_index=True, return_inverse=True)
+        order = np.argsort(firsts)
+        return Actions([self.labels[k] for k in used[order]], np.argsort(order)[codes])
+
+    def texts(self) -> list[str]:
+        return [self.labels[code] for code in self.codes.tolist()]
+
+
+class Texts:
+    """Turns Python's values into cells, and notes whether any was a number with a fraction."""
+
+    marks = Marks.PROBABLY_POINT
+
+    def __call__(self, value: Any) -> str:
+        if value is None or isinstance(value, str):
+            # A line break would put the later rows on other lines.
+            return (value or "").replace("\r\n", "\v").replace("\n", "\v").replace("\r", "\v")
+        if type(value) is not float:
+            if isinstance(value, tuple | list | np.ndarray):
+                return f"({', '.join(map(self, value))})"
+            if isinstance(value, int | Integral) or not isinstance(value, Real):
+                return str(value)
+        text = repr(float(value)).removesuffix(".0")
+        if "." in text:
+            self.marks = Marks.POINT
+        return text
 
 
 def normalised(label: str) -> str:
@@ -65,38 +118,25 @@ def normalised(label: str) -> str:
     return unicodedata.normalize("NFC", label).replace("\u00a0", " ")
 
 
+def with_line_breaks(label: str) -> str:
+    return label.replace("\v", "\n")
+
+
 def from_values(
     rows: Iterable[Iterable[object]],
-    describe_line: Callable[[int], str],
+    describe_line: Callable[[int], str] = "line {}".format,
     name: str = "",
     *,
     has_header: bool = False,
 ) -> Sheet:
     """A sheet of Python values. Row i is on line i + 1. `has_header` rules out titles."""
-    marks = Marks.PROBABLY_POINT
-
-    def text_of(value: Any) -> str:
-        nonlocal marks
-        if value is None or isinstance(value, str):
-            # A line break would put the later rows on other lines.
-            return (value or "").replace("\r\n", "\v").replace("\n", "\v").replace("\r", "\v")
-        if type(value) is not float:
-            if isinstance(value, tuple | list | np.ndarray):
-                return f"({', '.join(map(text_of, value))})"
-            if isinstance(value, int | Integral) or not isinstance(value, Real):
-                return str(value)
-        text = repr(float(value)).removesuffix(".0")
-        if "." in text:
-            marks = Marks.POINT
-        return text
-
-    text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(text_of, row) for row in rows)
+    text, texts = io.StringIO(), Texts()
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(texts, row) for row in rows)
     cells = _core.Sheet(text.getvalue().encode(errors="backslashreplace"), ",")
-    return Sheet(
-        cells, marks, name, describe_line, lambda label: label.replace("\v", "\n"), has_header
-    )
+    return Sheet(cells, texts.marks, name, describe_line, with_line_breaks, has_header)
 
 
-def _indent(row: list[str]) -> int:
-    return next(column for column, cell in enumerate(row) if cell)
+def filled_down(labels: Sequence[str]) -> list[str]:
+    """Each blank takes the label before it, as under a merged cell."""
+    last = ""
+    return [last := label or last for label in labels]

@@ -1,10 +1,9 @@
-"""A grid's cells, each with every player's payoff: "3, 1", "(3, 1)", "3; 1" or "3/1"."""
+"""Cells with every player's action, or every player's payoff: "3, 1", "(3, 1)" or "3/1"."""
 
 import re
 from collections.abc import Callable, Sequence
 
-from ..._base.notices import notify
-from ..notices import quote
+from ..notices import note, quote
 from . import numbers
 from .sheet import Marks
 
@@ -12,6 +11,7 @@ from .sheet import Marks
 _SEMICOLON, _SPACED_COMMA, _COMMA, _SLASH = _SEPARATORS = [
     re.compile(pattern) for pattern in (r"[;|]", r",\s|\s,", ",", "/")
 ]
+_QUOTED = "'[^']*'|\"[^\"]*\""
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
 _NOT_A_PAIR = re.compile(r"[-+]?\d+,0\d+")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
@@ -21,11 +21,31 @@ def lengths(text: str) -> set[int]:
     """How many numbers the text may be a list of."""
     bare = _bare(text)
     splits = (_split(separator, bare) for separator in _SEPARATORS)
-    return {len(parts) for parts in splits if all(map(numbers.is_number, parts))}
+    return {len(own) for own in splits if all(map(numbers.is_number, own))}
 
 
 def is_tuple(text: str) -> bool:
     return max(lengths(text), default=0) > 1
+
+
+def parts(text: str, players: int) -> list[str]:
+    """By the first separator that gives so many."""
+    splits = (_split(separator, _bare(text)) for separator in _SEPARATORS)
+    return next((own for own in splits if len(own) == players), [])
+
+
+def labels(text: str, *, loosely: bool = False) -> list[str]:
+    """The actions in "('C', 'D')" and, if `loosely`, in "C,D" or "C vs D"."""
+    bracketed = text[:1] + text[-1:] in ("()", "[]")
+    if not (bracketed or loosely):
+        return [text]
+    inner = text[1:-1] if bracketed else text
+    if re.fullmatch(rf"\s*(?:{_QUOTED})(?:[,\s]+(?:{_QUOTED}))*\s*", inner):
+        return [label[1:-1] for label in re.findall(_QUOTED, inner)]
+    for separator in (",", ";", r"\|", r"(?i) vs?\.? |_vs_", "/", " " if bracketed else " - "):
+        if len(own := re.split(separator, inner.strip())) > 1:
+            return [re.sub(r"^np\.\w+\((.*)\)$", r"\1", x.strip()).strip("'\"") for x in own]
+    return [text]
 
 
 def split(
@@ -47,15 +67,14 @@ def split(
 
     # Cells may differ in style, so long as no separator is also used inside a number.
     cells = [
-        next((parts for s in usable if len(parts := _split(s, text)) == players), [])
-        for text in bare
+        next((own for s in usable if len(own := _split(s, text)) == players), []) for text in bare
     ]
-    inner = {mark for parts in cells for part in parts for mark in ",/" if mark in part}
-    for index, (text, parts) in enumerate(zip(bare, cells, strict=True)):
+    inner = {mark for own in cells for part in own for mark in ",/" if mark in part}
+    for index, (text, own) in enumerate(zip(bare, cells, strict=True)):
         one_number = any(mark in text for mark in inner) and numbers.is_number(text)
-        if not parts or one_number or _NOT_A_PAIR.fullmatch(text):
+        if not own or one_number or _NOT_A_PAIR.fullmatch(text):
             raise _wrong_count(texts[index], players, place_of(index))
-    return [part for parts in cells for part in parts]
+    return [part for own in cells for part in own]
 
 
 def _doubt_commas(
@@ -78,7 +97,7 @@ def _doubt_commas(
             "zero_sum=True or symmetric=True (--zero-sum or --symmetric)"
         )
     if lone_numbers and marks is Marks.PROBABLY_POINT:
-        notify(f"{cell} was read as two payoffs, and not as a number with a decimal comma")
+        note(f"{cell} was read as two payoffs, and not as a number with a decimal comma")
 
 
 def _wrong_count(text: str, players: int, place: str) -> ValueError:
@@ -99,7 +118,9 @@ def _wrong_count(text: str, players: int, place: str) -> ValueError:
 
 def _bare(text: str) -> str:
     text = numbers.plain(text)
-    return text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]") else text
+    # "(3), (1)" is two losses.
+    wrapped = text[:1] + text[-1:] in ("()", "[]") and not re.match(r"\([^(]*\).", text)
+    return text[1:-1].strip() if wrapped else text
 
 
 def _split(separator: re.Pattern[str], text: str) -> list[str]:

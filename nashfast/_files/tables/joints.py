@@ -1,48 +1,19 @@
 """A dense game from observed payoffs, with repeats averaged and gaps named."""
 
 import math
-import unicodedata
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.notices import notify
-from ..._base.types import Floats, Ints
+from ..._base.types import Floats
 from ...games.arrays import MOST_PLAYERS
 from ...games.base import Game
 from ...games.tally import Tally
-from ..notices import first_few, listed, quote, shorten
+from ..notices import first_few, listed, note, shorten
+from .sheet import Actions
 
 # A table that is this full as it is spelled may well have two actions such as "a" and "A".
 _NEARLY_FULL = 0.75
-_TOTALS = {"total", "totals", "grand total", "sum"}
-
-
-def folded(label: str) -> str:
-    """The same for all spellings that differ in case, spaces or the encoding of accents."""
-    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
-
-
-class Actions(NamedTuple):
-    """One player's labels in the order of first appearance, and each observation's among them."""
-
-    labels: list[str]
-    codes: Ints
-
-    @classmethod
-    def of(cls, texts: Sequence[str]) -> "Actions":
-        known: dict[str, int] = {}
-        codes = [known.setdefault(text, len(known)) for text in texts]
-        return cls(list(known), np.array(codes, dtype=np.int64))
-
-    def merged(self) -> "Actions":
-        """With each action under the first of its spellings."""
-        keys = Actions.of([folded(label) for label in self.labels])
-        if len(keys.labels) == len(self.labels):
-            return self
-        firsts = np.unique(keys.codes, return_index=True)[1]
-        return Actions([self.labels[first] for first in firsts], keys.codes[self.codes])
 
 
 def distinct(players: Sequence[Actions]) -> int:
@@ -55,7 +26,9 @@ def distinct(players: Sequence[Actions]) -> int:
     return int(np.count_nonzero(np.diff(np.sort(ranks)))) + 1
 
 
-def tabulate(players: Sequence[Actions], payoffs: Floats, names: Sequence[str] | None) -> Game:
+def tabulate(
+    players: Sequence[Actions], payoffs: Floats, names: Sequence[str] | None, labelled: bool = True
+) -> Game:
     """`payoffs` is (observations, players)."""
     if len(players) > MOST_PLAYERS:
         raise ValueError(f"{len(players)} players are more than a table's limit of {MOST_PLAYERS}")
@@ -75,19 +48,13 @@ def tabulate(players: Sequence[Actions], payoffs: Floats, names: Sequence[str] |
             message = f"the joint action {gaps[0]} is missing"
         if any(own.merged() is not own for own in players):
             message += "; if labels that differ only in case are one action, spell them alike"
+        if len(labels) == 2 and set(labels[0]) & set(labels[1]):
+            message += "; if these are match-ups, zero_sum=True (--zero-sum) fills in mirror cells"
         raise ValueError(message)
     if len(repeated := np.flatnonzero(tally.repeats > 1)):
         shown = first_few(list(map(name, tally.joints(repeated[:3]))), len(repeated))
-        notify(f"averaged the repeated rows for {shown}")
-    warn_of_totals(labels)
-    return tally.to_game(player_labels=names, action_labels=labels)
-
-
-def warn_of_totals(action_labels: Sequence[Sequence[str]]) -> None:
-    """A row or column of totals can look like any other."""
-    for *_, last in action_labels:
-        if folded(last) in _TOTALS:
-            notify(f"{quote(last)} was read as an action; remove it if it holds totals")
+        note(f"averaged the repeated rows for {shown}")
+    return tally.to_game(player_labels=names, action_labels=labels if labelled else None)
 
 
 def _with_one_spelling(spelled: Sequence[Actions]) -> list[Actions]:
@@ -103,7 +70,7 @@ def _with_one_spelling(spelled: Sequence[Actions]) -> list[Actions]:
     pairs = zip(spelled, players, strict=True)
     dropped = [label for old, new in pairs for label in sorted({*old.labels} - {*new.labels})]
     if dropped and distinct(players) == _size(players):
-        notify(f"took labels that differ only in case or spacing as one action: {listed(dropped)}")
+        note(f"took labels that differ only in case or spacing as one action: {listed(dropped)}")
     return players
 
 

@@ -1,0 +1,86 @@
+"""A header of several rows, as pandas writes a MultiIndex, turned into a long table's."""
+
+import itertools
+import math
+
+from . import columns, scores, words
+from .sheet import Sheet, filled_down, from_values
+
+_MOST_TITLES, _MOST_LEVELS = 4, 4
+_PLAYERS = {"player", "agent", "row", "column", "col", "p"}
+
+
+def flattened(sheet: Sheet) -> Sheet:
+    """The sheet itself, unless its columns are every combination of two levels or more."""
+    rows = list(sheet.rows(0, _MOST_TITLES + _MOST_LEVELS))
+    for top, depth, side in itertools.product(
+        range(_MOST_TITLES), range(_MOST_LEVELS, 1, -1), range(1, _MOST_LEVELS + 1)
+    ):
+        head = rows[top : top + depth]
+        if len(head) < depth or not 0 < len(head[0]) - side <= (width := len(head[-1]) - side):
+            continue
+        levels = [filled_down([*row[side:], *[""] * width][:width]) for row in head]
+        sizes = [len(set(level)) for level in levels]
+        if (
+            min(sizes) > 1
+            and all(level[0] for level in levels)
+            and all(sum(map(bool, row[:side])) < 2 for row in head[:-1])
+            and math.prod(sizes) == width == len(set(zip(*levels, strict=True)))
+            and (long := _stacked(sheet, top, side, levels))
+        ):
+            return long
+    return sheet
+
+
+def _stacked(sheet: Sheet, top: int, side: int, levels: list[list[str]]) -> Sheet | None:
+    first = top + len(levels)
+    body, lines = list(sheet.rows(first, len(sheet.cells))), range(first, len(sheet.cells))
+    index = [""] * side
+    if body and len(body[0]) <= side:
+        index, body, lines = [*body[0], *index][:side], body[1:], lines[1:]
+    paid = _level_of_payoffs(levels, index)
+    if paid is None or not body:
+        return None
+    figures = list(dict.fromkeys(levels[paid]))
+    others = [k for k in range(len(levels)) if k != paid]
+    names = [*index, *("".join(sheet.cells.row(top + k)[:side]) for k in others)]
+    cells: dict[tuple[str, ...], dict[str, int]] = {}
+    for column, figure in enumerate(levels[paid]):
+        cells.setdefault(tuple(levels[k][column] for k in others), {})[figure] = side + column
+    width = side + len(levels[0])
+    if any(len(row) > width for row in body):
+        return None
+    body = [[*row, *[""] * width][:width] for row in body]
+    outer = [filled_down([row[k] for row in body]) for k in range(side - 1)]
+    header = [*names, *(f"{name} payoff" if name in names else name for name in figures)]
+    records = (
+        [*(own[k] for own in outer), row[side - 1], *joint, *(row[at[name]] for name in figures)]
+        for k, row in enumerate(body)
+        for joint, at in cells.items()
+    )
+
+    def describe(line: int) -> str:
+        return sheet.place(top if line == 1 else lines[(line - 2) // len(cells)])
+
+    long = from_values(itertools.chain([header], records))
+    return sheet._replace(cells=long.cells, describe_line=describe, starts_with_header=True)
+
+
+def _level_of_payoffs(levels: list[list[str]], index: list[str]) -> int | None:
+    """The one whose labels say so, or else the only one with a word for each player."""
+
+    def tells(name: str) -> bool:
+        figure = words.kinds([name]) != [words.Kind.OTHER]
+        player = name in index or _PLAYERS.intersection(words.of(name))
+        return bool(columns.Name(name).is_payoff or figure or player)
+
+    wordy = [k for k, level in enumerate(levels) if all(map(scores.is_word, level))]
+    players = len(index) + len(levels) - 1
+    for found in (
+        [k for k in wordy if all(columns.Name(name).is_payoff for name in set(levels[k]))],
+        [k for k in wordy if any(map(tells, set(levels[k])))],
+        [k for k in wordy if len(set(levels[k])) == players],
+    ):
+        if len(found) == 1:
+            return found[0]
+    return None
