@@ -24,7 +24,7 @@ if(MSVC)
   add_compile_options(/utf-8 /bigobj /permissive- /Zc:lambda)
   add_compile_definitions(NOMINMAX WIN32_LEAN_AND_MEAN)
 else()
-  add_compile_options(-Wall -Wextra -Wno-sign-compare -fno-math-errno)
+  add_compile_options(-Wall -Wextra -Wno-sign-compare -fno-math-errno -ffp-contract=off)
 endif()
 if(NASHFAST_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
@@ -54,9 +54,9 @@ if(NASHFAST_OPENMP)
 endif()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm")
-  target_compile_definitions(kernels PRIVATE NASHFAST_HAS_AVX2)
+  target_compile_definitions(kernels PRIVATE NASHFAST_X86)
   set_source_files_properties(csrc/simd/avx2.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
-    COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:MSVC>,/arch:AVX2,-mavx2;-mfma>")
+    COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:MSVC>,/arch:AVX2,-mavx2;-mfma;-ffp-contract=fast>")
 endif()
 
 # The bindings are slow to compile, and of them only the reading of arrays is hot.

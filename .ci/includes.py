@@ -21,7 +21,7 @@ LAYERS = [
 DEPTH = {folder: depth for depth, layer in enumerate(LAYERS) for folder in layer}
 FORBIDDEN = {
     r"#include <(pybind11/|Python\.h)": ("bindings", "only the bindings see Python"),
-    r"#include <\w*(intrin|neon)\.h>|\bkLanes\b": ("simd", "only simd/ knows the vector width"),
+    r"#include <\w+(intrin|neon)\.h>|\bkLanes\b": ("simd", "only simd/ knows the vector width"),
     r"module_?::import\(|PyImport_": (None, "Python passes in what C++ needs"),
 }
 

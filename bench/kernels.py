@@ -8,9 +8,8 @@ from functools import partial
 import numpy as np
 
 import nashfast as nf
-from nashfast import _core
 
-from . import kernel_peers
+from . import kernel_peers, limits
 from .games import dense_blotto, random_profile
 from .measure import THREADS, Row, in_turns, installed, main, seconds
 
@@ -47,7 +46,7 @@ def estimate_rows(name, payoffs, game, profile, quick) -> Iterator[Row]:
             yield beside_peer(workload, estimate, peer, theirs, "10×", per=samples)
 
     # A sample is two rows for each player, and a row begins anywhere in a cache line.
-    memory, lines = _core.Memory(payoffs.nbytes), 1 + round((game.shape[0] - 1) / 8)
+    memory, lines = limits.Memory(payoffs.nbytes), 1 + round((game.shape[0] - 1) / 8)
     limit = partial(memory.read_at_random, 2 * len(payoffs) * samples, lines, THREADS)
     yield beside_limit(workload, estimate, "random reads of its cache lines", limit, per=samples)
 
@@ -60,10 +59,10 @@ def gradient_rows(name, payoffs, game, profile, large) -> Iterator[Row]:
         assert np.isclose(theirs()[0], call()[0])
         yield beside_peer(workload, call, peer, theirs, "" if large else "20×")
     if large:
-        limit = partial(_core.Memory(payoffs.nbytes).read, THREADS)
+        limit = partial(limits.Memory(payoffs.nbytes).read, THREADS)
         yield beside_limit(workload, call, "a plain read of the table", limit, "0.77×")
     else:
-        limit = partial(_core.multiply_and_add, 2000 * payoffs.size, THREADS)
+        limit = partial(limits.multiply_and_add, 2000 * payoffs.size, THREADS)
         yield Row(
             workload, seconds(call), "limit: two multiply-adds a payoff", seconds(limit, per=1000)
         )

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 import nashfast as nf
-from nashfast import _core
 
+from . import limits
 from .games import LADDER, ladder_game, random_profile, rung_name
 from .measure import THREADS, Row, in_turns, main
 
@@ -36,7 +36,7 @@ def exact_kernels(game):
 
 def table_rows(name, shape) -> Iterator[Row]:
     payoffs = small_integers(shape)
-    read = partial(_core.Memory(8 * payoffs.size).read, THREADS)
+    read = partial(limits.Memory(8 * payoffs.size).read, THREADS)
     games = [nf.DenseGame(payoffs.astype(dtype)) for dtype in ("float64", "float32", "int8")]
     for kernel in exact_kernels(games[0]):
         limit, wide, single, byte = in_turns(read, *(exact_kernels(g)[kernel] for g in games))
@@ -73,7 +73,7 @@ def thread_rows(quick: bool) -> Iterator[Row]:
         "6×5: the loss of a batch of profiles": partial(nf.loss, small, batch, tau=0.1),
         "3×5: solve_many": partial(nf.solve_many, stack),
     }
-    limit = {"limit: multiply-adds": lambda threads: _core.multiply_and_add(50_000 * size, threads)}
+    limit = {"limit: multiply-adds": partial(limits.multiply_and_add, 50_000 * size)}
     brief = {
         "Chicken: estimate_loss on 1,000 samples": partial(estimate, tiny, y, samples=1000),
         "6×5: loss_and_gradient": partial(nf.loss_and_gradient, small, x, tau=0.1),

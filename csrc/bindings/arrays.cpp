@@ -26,14 +26,17 @@ struct Bool {
 };
 
 template <class T, bool kSwapped>
-void read_values(const char* first, Index stride, Index count, double* out) {
-  for (Index i = 0; i < count; ++i) {
-    char bytes[sizeof(T)];
-    std::memcpy(bytes, first + i * stride, sizeof bytes);
-    if (kSwapped) std::reverse(bytes, bytes + sizeof bytes);
-    T value;
-    std::memcpy(&value, bytes, sizeof value);
-    out[i] = static_cast<double>(value);
+void read_values(const char* first, Index row_stride, Index rows, Index stride, Index length,
+                 double* out) {
+  for (; rows > 0; --rows, first += row_stride) {
+    for (Index i = 0; i < length; ++i) {
+      char bytes[sizeof(T)];
+      std::memcpy(bytes, first + i * stride, sizeof bytes);
+      if (kSwapped) std::reverse(bytes, bytes + sizeof bytes);
+      T value;
+      std::memcpy(&value, bytes, sizeof value);
+      *out++ = static_cast<double>(value);
+    }
   }
 }
 

@@ -30,14 +30,10 @@ py::object pull(const Game& game, const Doubles& x, const Array<Index>& samples,
   Doubles sums = new_doubles({arms, shape.size()}), squares = new_doubles({arms, shape.roles()});
   const double* profiles = x.data();
   double *sum = sums.mutable_data(), *square = squares.mutable_data();
-  try {
-    run(
-        threads,
-        [&] { pull_arms(game, profiles, counts, arms, Stream{key}.child(call), sum, square); },
-        seconds);
-  } catch (const OutOfTime&) {
-    return py::none();
-  }
+  const auto ask = [&] {
+    pull_arms(game, profiles, counts, arms, Stream{key}.child(call), sum, square);
+  };
+  if (!within(seconds, threads, ask)) return py::none();
   return py::make_tuple(sums, squares);
 }
 

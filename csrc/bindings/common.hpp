@@ -38,6 +38,20 @@ auto run(int threads, const Kernel& kernel,
   return kernel();
 }
 
+// run(), for at most so long. False if the time runs out, or if the kernel returns false.
+template <class Kernel>
+bool within(double seconds, int threads, const Kernel& kernel) {
+  try {
+    if constexpr (std::is_void_v<decltype(kernel())>) {
+      return run(threads, kernel, seconds), true;
+    } else {
+      return run(threads, kernel, seconds);
+    }
+  } catch (const OutOfTime&) {
+    return false;
+  }
+}
+
 // A new array, refused with its size if it would not fit in memory.
 Doubles new_doubles(const std::vector<py::ssize_t>& shape, const char* what = "the result");
 Doubles to_array(const std::vector<double>& values);

@@ -12,13 +12,8 @@ std::unique_ptr<DenseGame> from_tensors(const std::vector<Index>& actions,
   if (actions.size() != tensors.size()) {
     throw py::value_error("payoffs: expected shape (players, m_1, ..., m_n)");
   }
-  return run(0, [&] {
-    DenseTable table(actions, static_cast<Storage>(storage));
-    for (size_t player = 0; player < tensors.size(); ++player) {
-      table.copy_in(player, tensors[player]);
-    }
-    return std::make_unique<DenseGame>(std::move(table));
-  });
+  return run(
+      0, [&] { return std::make_unique<DenseGame>(actions, Storage(storage), tensors.data()); });
 }
 
 std::vector<Index> shape_of(const py::array& array) {
@@ -56,7 +51,7 @@ std::unique_ptr<DenseGame> zero_sum(const py::array& matrix, int storage) {
 Doubles export_table(const DenseGame& game) {
   const Shape& shape = game.shape();
   std::vector<py::ssize_t> axes{shape.players()};
-  for (int player = 0; player < shape.players(); ++player) axes.push_back(shape.actions(player));
+  for (const Index m : shape.player_actions()) axes.push_back(m);
   Doubles result = new_doubles(axes, "the array of payoffs");
   double* out = result.mutable_data();
   run(0, [&] {
@@ -68,6 +63,10 @@ Doubles export_table(const DenseGame& game) {
 }
 
 void bind_dense(py::module_& m) {
+  py::tuple dtypes(int{kStorageKinds});
+  dtypes[+kFloat64] = "float64", dtypes[+kFloat32] = "float32", dtypes[+kInt16] = "int16",
+  dtypes[+kInt8] = "int8";
+  m.attr("STORAGE") = dtypes;
   py::class_<DenseGame, ExactGame>(m, "DenseGame")
       .def(py::init(&from_stack))
       .def(py::init(&from_list))

@@ -10,16 +10,6 @@ namespace {
 using enumeration::Doubt;
 using enumeration::Enumerator;
 
-// False if time runs out.
-template <class Kernel>
-bool within(double seconds, int threads, const Kernel& kernel) {
-  try {
-    return run(threads, kernel, seconds);
-  } catch (const OutOfTime&) {
-    return false;
-  }
-}
-
 // (profiles, payoffs, exploitabilities, whether each is regular)
 py::tuple gather(const Enumerator& search, const std::vector<Index>& places) {
   const Shape& shape = search.game().shape();

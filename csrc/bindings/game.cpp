@@ -1,21 +1,11 @@
 // What every kind of game can do.
 #include "bindings/common.hpp"
+#include "core/cost.hpp"
 #include "core/sampler.hpp"
 #include "loss/objective.hpp"
 
 namespace nashfast::bindings {
 namespace {
-
-// Calls visit(first, count) on parts of a batch, each sized for one call of the game.
-template <class Visit>
-void for_each_part(const Game& game, Index batch, const Visit& visit) {
-  const Game::Batching batching = game.batching();
-  const double work = batching.nanoseconds * batch * game.shape().players();
-  parallel_for(ceil_div(batch, batching.queries), batching.concurrent ? work : 0, [&](Index part) {
-    const Index first = part * batching.queries;
-    visit(first, std::min(batching.queries, batch - first));
-  });
-}
 
 Doubles payoffs(const Game& game, const Array<std::int64_t>& actions, std::uint64_t key,
                 int threads) {
@@ -28,8 +18,10 @@ Doubles payoffs(const Game& game, const Array<std::int64_t>& actions, std::uint6
   Doubles result = new_doubles({batch, n});
   const std::int64_t* source = actions.data();
   double* out = result.mutable_data();
+  const Game::Batching batching = game.batching();
+  const double work = batching.concurrent ? batching.nanoseconds * batch * n : 0;
   run(threads, [&] {
-    for_each_part(game, batch, [&](Index first, Index count) {
+    for_each_run(batch, batching.queries, work, [&](Index first, Index count) {
       Scratch scratch;
       Action* joints = scratch.take<Action>(count * n);
       for (Index i = 0; i < count; ++i) {
@@ -88,12 +80,11 @@ Array<std::int64_t> sample_actions(const Game& game, const Doubles& x, Index siz
     Scratch shared;
     Sampler sampler(shape, shared);
     sampler.set_profile(profile);
-    parallel_for(ceil_div(size, each), 3.0 * size * n, [&](Index part) {
-      const Index count = std::min(each, size - part * each);
+    for_each_run(size, each, cost::kDrawAction * size * n, [&](Index first, Index count) {
       Scratch scratch;
       Action* joints = scratch.take<Action>(count * n);
-      sampler.draw(Stream{key}, part * each, count, joints);
-      std::copy_n(joints, count * n, out + part * each * n);
+      sampler.draw(Stream{key}, first, count, joints);
+      std::copy_n(joints, count * n, out + first * n);
     });
   });
   return result;

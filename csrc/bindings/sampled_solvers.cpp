@@ -26,11 +26,8 @@ bool payoffs_in_time(const Game& game, const Array<Action>& actions, Doubles out
   }
   const Index batch = actions.shape(0), players = actions.shape(1);
   double* payoffs = out.mutable_data();
-  try {
-    run(threads, [&] { game.payoffs(actions.data(), batch, Stream{key}, payoffs); }, seconds);
-  } catch (const OutOfTime&) {
-    return false;
-  }
+  const auto ask = [&] { game.payoffs(actions.data(), batch, Stream{key}, payoffs); };
+  if (!within(seconds, threads, ask)) return false;
   for (int player = 0; player < players; ++player) {
     const double offset = game.offset(game.shape().role_of(player));
     for (Index i = 0; i < batch && offset != 0; ++i) payoffs[i * players + player] += offset;

@@ -12,6 +12,28 @@ namespace nashfast::cost {
 
 constexpr double kReadPayoff = 0.2;    // one stored payoff, in a contraction
 constexpr double kMultiplyAdd = 0.04;  // one, in a product of matrices
+constexpr double kCopyPayoff = 1;      // reading one, and writing it elsewhere
+constexpr double kParseNumber = 40;
+// A symmetric game's sum over so many rows, with their multinomial weights.
+constexpr double multinomial_sum(double rows, double length) {
+  return 50 + rows * (3 + 0.15 * length);
+}
+// What a sparse game's entry takes for each product that leaves out a player or two.
+constexpr double kSparseProduct = 4;
+constexpr double polymatrix_pass(double payoffs, double edges_and_players) {
+  return 0.3 * payoffs + 20 * edges_and_players;
+}
+// One sampled payoff, where a sample of `actions` of them also needs so many ranks, hashes or
+// edges.
+constexpr double symmetric_query(double players, double actions) {
+  return 1 + 3 * players / actions;
+}
+constexpr double sparse_query(double players, double actions) { return 1 + 10 * players / actions; }
+constexpr double polymatrix_query(double edges, double players) {
+  return 1 + 0.5 * edges / players;
+}
+// Chosen: a cautious guess keeps a solver's chunks short, and so what an interruption loses.
+constexpr double kSimulatorQuery = 1e4;
 
 // Linearisation and paths. Fitted.
 
@@ -38,6 +60,11 @@ constexpr double kLongestChunk = 2e8;
 constexpr double kBetweenPolls = 1e5;
 
 // Threads.
+
+// Fitted: the least work that pays for waking another thread.
+constexpr double kWorkPerThread = 1.1e4;
+// Chosen: long enough to hide the handing out of a task, and short enough to share evenly.
+constexpr double kTask = 3e4;
 
 // The default method's portfolio.
 

@@ -6,6 +6,8 @@
 #include <cstring>
 #include <vector>
 
+#include "core/shape.hpp"
+
 #if defined(_WIN32)
 #include <windows.h>
 #else
@@ -58,6 +60,12 @@ void require_memory(double bytes, const std::string& what) {
     throw TooLarge(what + " is too large: it needs " + describe_bytes(bytes) +
                    " of memory, and this machine has " + describe_bytes(limit));
   }
+}
+
+void require_table(double bytes, const char* kind, double payoffs) {
+  if (bytes < 1e6) return;  // the message alone would cost more than a small game
+  const std::string size = payoffs < 1e300 ? describe_number(std::round(payoffs)) : "over 1e300";
+  require_memory(bytes, kind + (" of " + size + " payoffs"));
 }
 
 Buffer::Buffer(std::size_t bytes) : bytes_(bytes) {

@@ -17,6 +17,8 @@ struct TooLarge : std::runtime_error {
 
 // Throws TooLarge, with the size, if `bytes` exceeds this machine's or container's memory.
 void require_memory(double bytes, const std::string& what);
+// The same for `kind`, such as "a dense table", with so many payoffs.
+void require_table(double bytes, const char* kind, double payoffs);
 
 // Uninitialised, cache-line aligned bytes, followed by zeros so that a vector load may overrun.
 // A large one asks for huge pages: random lookups otherwise miss the TLB every time.
@@ -65,13 +67,5 @@ class Scratch {
   Stack& stack_;
   std::size_t block_, used_;
 };
-
-inline void prefetch(const void* address) {
-#if defined(__GNUC__)
-  __builtin_prefetch(address);
-#else
-  (void)address;
-#endif
-}
 
 }  // namespace nashfast

@@ -7,6 +7,8 @@
 #include <mutex>
 #include <thread>
 
+#include "core/cost.hpp"
+
 #if defined(_OPENMP)
 #include <omp.h>
 #endif
@@ -18,8 +20,6 @@ namespace nashfast {
 namespace {
 
 constexpr double kSecondsBetweenSignalChecks = 0.05;
-constexpr double kWorkPerThread = 1.1e4;
-constexpr double kWorkWorthPolling = 1e5;
 
 thread_local Execution* current = nullptr;
 
@@ -102,8 +102,9 @@ void poll_interrupt() {
 void run_tasks(Index count, double work, void (*task)(const void*, Index), const void* closure) {
   Execution* execution = current;
   const int limit = execution ? execution->threads_ : 1;
-  const int threads = static_cast<int>(std::min({1.0 * limit, 1.0 * count, work / kWorkPerThread}));
-  const bool polls = work > kWorkWorthPolling;
+  const int threads =
+      static_cast<int>(std::min({1.0 * limit, 1.0 * count, work / cost::kWorkPerThread}));
+  const bool polls = work > cost::kBetweenPolls;
   const double began = threads > 1 ? seconds_now() : 0;
   if (threads <= 1 || crowding.forbids(work, began)) {
     for (Index i = 0; i < count; ++i) {

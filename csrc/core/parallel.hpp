@@ -4,7 +4,7 @@
 #include <exception>
 #include <limits>
 
-#include "core/types.hpp"
+#include "core/memory.hpp"
 
 namespace nashfast {
 
@@ -50,6 +50,31 @@ void parallel_for(Index count, double work, const Task& task) {
   run_tasks(
       count, work, [](const void* closure, Index i) { (*static_cast<const Task*>(closure))(i); },
       &task);
+}
+
+// Calls visit(first, count) on consecutive runs of at most `each` of `total` items, likewise.
+template <class Visit>
+void for_each_run(Index total, Index each, double work, const Visit& visit) {
+  parallel_for(ceil_div(total, each), work,
+               [&](Index run) { visit(run * each, std::min(each, total - run * each)); });
+}
+
+// add(part, sum) adds a part's share to `size` values. They reach `out` in the order of the parts.
+template <class Add>
+void sum_in_parts(Index parts, double work, Index size, double* out, const Add& add) {
+  if (parts == 1) return add(Index{0}, out);
+  const Index gap = ceil_div(size, 16) * 16;  // so that no two parts share a cache line
+  Scratch scratch;
+  double* sums = scratch.take((parts - 1) * gap);
+  parallel_for(parts, work, [&](Index part) {
+    if (part > 0) std::fill_n(sums + (part - 1) * gap, size, 0.0);
+    add(part, part == 0 ? out : sums + (part - 1) * gap);
+  });
+  for_each_run(size, 1 << 13, 0.4 * size * parts, [&](Index first, Index count) {
+    for (const double* sum = sums; sum < sums + (parts - 1) * gap; sum += gap) {
+      for (Index i = first; i < first + count; ++i) out[i] += sum[i];
+    }
+  });
 }
 
 // The first of `total` items that belongs to `part` of `parts` nearly equal ones.

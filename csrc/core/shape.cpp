@@ -46,6 +46,12 @@ std::vector<Index> Shape::player_starts() const {
   return starts;
 }
 
+std::vector<Index> Shape::player_actions() const {
+  std::vector<Index> all;
+  for (const int role : role_of_) all.push_back(actions(role));
+  return all;
+}
+
 std::vector<double> Shape::uniform() const {
   std::vector<double> x(size_);
   for (const Role& role : roles_) {

@@ -27,7 +27,8 @@ class Shape {
   // How many players of role `other` one player of `role` faces.
   Index opponents(int role, int other) const { return count(other) - (role == other); }
 
-  // start() of each player's role.
+  // start() and actions() of each player's role.
+  std::vector<Index> player_actions() const;
   std::vector<Index> player_starts() const;
   std::vector<double> uniform() const;
 

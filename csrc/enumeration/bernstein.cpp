@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
-#include <map>
 
-#include "enumeration/response_table.hpp"
+#include "games/symmetric/configurations.hpp"
 
 namespace nashfast::enumeration {
 namespace {
@@ -36,29 +35,27 @@ void Enclosures::push_difference(double a, double b, double error) {
 }
 
 BernsteinBasis::BernsteinBasis(int degree, int vertices) : degree_(degree), vertices_(vertices) {
-  std::map<std::vector<int>, int> terms;
-  std::vector<Action> places(degree);
+  const Multisets terms(vertices, degree);
+  std::vector<Action> places(degree), rest;
+  std::vector<Index> moved(vertices);
   do {
     std::vector<int> counts(vertices);
     double multinomial = 1;
     for (int player = 0; player < degree; ++player) {
       multinomial = multinomial * (player + 1) / ++counts[places[player]];
     }
-    terms[counts] = static_cast<int>(size());
     counts_.insert(counts_.end(), counts.begin(), counts.end());
     multinomials_.push_back(multinomial);
-  } while (next_multiset(places.data(), degree, vertices));
-
-  moves_.assign(size() * vertices * vertices, -1);
-  for (const auto& [counts, term] : terms) {
-    for (int from = 0; from < vertices; ++from) {
-      for (int to = 0; to < vertices && counts[from] > 0; ++to) {
-        std::vector<int> after = counts;
-        --after[from], ++after[to];
-        moves_[(Index{term} * vertices + from) * vertices + to] = terms.at(after);
+    for (int from = 0, place = 0; from < vertices; place += counts[from++]) {
+      std::fill(moved.begin(), moved.end(), -1);
+      if (counts[from] > 0) {
+        rest = places;
+        rest.erase(rest.begin() + place);
+        terms.ranks_with(rest.data(), degree - 1, moved.data());
       }
+      moves_.insert(moves_.end(), moved.begin(), moved.end());
     }
-  }
+  } while (next_multiset(places.data(), degree, vertices));
 }
 
 void BernsteinBasis::evaluate(const double* point, double* out) const {

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "core/parallel.hpp"
+#include "games/symmetric/configurations.hpp"
 
 namespace nashfast::enumeration {
 namespace {
@@ -160,13 +161,6 @@ bool normalize(ResponseTable::Role& table) {
 }
 
 }  // namespace
-
-bool next_multiset(Action* list, Index length, Index bound) {
-  Index place = length - 1;
-  while (place >= 0 && list[place] == bound - 1) --place;
-  std::fill(list + std::max<Index>(place, 0), list + length, place < 0 ? 0 : list[place] + 1);
-  return place >= 0;
-}
 
 std::optional<ResponseTable> ResponseTable::of(const ExactGame& game) {
   const Shape& shape = game.shape();

@@ -9,7 +9,7 @@
 namespace nashfast::enumeration {
 
 // A configuration lists the actions of a player's opponents, role by role and ascending within
-// each role. Configurations are in lexicographic order. In that order the payoffs are the Bernstein
+// each role. They are in the order of Configurations. In that order the payoffs are the Bernstein
 // coefficients of the deviation payoffs, on the product of the roles' simplices.
 struct ResponseTable {
   struct Role {
@@ -28,9 +28,5 @@ struct ResponseTable {
   // Empty if the table would be large, or if its payoffs span hundreds of orders of magnitude.
   static std::optional<ResponseTable> of(const ExactGame& game);
 };
-
-// Steps to the next ascending list of numbers below `bound`. After the last, it returns to the
-// first, and gives false.
-bool next_multiset(Action* list, Index length, Index bound);
 
 }  // namespace nashfast::enumeration

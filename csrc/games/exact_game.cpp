@@ -5,6 +5,7 @@
 
 #include "core/memory.hpp"
 #include "core/simplex.hpp"
+#include "simd/kernels.hpp"
 
 namespace nashfast {
 
@@ -21,13 +22,16 @@ ActiveSet ActiveSet::everything(const Shape& shape) {
   return active;
 }
 
-void ActiveSet::assign_support(const Shape& shape, const double* x) {
+void ActiveSet::assign_support(const Shape& shape, const double* x, bool or_negative) {
   actions.clear();
+  actions.reserve(shape.size());
   starts.assign(1, 0);
   for (int role = 0; role < shape.roles(); ++role) {
     for (Action a = 0; a < shape.actions(role); ++a) {
-      if (x[shape.start(role) + a] > 0) actions.push_back(a);
+      const double p = x[shape.start(role) + a];
+      if (or_negative ? p != 0 : p > 0) actions.push_back(a);
     }
+    if (static_cast<Index>(actions.size()) == size()) actions.push_back(0);
     starts.push_back(actions.size());
   }
 }
@@ -60,6 +64,22 @@ void Blocks::lay_out(const Game& game, const ActiveSet& active) {
 const ExactGame& require_exact(const Game& game) {
   if (game.exact()) return *game.exact();
   throw std::invalid_argument("this game can only be sampled: it has no exact deviation payoffs");
+}
+
+void ExactGame::deviations_from_blocks(int role, const double* x, const ActiveSet& active,
+                                       const Blocks& h, double* g) const {
+  const Blocks::Block& block = h.list[h.first[role]];
+  const Index m = shape_.actions(role), count = active.size(block.other);
+  const double share = 1.0 / shape_.opponents(role, block.other);
+  Scratch scratch;
+  Index* starts = scratch.take<Index>(count);
+  double *weights = scratch.take(count), *row = scratch.zeros(padded(m));
+  for (Index j = 0; j < count; ++j) {
+    starts[j] = block.start + j * padded(m);
+    weights[j] = share * x[shape_.start(block.other) + active.of(block.other)[j]];
+  }
+  kernels().table[kFloat64].add_rows(h.values.data(), {starts, weights, count}, m, row);
+  std::copy_n(row, m, g + shape_.start(role));
 }
 
 void ExactGame::pullback(const double* x, const double* w, double* out) const {

@@ -14,8 +14,8 @@ struct ActiveSet {
   std::vector<Index> starts;    // into `actions`, and one more for its end
 
   static ActiveSet everything(const Shape& shape);
-  // Keeps the actions with x > 0.
-  void assign_support(const Shape& shape, const double* x);
+  // Keeps the actions with x > 0, or with x ≠ 0, and the first of a role that has none.
+  void assign_support(const Shape& shape, const double* x, bool or_negative = false);
 
   const Action* of(int role) const { return actions.data() + starts[role]; }
   Index size(int role) const { return starts[role + 1] - starts[role]; }
@@ -64,6 +64,9 @@ class ExactGame : public Game {
  protected:
   using Game::Game;
   virtual void expected_rows(const double* x, bool absolute, double* out) const = 0;
+  // One role's part of g. By Euler's theorem, H_kl x_l is g_k times the opponents in l, for any l.
+  void deviations_from_blocks(int role, const double* x, const ActiveSet& active, const Blocks& h,
+                              double* g) const;
 };
 
 // For where a setting, and not a signature, asks for exact payoffs. Throws if there are none.

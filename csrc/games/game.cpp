@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/memory.hpp"
-#include "games/query_queue.hpp"
 
 namespace nashfast {
 
@@ -32,37 +31,11 @@ std::vector<RolePair> Game::pairs() const {
   return all;
 }
 
-void Game::rows(const Action* joints, Index batch, Stream noise, const double** rows,
-                double* space) const {
-  std::fill_n(space, batch * shape_.size(), 0.0);
-  QueryQueue queue(*this, noise, batch * shape_.size());
-  for (Index i = 0; i < batch; ++i) {
-    for (int role = 0; role < shape_.roles(); ++role) {
-      const int player = shape_.first_player(role);
-      double* row = space + i * shape_.size() + shape_.start(role);
-      rows[role * batch + i] = row;
-      for (Action a = 0; a < shape_.actions(role); ++a) {
-        queue.ask(joints + i * shape_.players(), {player, a, 1, row + a});
-      }
-    }
-  }
-  queue.flush();
-}
-
-void Game::sampled_pullback(const Action* joints, Index batch, Stream noise, const double* const* w,
-                            double* const* out) const {
-  const std::vector<RolePair> all_pairs = pairs();
-  QueryQueue queue(*this, noise, batch * block_queries(shape_, all_pairs));
-  for (Index i = 0; i < batch; ++i) {
-    for (const RolePair pair : all_pairs) {
-      for (Action a = 0; a < shape_.actions(pair.role); ++a) {
-        for (Action b = 0; b < shape_.actions(pair.other); ++b) {
-          queue.ask_block_entry(joints + i * shape_.players(), pair, a, b, 1, w[i], out[i]);
-        }
-      }
-    }
-  }
-  queue.flush();
+Game::Batching Game::batching_of_rows(bool distant, double nanoseconds) const {
+  const Index width = std::max<Index>(shape_.size(), shape_.players());
+  const Index fewest = std::min<Index>(ceil_div(1 << 21, width), 32);
+  const Index joint_actions = std::clamp<Index>(ceil_div(1 << 15, width), fewest, 256);
+  return {joint_actions * shape_.size(), true, distant, nanoseconds};
 }
 
 }  // namespace nashfast

@@ -71,7 +71,7 @@ class Game {
     bool distant = false;     // whether the rows handed out are unlikely to be in the cache
     double nanoseconds = 5;   // the rough cost of a query
   };
-  virtual Batching batching() const { return {}; }
+  virtual Batching batching() const = 0;
 
   // out is (batch, players). A noisy game takes all its randomness for a call from `noise`.
   virtual void payoffs(const Action* joints, Index batch, Stream noise, double* out) const = 0;
@@ -80,12 +80,12 @@ class Game {
   // action. Points rows[role * batch + i] into the game's own memory, or into `space`, which has
   // room for (batch, size) values. A vector load must be able to overrun a row.
   virtual void rows(const Action* joints, Index batch, Stream noise, const double** rows,
-                    double* space) const;
+                    double* space) const = 0;
 
   // out[i] += Σ_k w[i]_kᵀ H_kl for each l, with H taken at the i-th joint action.
   // Entries of `out` may repeat.
   virtual void sampled_pullback(const Action* joints, Index batch, Stream noise,
-                                const double* const* w, double* const* out) const;
+                                const double* const* w, double* const* out) const = 0;
 
   // What else the game offers, or null.
   virtual const ExactGame* exact() const { return nullptr; }
@@ -94,6 +94,8 @@ class Game {
  protected:
   // Ranges start as unknown.
   explicit Game(Shape shape);
+  // Batches whose rows fit the cache or, in a large game, are enough to pay for a pass over it.
+  Batching batching_of_rows(bool distant, double nanoseconds) const;
 
   Shape shape_;
   std::vector<PayoffRange> ranges_;

@@ -7,6 +7,7 @@
 #include <string>
 #include <utility>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "io/numbers.hpp"
 
@@ -73,9 +74,7 @@ TableBuilder::TableBuilder(const std::vector<Index>& actions, Order order)
   const Index players = actions.size();
   double payoffs = static_cast<double>(players);
   for (const Index m : actions) payoffs *= m;
-  require_memory(8 * payoffs, "the header's table of " +
-                                  (payoffs < 1e300 ? describe_number(payoffs) : "over 1e300") +
-                                  " payoffs");
+  require_table(8 * payoffs, "the header's table", payoffs);
   for (const Index m : actions) joint_actions_ *= m;
   batch_ = ceil_div(std::max(kSmallestBatch, size() / kBatches), players) * players;
   try_bytes_ = size() > kLargestSmallTable;
@@ -87,12 +86,11 @@ void TableBuilder::make_room() {
   if (table_ && table_->storage() == storage) return;
   DenseTable table(actions_, storage);
   if (table_) {
-    parallel_for(ceil_div(size(), kPayoffsPerTask), 1.0 * size(), [&](Index task) {
-      const Index first = task * kPayoffsPerTask;
-      std::copy_n(static_cast<const std::int8_t*>(table_->data()) + first,
-                  std::min(kPayoffsPerTask, size() - first),
-                  static_cast<double*>(table.data()) + first);
-    });
+    for_each_run(size(), kPayoffsPerTask, cost::kCopyPayoff * size(),
+                 [&](Index first, Index count) {
+                   std::copy_n(static_cast<std::int8_t*>(table_->data(first)), count,
+                               static_cast<double*>(table.data(first)));
+                 });
   } else if (try_bytes_) {
     // Widening reads the elements that are still to come, too.
     std::memset(table.data(), 0, size());
@@ -111,12 +109,11 @@ void TableBuilder::flush() {
     const Index first = std::max<Index>(start, 0);
     const Index last = std::min(start + count / step, joint_actions_);
     if (first >= last) continue;
-    parallel_for(ceil_div(last - first, kPayoffsPerTask), 4.0 * (last - first), [&](Index task) {
-      const Index begin = first + task * kPayoffsPerTask;
-      const Index end = std::min(last, begin + kPayoffsPerTask);
-      const double* values = pending_.data() + (mixed ? player : 0) + (begin - start) * step;
+    const double work = 4 * cost::kCopyPayoff * (last - first);
+    for_each_run(last - first, kPayoffsPerTask, work, [&](Index done, Index some) {
+      const double* values = pending_.data() + (mixed ? player : 0) + (first + done - start) * step;
       const auto place = try_bytes_ ? scatter<std::int8_t> : scatter<double>;
-      place(values, step, end - begin, Cursor(*table_, player, begin), table_->data());
+      place(values, step, some, Cursor(*table_, player, first + done), table_->data());
     });
   }
   placed_ += count;

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <unordered_map>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "io/numbers.hpp"
 
@@ -153,8 +154,8 @@ std::vector<std::string_view> Sheet::categories(Index column, Index first, Index
 
 void Sheet::numbers(Index column, Index first, char decimal_mark, double* out) const {
   const Index count = rows() - first;
-  parallel_for(ceil_div(count, kRowsPerTask), 40.0 * count, [&](Index task) {
-    for (Index i = task * kRowsPerTask; i < std::min(count, (task + 1) * kRowsPerTask); ++i) {
+  for_each_run(count, kRowsPerTask, cost::kParseNumber * count, [&](Index start, Index some) {
+    for (Index i = start; i < start + some; ++i) {
       out[i] = number_or_nan(cell(first + i, column), decimal_mark);
     }
   });

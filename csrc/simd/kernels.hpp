@@ -8,16 +8,6 @@
 
 namespace nashfast {
 
-// How a table's payoffs are stored. Sums are always in double.
-enum Storage { kFloat64, kFloat32, kInt16, kInt8, kStorageKinds };
-
-// Rows of a table, each by the index of its first element, with a weight for each.
-struct WeightedRows {
-  const Index* starts;
-  const double* weights;
-  Index count;
-};
-
 struct TableKernels {
   // out += Σ weight · row.
   void (*add_rows)(const void* table, WeightedRows rows, Index length, double* out);
@@ -31,9 +21,6 @@ struct TableKernels {
   // out[i] += w · (the row at first + i · stride). w is padded with zeros; out is not padded.
   void (*dot_rows)(const void* table, Index first, Index stride, Index count, Index length,
                    const double* w, double* out);
-  // add_rows() and, in the same read, dots[i] = w · row i. w is padded with zeros.
-  void (*add_and_dot_rows)(const void* table, WeightedRows rows, Index length, const double* w,
-                           double* out, double* dots);
   // Converts `length` values. out is not padded.
   void (*widen)(const void* table, Index first, Index length, double* out);
 };
@@ -41,6 +28,8 @@ struct TableKernels {
 struct Kernels {
   const char* name;
   TableKernels table[kStorageKinds];
+  // Widens [low, high] to hold the values, which are not padded. A NaN makes `high` infinite.
+  void (*extend)(const double* values, Index count, double& low, double& high);
   // With d = row - row[0] - shift for each row: sum += d, and the result is Σ ‖Pd‖².
   // `distant` says that the rows are unlikely to be in the cache.
   double (*add_residuals)(const double* const* rows, Index count, Index length, const double* shift,
@@ -48,9 +37,6 @@ struct Kernels {
   // C -= A B for row-major matrices, where `columns` is a padded length.
   void (*subtract_product)(Index rows, Index columns, Index depth, const double* a, Index a_stride,
                            const double* b, Index b_stride, double* c, Index c_stride);
-  // The machine's limits: a plain read of about `count` values, and that many multiply-adds.
-  double (*read_plainly)(const double* values, Index count);
-  double (*multiply_and_add)(Index count, double factor);
 };
 
 const Kernels& kernels();

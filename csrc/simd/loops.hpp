@@ -1,11 +1,8 @@
-// The one source of the kernels in kernels.hpp. Each instruction set defines Vec and includes this.
+// The one source of the kernels in kernels.hpp, for every instruction set.
+//
+// To add a kernel, write its loop with vec.hpp, and name it in Kernels and in make_kernels().
 #pragma once
 
-namespace nashfast {
-constexpr Index kLanes = 4;
-}
-
-#include "simd/limit_loops.hpp"
 #include "simd/product_loops.hpp"
 #include "simd/residual_loops.hpp"
 #include "simd/table_loops.hpp"
@@ -15,18 +12,20 @@ namespace {
 
 template <class T>
 constexpr TableKernels table_kernels() {
-  return {add_rows<T, false>, add_rows<T, true>,   fold<T>,
-          dot_rows<T>,        add_and_dot_rows<T>, widen<T>};
+  return {add_rows<T, false>, add_rows<T, true>, fold<T>, dot_rows<T>, widen<T>};
 }
 
 constexpr Kernels make_kernels(const char* name) {
-  return {name,
-          {table_kernels<double>(), table_kernels<float>(), table_kernels<std::int16_t>(),
-           table_kernels<std::int8_t>()},
-          add_residuals,
-          subtract_product,
-          read_plainly,
-          multiply_and_add};
+  Kernels all{};
+  all.name = name;
+  all.table[kFloat64] = table_kernels<double>();
+  all.table[kFloat32] = table_kernels<float>();
+  all.table[kInt16] = table_kernels<std::int16_t>();
+  all.table[kInt8] = table_kernels<std::int8_t>();
+  all.extend = extend;
+  all.add_residuals = add_residuals;
+  all.subtract_product = subtract_product;
+  return all;
 }
 
 }  // namespace

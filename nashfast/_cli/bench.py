@@ -51,8 +51,8 @@ def run(args: argparse.Namespace) -> int:
         if payoffs.size <= _SOLVED:
             # A constant-sum game hardly ever has a pure equilibrium, which a scan would find.
             show(name, "constant-sum solves", 1, partial(solve, payoffs - payoffs.mean(axis=0)))
-    memory = _core.Memory(1 << 28)
-    show("memory", "GB read", 2**28 / 1e9, lambda threads: memory.read(threads))
+    large, uniform = DenseGame(np.broadcast_to(0.0, (2, 4096, 4096))), [np.full(4096, 2**-12)] * 2
+    show("memory", "GB read", 2**28 / 1e9, partial(large.deviation_payoffs, uniform))
     return 0
 
 

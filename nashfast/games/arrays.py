@@ -12,8 +12,7 @@ from .._base.notices import notify
 
 Tensors: TypeAlias = NDArray[Any] | list[NDArray[Any]]
 
-# In the order of the kernels' Storage.
-STORAGE = (np.float64, np.float32, np.int16, np.int8)
+STORAGE = tuple(np.dtype(name).type for name in _core.STORAGE)
 # An array of NumPy 1 has at most 32 axes, and one of them is the player.
 MOST_PLAYERS = 31
 LARGEST_PAYOFF = 1e300

@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <tuple>
 
-#include "core/memory.hpp"
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
-#include "core/simplex.hpp"
+#include "simd/kernels.hpp"
 
 namespace nashfast {
 namespace {
 
-constexpr double kNanosecondsPerElement = 0.2;
 constexpr Index kElementsBeyondCache = 1 << 18;
 
 Index entries_of(const WeightedRows* axes, int rank) {
@@ -62,42 +61,18 @@ void sum_over_slices(WeightedRows slices, Index elements, Index size, double* ou
   const Index most = std::min<Index>({slices.count / 24, work >> 15, 64});
   Index parts = 1;
   while (2 * parts <= most) parts *= 2;
-  Scratch scratch;
-  double* partials = scratch.take((parts - 1) * size);
-  parallel_for(parts, kNanosecondsPerElement * work, [&](Index part) {
+  std::fill_n(out, size, 0.0);
+  sum_in_parts(parts, cost::kReadPayoff * work, size, out, [&](Index part, double* partial) {
     const Index first = part_start(slices.count, parts, part);
     const Index count = part_start(slices.count, parts, part + 1) - first;
-    double* partial = part == 0 ? out : partials + (part - 1) * size;
-    std::fill_n(partial, size, 0.0);
     add(WeightedRows{slices.starts + first, slices.weights + first, count}, first, partial);
   });
-  if (parts == 1) return;
-  const Index pieces = ceil_div(size, 1 << 13);
-  parallel_for(pieces, 0.4 * size * parts, [&](Index piece) {
-    const Index first = part_start(size, pieces, piece), last = part_start(size, pieces, piece + 1);
-    for (Index part = 0; part < parts - 1; ++part) {
-      for (Index i = first; i < last; ++i) out[i] += partials[part * size + i];
-    }
-  });
-}
-
-// Averages the leading axis away, in place, leaving `rest` values.
-void average_first_axis(double* values, const ScalarAxis& axis, Index rest) {
-  for (Index i = 0; i < rest; ++i) values[i] *= axis.x[0];
-  for (Index j = 1; j < axis.size; ++j) {
-    for (Index i = 0; i < rest; ++i) values[i] += axis.x[j] * values[j * rest + i];
-  }
-}
-
-Index size_of(const ScalarAxis* axes, int rank) {
-  Index size = 1;
-  for (int axis = 0; axis < rank; ++axis) size *= axes[axis].size;
-  return size;
 }
 
 // Short rows would waste lanes, so the last axes join the row, to be averaged afterwards. Returns
 // how many axes stay outside, and the length of what is then a row.
-std::pair<int, Index> slicing_of(const Tensor& tensor, const Index* sizes) {
+std::pair<int, Index> slicing_of(const Tensor& tensor) {
+  const Index* sizes = tensor.sizes;
   constexpr Index kShortest = 48, kInFirstCache = 1 << 12, kInSecondCache = 1 << 16;
   const Index visited = entries_of(tensor.axes, tensor.rank) * tensor.length;
   int rank = tensor.rank;
@@ -157,10 +132,10 @@ void conditional_long_rows(const Tensor& tensor, double* const* blocks) {
 
 }  // namespace
 
-void expected_row(const Tensor& tensor, const Index* sizes, bool absolute, double* out) {
+void expected_row(const Tensor& tensor, bool absolute, double* out) {
   int outer_rank;
   Index slice;
-  std::tie(outer_rank, slice) = slicing_of(tensor, sizes);
+  std::tie(outer_rank, slice) = slicing_of(tensor);
   Scratch scratch;
   double* sum = outer_rank == tensor.rank ? out : scratch.take(padded(slice));
   const TableKernels& loops = kernels().table[tensor.storage];
@@ -170,8 +145,9 @@ void expected_row(const Tensor& tensor, const Index* sizes, bool absolute, doubl
                     add_rows(tensor.data, some, slice, partial);
                   });
   if (outer_rank < tensor.rank) {
-    expected_row({sum, kFloat64, tensor.axes + outer_rank, tensor.rank - outer_rank, tensor.length},
-                 sizes + outer_rank, false, out);
+    expected_row({sum, kFloat64, tensor.axes + outer_rank, tensor.rank - outer_rank, tensor.length,
+                  tensor.sizes + outer_rank},
+                 false, out);
   }
 }
 
@@ -222,78 +198,24 @@ void conditional_rows(const Tensor& tensor, double* const* blocks) {
   }
 }
 
-void add_conditional_products(const Tensor& tensor, const ScalarAxis* axes, const double* w,
-                              double* out) {
+void peel(Tensor tensor, const double* w, const std::function<void(const Tensor&)>& visit) {
   Scratch scratch;
-  Index* sizes = scratch.take<Index>(tensor.rank);
-  for (int axis = 0; axis < tensor.rank; ++axis) sizes[axis] = axes[axis].size;
-  int outer_rank;
-  Index slice;
-  std::tie(outer_rank, slice) = slicing_of(tensor, sizes);
-  const int inner_rank = tensor.rank - outer_rank;
-  const Index m = tensor.length;
-  const WeightedRows outer = combine(tensor.axes, outer_rank, scratch);
-  const WeightedRows inner = combine(tensor.axes + outer_rank, inner_rank, scratch);
-  double* along = scratch.zeros(padded(slice));
-  for (Index i = 0; i < inner.count; ++i) {
-    for (Index a = 0; a < m; ++a) along[i * m + a] = inner.weights[i] * w[a];
-  }
-  double* mean_slice = scratch.take(padded(slice));
-  double* by_outer = scratch.take(outer.count);
-  const auto add_and_dot_rows = kernels().table[tensor.storage].add_and_dot_rows;
-  sum_over_slices(outer, slice, padded(slice), mean_slice,
-                  [&](WeightedRows some, Index first, double* partial) {
-                    add_and_dot_rows(tensor.data, some, slice, along, partial, by_outer + first);
-                  });
-  add_conditional_values(by_outer, axes, outer_rank, out);
-  double* by_inner = scratch.take(inner.count);
-  for (Index i = 0; i < inner.count; ++i) by_inner[i] = dot(mean_slice + i * m, w, m);
-  add_conditional_values(by_inner, axes + outer_rank, inner_rank, out);
-}
-
-void add_conditional_values(double* values, const ScalarAxis* axes, int rank, double* out) {
-  if (rank == 0) return;
-  // The joint probabilities of each suffix of the axes, shortest first.
-  Scratch scratch;
-  const double** suffix = scratch.take<const double*>(rank);
-  const double one = 1;
-  suffix[rank - 1] = &one;
-  Index rest = 1;
-  for (int axis = rank - 1; axis > 0; rest *= axes[axis--].size) {
-    double* weights = scratch.take(rest * axes[axis].size);
-    for (Index j = 0; j < axes[axis].size; ++j) {
-      for (Index i = 0; i < rest; ++i) weights[j * rest + i] = axes[axis].x[j] * suffix[axis][i];
-    }
-    suffix[axis - 1] = weights;
-  }
-  for (int axis = 0; axis < rank; ++axis) {
-    for (Index j = 0; j < axes[axis].size; ++j) {
-      out[axes[axis].start + j] += dot(values + j * rest, suffix[axis], rest);
-    }
-    if (axis + 1 == rank) break;
-    average_first_axis(values, axes[axis], rest);
-    rest /= axes[axis + 1].size;
-  }
-}
-
-void add_pairwise_values(double* values, const ScalarAxis* axes, int rank, Index size,
-                         double* out) {
-  for (; rank > 1; ++axes, --rank) {
-    const Index rest = size_of(axes + 1, rank - 1);
-    Scratch scratch;
-    double* slice = scratch.take(rest);
-    double* given = scratch.take(size);
-    for (Index j = 0; j < axes[0].size; ++j) {
-      std::copy_n(values + j * rest, rest, slice);
-      std::fill_n(given, size, 0.0);
-      add_conditional_values(slice, axes + 1, rank - 1, given);
-      const Index row = axes[0].start + j;
-      for (Index column = axes[1].start; column < size; ++column) {
-        out[row * size + column] += given[column];
-        out[column * size + row] += given[column];
-      }
-    }
-    average_first_axis(values, axes[0], rest);
+  while (tensor.rank > 0) {
+    const Index rows = entries_of(tensor.axes, tensor.rank), m = tensor.length;
+    double* weights = scratch.zeros(padded(m));
+    std::copy_n(w, m, weights);
+    double* values = scratch.zeros(rows + padded(1));
+    const auto dot_rows = kernels().table[tensor.storage].dot_rows;
+    for_each_run(rows, 4 * ceil_div(1 << 14, m), cost::kReadPayoff * rows * m,
+                 [&](Index first, Index count) {
+                   dot_rows(tensor.data, first * m, m, count, m, weights, values + first);
+                 });
+    const int rank = tensor.rank - 1;
+    const Index length = tensor.sizes[rank];
+    w = tensor.axes[rank].weights;
+    tensor = {values, kFloat64, packed_axes(tensor.axes, rank, length, scratch),
+              rank,   length,   tensor.sizes};
+    visit(tensor);
   }
 }
 

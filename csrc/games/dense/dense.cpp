@@ -5,87 +5,78 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
+#include "games/dense/contraction.hpp"
+#include "simd/kernels.hpp"
 
 namespace nashfast {
 namespace {
 
-constexpr Index kPiece = 1 << 10;
-constexpr Index kElementsPerTask = 1 << 18;
 constexpr double kBytesInCache = 4e5;
 
-// Calls visit(task, first, count, values) on consecutive pieces of a player's tensor.
+// Calls visit(first, count, values, extent) on pieces of a player's tensor, and merges the extents.
 template <class Visit>
-void for_each_piece(const DenseTable& table, int player, const Visit& visit) {
+Extent for_each_piece(const DenseTable& table, int player, const Visit& visit) {
+  constexpr Index kPiece = 1 << 10, kTask = 1 << 18;
   const Index size = table.joint_actions();
-  parallel_for(ceil_div(size, kElementsPerTask), 1.0 * size, [&](Index task) {
+  std::vector<Extent> extents(ceil_div(size, kTask));
+  for_each_run(size, kTask, cost::kCopyPayoff * size, [&](Index start, Index total) {
     double values[kPiece];
-    const Index end = std::min(size, (task + 1) * kElementsPerTask);
-    for (Index i = task * kElementsPerTask; i < end; i += kPiece) {
-      const Index first = table.tensor_start(player) + i, count = std::min(kPiece, end - i);
+    for (Index i = 0; i < total; i += kPiece) {
+      const Index first = table.tensor_start(player) + start + i,
+                  count = std::min(kPiece, total - i);
       table.read(first, count, values);
-      visit(task, first, count, values);
+      visit(first, count, values, extents[start / kTask]);
     }
   });
+  for (const Extent extent : extents) extents[0].add(extent);
+  return extents[0];
 }
 
 // Small tensors go one to a thread. A large one is shared out by the contraction itself.
 template <class Task>
 void for_each_player(int players, double elements, const Task& task) {
-  if (elements / players < 1e5) return parallel_for(players, 0.25 * elements, task);
+  if (elements / players < 1e5) return parallel_for(players, cost::kReadPayoff * elements, task);
   for (int player = 0; player < players; ++player) task(player);
 }
 
 }  // namespace
 
 DenseGame::DenseGame(DenseTable table) : ExactGame(table.shape()), table_(std::move(table)) {
+  const auto measure = [](Index, Index count, double* values, Extent& extent) {
+    extent.add(values, count);
+  };
   for (int player = 0; player < shape_.players(); ++player) {
-    ranges_[player] = measure(player);
-    const double shift = offset(player);
-    if (shift == 0) continue;
-    for_each_piece(table_, player, [&](Index, Index first, Index count, double* values) {
-      for (Index i = 0; i < count; ++i) values[i] -= shift;
-      table_.write(first, count, values);
-    });
+    set_range(player, for_each_piece(table_, player, measure));
   }
 }
 
-PayoffRange DenseGame::measure(int player) const {
-  const Index tasks = ceil_div(table_.joint_actions(), kElementsPerTask);
-  Scratch scratch;
-  double* lows = scratch.take(tasks);
-  double* highs = scratch.take(tasks);
-  std::fill_n(lows, tasks, kLargestPayoff);
-  std::fill_n(highs, tasks, -kLargestPayoff);
-  for_each_piece(table_, player, [&](Index task, Index first, Index count, const double* values) {
-    double low = lows[task], high = highs[task];
-    for (Index i = 0; i < count; ++i) {
-      if (!is_payoff(values[i])) {
-        const std::vector<Action> joint = table_.joint_action_of(player, first + i);
-        refuse_payoff("payoffs: the payoff of player " + std::to_string(player) +
-                          " at joint action " +
-                          describe_joint_action(joint.data(), shape_.players()),
-                      values[i]);
-      }
-      low = std::min(low, values[i]);
-      high = std::max(high, values[i]);
-    }
-    lows[task] = low;
-    highs[task] = high;
-  });
-  return PayoffRange::with_exact_offset(*std::min_element(lows, lows + tasks),
-                                        *std::max_element(highs, highs + tasks));
+DenseGame::DenseGame(const std::vector<Index>& actions, Storage storage,
+                     const StridedTensor* tensors)
+    : ExactGame(Shape(actions)), table_(actions, storage) {
+  for (int player = 0; player < shape_.players(); ++player) {
+    set_range(player, table_.copy_in(player, tensors[player]));
+  }
+}
+
+void DenseGame::set_range(int player, Extent extent) {
+  for (Index element = table_.tensor_start(player); !extent.is_valid(); ++element) {
+    if (is_payoff(table_.at(element))) continue;
+    const std::vector<Action> joint = table_.joint_action_of(player, element);
+    refuse_payoff("payoffs: the payoff of player " + std::to_string(player) + " at joint action " +
+                      describe_joint_action(joint.data(), shape_.players()),
+                  table_.at(element));
+  }
+  ranges_[player] = PayoffRange::with_exact_offset(extent.low, extent.high);
+  table_.subtract(table_.tensor_start(player), table_.joint_actions(), offset(player));
 }
 
 DenseTable DenseGame::rescaled(double shift, double scale) const {
-  std::vector<Index> actions;
-  for (int player = 0; player < shape_.players(); ++player) {
-    actions.push_back(shape_.actions(player));
-  }
-  DenseTable result(actions, kFloat64);
+  DenseTable result(shape_.player_actions(), kFloat64);
   for (int player = 0; player < shape_.players(); ++player) {
     const double own = offset(player);
-    for_each_piece(table_, player, [&](Index, Index first, Index count, double* values) {
+    for_each_piece(table_, player, [&](Index first, Index count, double* values, Extent&) {
       for (Index i = 0; i < count; ++i) values[i] = (values[i] + own - shift) / scale;
       result.write(first, count, values);
     });
@@ -148,30 +139,12 @@ void DenseGame::payoffs(const Action* joints, Index batch, Stream, double* out) 
 
 void DenseGame::rows(const Action* joints, Index batch, Stream, const double** rows,
                      double* space) const {
-  const Index count = batch * shape_.players();
   Scratch scratch;
-  Index* starts = scratch.take<Index>(count);
+  Index* starts = scratch.take<Index>(batch * shape_.players());
   find_rows(joints, batch, starts);
-  if (table_.storage() == kFloat64) {
-    const double* data = static_cast<const double*>(table_.data());
-    for (Index i = 0; i < count; ++i) rows[i] = data + starts[i];
-    return;
-  }
-  constexpr Index kLead = 8;
-  const char* data = static_cast<const char*>(table_.data());
-  const Index size = table_.element_size();
-  const auto widen = table_.loops().widen;
-  for (int player = 0; player < shape_.players(); ++player) {
-    const Index m = shape_.actions(player);
-    for (Index i = player * batch; i < (player + 1) * batch; ++i, space += m) {
-      if (i + kLead < count) {
-        for (Index byte = 0; byte < m * size + 63; byte += 64) {
-          prefetch(data + starts[i + kLead] * size + std::min(byte, m * size - 1));
-        }
-      }
-      widen(data, starts[i], m, space);
-      rows[i] = space;
-    }
+  for (int k = 0; k < shape_.players(); ++k) {
+    table_.point_to_rows(starts + k * batch, batch, shape_.actions(k), 1, rows + k * batch,
+                         space + shape_.start(k) * batch);
   }
 }
 
@@ -203,6 +176,7 @@ Tensor DenseGame::tensor_of(int player, const double* x, const ActiveSet* active
   WeightedRows* axes = scratch.take<WeightedRows>(shape_.players());
   Index* starts = scratch.take<Index>(shape_.size());
   double* weights = scratch.take(shape_.size());
+  Index* sizes = scratch.take<Index>(shape_.players());
   int rank = 0;
   for (int other = 0; other < shape_.players(); ++other) {
     if (other == player) continue;
@@ -215,13 +189,17 @@ Tensor DenseGame::tensor_of(int player, const double* x, const ActiveSet* active
       weights[count] = p[action];
       count += active || p[action] != 0;
     }
+    sizes[rank] = shape_.actions(other);
     axes[rank++] = {starts, weights, count};
     starts += count;
     weights += count;
   }
-  const char* data = static_cast<const char*>(table_.data());
-  return {data + table_.tensor_start(player) * table_.element_size(), table_.storage(), axes, rank,
-          shape_.actions(player)};
+  return {table_.data(table_.tensor_start(player)),
+          table_.storage(),
+          axes,
+          rank,
+          shape_.actions(player),
+          sizes};
 }
 
 void DenseGame::expected_rows(const double* x, bool absolute, double* out) const {
@@ -234,10 +212,8 @@ void DenseGame::expected_rows(const double* x, bool absolute, double* out) const
   for_each_player(n, visited, [&](Index player) {
     Scratch scratch;
     const Tensor tensor = tensor_of(player, x, nullptr, scratch);
-    Index* sizes = scratch.take<Index>(n);
-    for (int axis = 0; axis < n - 1; ++axis) sizes[axis] = shape_.actions(axis + (axis >= player));
     double* row = scratch.take(padded(tensor.length));
-    expected_row(tensor, sizes, absolute, row);
+    expected_row(tensor, absolute, row);
     std::copy_n(row, tensor.length, out + shape_.start(player));
   });
 }
@@ -262,15 +238,7 @@ double DenseGame::contract(const double* x, const ActiveSet& active, double* g, 
       blocks[axis] = &h.values[h.list[h.first[player] + axis].start];
     }
     conditional_rows(tensor, blocks);
-
-    // g_k = H_kl x_l for any l.
-    const Index width = padded(tensor.length), count = tensor.axes[0].count;
-    Index* starts = scratch.take<Index>(count);
-    for (Index j = 0; j < count; ++j) starts[j] = j * width;
-    double* row = scratch.zeros(width);
-    kernels().table[kFloat64].add_rows(blocks[0], {starts, tensor.axes[0].weights, count},
-                                       tensor.length, row);
-    std::copy_n(row, tensor.length, g + shape_.start(player));
+    deviations_from_blocks(player, x, active, h, g);
   });
   return joint_actions * widening;
 }
@@ -283,43 +251,44 @@ bool DenseGame::has_cheap_blocks() const {
   return 8 * entries < exact_queries();
 }
 
-const ScalarAxis* DenseGame::axes_of(int player, const double* x, Scratch& scratch) const {
-  ScalarAxis* axes = scratch.take<ScalarAxis>(shape_.players());
-  for (int axis = 0; axis < shape_.players() - 1; ++axis) {
-    const int other = axis + (axis >= player);
-    axes[axis] = {shape_.actions(other), x + shape_.start(other), shape_.start(other)};
-  }
-  return axes;
-}
-
 void DenseGame::pullback(const double* x, const double* w, double* out) const {
+  if (has_cheap_blocks()) return ExactGame::pullback(x, w, out);
   std::fill_n(out, shape_.size(), 0.0);
   const ActiveSet everything = ActiveSet::everything(shape_);
-  for (int player = 0; player < shape_.players(); ++player) {
-    if (shape_.actions(player) == 1) continue;  // its weight is zero
+  for (int k = 0; k < shape_.players(); ++k) {
+    if (shape_.actions(k) == 1) continue;  // its weight is zero
     Scratch scratch;
-    const Tensor tensor = tensor_of(player, x, &everything, scratch);
-    add_conditional_products(tensor, axes_of(player, x, scratch), w + shape_.start(player), out);
+    double* row = scratch.take(padded(shape_.size()));
+    peel(tensor_of(k, x, &everything, scratch), w + shape_.start(k), [&](const Tensor& values) {
+      expected_row(values, false, row);
+      double* own = out + shape_.start(values.rank + (values.rank >= k));
+      for (Index a = 0; a < values.length; ++a) own[a] += row[a];
+    });
   }
 }
 
 void DenseGame::second(const double* x, const double* w, double* s) const {
-  const int n = shape_.players();
-  for (int player = 0; player < n && n > 2; ++player) {
-    const Index m = shape_.actions(player), rows = table_.joint_actions() / m;
-    if (m == 1) continue;
-    Scratch scratch;
-    double* weights = scratch.zeros(padded(m));
-    std::copy_n(w + shape_.start(player), m, weights);
-    double* values = scratch.zeros(rows);
-    const Index parts = std::min(rows, ceil_div(rows * m, kElementsPerTask));
-    parallel_for(parts, 0.2 * rows * m, [&](Index part) {
-      const Index first = part_start(rows, parts, part);
-      table_.loops().dot_rows(table_.data(), table_.tensor_start(player) + first * m, m,
-                              part_start(rows, parts, part + 1) - first, m, weights,
-                              values + first);
+  const ActiveSet everything = ActiveSet::everything(shape_);
+  const Index size = shape_.size();
+  for (int k = 0; k < shape_.players() && shape_.players() > 2; ++k) {
+    if (shape_.actions(k) == 1) continue;
+    const auto start = [&](int axis) { return shape_.start(axis + (axis >= k)); };
+    Scratch shared;
+    peel(tensor_of(k, x, &everything, shared), w + shape_.start(k), [&](const Tensor& values) {
+      if (values.rank == 0) return;
+      const Index width = padded(values.length), own = start(values.rank);
+      Scratch scratch;
+      double* given = scratch.zeros(own * width);
+      double** blocks = scratch.take<double*>(values.rank);
+      for (int axis = 0; axis < values.rank; ++axis) blocks[axis] = given + start(axis) * width;
+      conditional_rows(values, blocks);
+      for (Index i = 0; i < own; ++i) {
+        for (Index a = 0; a < values.length; ++a) {
+          s[i * size + own + a] += given[i * width + a];
+          s[(own + a) * size + i] += given[i * width + a];
+        }
+      }
     });
-    add_pairwise_values(values, axes_of(player, x, scratch), n - 1, shape_.size(), s);
   }
 }
 

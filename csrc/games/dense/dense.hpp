@@ -1,16 +1,19 @@
 // A game with every joint action's payoffs in a table.
 #pragma once
 
-#include "games/dense/contraction.hpp"
 #include "games/dense/dense_table.hpp"
 #include "games/exact_game.hpp"
 
 namespace nashfast {
 
+struct Tensor;
+
 class DenseGame final : public ExactGame {
  public:
   // Takes a filled table, refuses a payoff that is not finite, and removes the offsets in place.
   explicit DenseGame(DenseTable table);
+  // The same from a tensor for each player, in one pass.
+  DenseGame(const std::vector<Index>& actions, Storage storage, const StridedTensor* tensors);
 
   // A table of (payoff - shift) / scale.
   DenseTable rescaled(double shift, double scale) const;
@@ -31,14 +34,13 @@ class DenseGame final : public ExactGame {
   const DenseTable* table() const override { return &table_; }
 
  private:
-  PayoffRange measure(int player) const;
+  void set_range(int player, Extent extent);
   // starts[player * batch + i]: the element at which the player's row for joint action i begins.
   void find_rows(const Action* joints, Index batch, Index* starts) const;
   // The player's tensor, visiting the listed actions of the others or, without a list, those
   // played.
   Tensor tensor_of(int player, const double* x, const ActiveSet* active, Scratch& scratch) const;
   void expected_rows(const double* x, bool absolute, double* out) const override;
-  const ScalarAxis* axes_of(int player, const double* x, Scratch& scratch) const;
 
   DenseTable table_;
 };

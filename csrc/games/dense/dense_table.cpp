@@ -1,42 +1,27 @@
 #include "games/dense/dense_table.hpp"
 
 #include <algorithm>
-#include <type_traits>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "games/game.hpp"
 
 namespace nashfast {
 namespace {
 
-constexpr Index kElementsPerTask = 1 << 18;
-
-template <class Use>
-auto with_elements(Storage storage, void* data, const Use& use) {
-  switch (storage) {
-    case kFloat32:
-      return use(static_cast<float*>(data));
-    case kInt16:
-      return use(static_cast<std::int16_t*>(data));
-    case kInt8:
-      return use(static_cast<std::int8_t*>(data));
-    default:
-      return use(static_cast<double*>(data));
-  }
+Index count_payoffs(const std::vector<Index>& actions, Storage storage) {
+  const double n = actions.size();
+  double payoffs = n;
+  for (const Index m : actions) payoffs *= std::max<Index>(m, 0);  // Shape refuses these
+  require_table(payoffs * PayoffArray::element_size(storage) + 8 * n * n, "a dense table", payoffs);
+  return static_cast<Index>(payoffs);
 }
 
 }  // namespace
 
 DenseTable::DenseTable(const std::vector<Index>& actions, Storage storage)
-    : shape_(actions), storage_(storage) {
+    : PayoffArray(count_payoffs(actions, storage), storage), shape_(actions) {
   const int n = shape_.players();
-  double entries = n;
-  for (const Index m : actions) entries *= m;
-  if (entries > kElementsPerTask) {
-    require_memory(entries * element_size() + 8.0 * n * n,
-                   "a dense table of " +
-                       (entries < 1e300 ? describe_number(entries) : "over 1e300") + " payoffs");
-  }
   for (const Index m : actions) joint_actions_ *= m;
   strides_.resize(Index{n} * n);
   for (int player = 0; player < n; ++player) {
@@ -46,34 +31,31 @@ DenseTable::DenseTable(const std::vector<Index>& actions, Storage storage)
       if (axis != player) stride *= actions[axis];
     }
   }
-  buffer_ = Buffer(n * joint_actions_ * element_size());
 }
 
 DenseTable DenseTable::of(const Game& game) {
   const Shape& shape = game.shape();
   const int n = shape.players();
-  std::vector<Index> actions(n);
-  for (int player = 0; player < n; ++player) actions[player] = shape.actions(shape.role_of(player));
+  const std::vector<Index> actions = shape.player_actions();
   DenseTable table(actions, kFloat64);
 
   const Game::Batching batching = game.batching();
   const Index total = table.joint_actions(), size = std::min(total, batching.queries);
   const double work = batching.concurrent ? batching.nanoseconds * total : 0;
-  parallel_for(ceil_div(total, size), work, [&](Index part) {
-    const Index batch = std::min(size, total - part * size);
+  for_each_run(total, size, work, [&](Index first, Index batch) {
     Scratch scratch;
     Action* joints = scratch.take<Action>(batch * n);
     double* payoffs = scratch.take(batch * n);
     for (Index i = 0; i < batch; ++i) {
-      Index rest = part * size + i;
+      Index rest = first + i;
       for (int player = n - 1; player >= 0; rest /= actions[player--]) {
         joints[i * n + player] = static_cast<Action>(rest % actions[player]);
       }
     }
-    game.payoffs(joints, batch, Stream{}.child(part), payoffs);
+    game.payoffs(joints, batch, Stream{}.child(first / size), payoffs);
     for (Index i = 0; i < batch; ++i) {
       for (int player = 0; player < n; ++player) {
-        table.buffer_.as<double>()[table.element(player, joints + i * n)] =
+        static_cast<double*>(table.data())[table.element(player, joints + i * n)] =
             payoffs[i * n + player] + game.offset(shape.role_of(player));
       }
     }
@@ -81,25 +63,10 @@ DenseTable DenseTable::of(const Game& game) {
   return table;
 }
 
-Index DenseTable::element_size() const {
-  return with_elements(storage_, nullptr, [](auto* p) { return Index{sizeof *p}; });
-}
-
 Index DenseTable::element(int player, const Action* joint) const {
   Index index = tensor_start(player);
   for (int axis = 0; axis < shape_.players(); ++axis) index += stride(player, axis) * joint[axis];
   return index;
-}
-
-double DenseTable::at(Index element) const {
-  return with_elements(storage_, data(), [&](auto* p) { return static_cast<double>(p[element]); });
-}
-
-void DenseTable::write(Index first, Index count, const double* values) {
-  with_elements(storage_, data(), [&](auto* p) {
-    using Element = std::remove_pointer_t<decltype(p)>;
-    for (Index i = 0; i < count; ++i) p[first + i] = static_cast<Element>(values[i]);
-  });
 }
 
 std::vector<Action> DenseTable::joint_action_of(int player, Index element) const {
@@ -111,42 +78,68 @@ std::vector<Action> DenseTable::joint_action_of(int player, Index element) const
   return joint;
 }
 
+// Some consecutive rows of the table, or a part of each, which are evenly spaced at the other end.
+struct DenseTable::Tile {
+  Index element, position;  // of its corner, here and there
+  Index rows, row_stride, length;
+  double* space;  // for rows · length values
+};
+
 template <class Visit>
-void DenseTable::for_each_row(int player, const std::vector<Index>& strides,
-                              const Visit& visit) const {
-  const int n = shape_.players();
+Extent DenseTable::for_each_tile(int player, const std::vector<Index>& strides,
+                                 const Visit& visit) const {
+  constexpr Index kTile = 1 << 12, kTask = 1 << 18, kAcross = 64;
   const Index m = shape_.actions(player), rows = joint_actions_ / m;
-  const Index parts = std::min(rows, ceil_div(joint_actions_, kElementsPerTask));
-  parallel_for(parts, 2.0 * joint_actions_, [&](Index part) {
-    const Index first = part_start(rows, parts, part), last = part_start(rows, parts, part + 1);
+  // The last axes, as far as they can be taken for one.
+  Index run = 1, step = 0;
+  int outer = shape_.players();
+  for (; outer > 0; --outer) {
+    if (outer - 1 == player || shape_.actions(outer - 1) == 1) continue;
+    if (run == 1) step = strides[outer - 1];
+    if (strides[outer - 1] != run * step) break;
+    run *= shape_.actions(outer - 1);
+  }
+  // A transposition needs both sides of a tile long, or one end would waste its cache lines.
+  const bool transposes = std::abs(step) < std::abs(strides[player]) && run > 1;
+  const Index length = std::min(m, transposes ? kAcross : kTile);
+  const Index height = std::min(run, kTile / length), each = ceil_div(kTask, height * m) * height;
+  Scratch shared;
+  Extent* extents = shared.zeros<Extent>(ceil_div(rows, each));
+  for_each_run(rows, each, cost::kCopyPayoff * joint_actions_, [&](Index first, Index count) {
     Scratch scratch;
-    Index* digits = scratch.take<Index>(n);
-    double* row_space = scratch.take(m);
-    Index position = 0;
-    for (int axis = 0; axis < n; ++axis) {
-      digits[axis] = first * m / stride(player, axis) % shape_.actions(axis);
-      position += digits[axis] * strides[axis];
-    }
-    for (Index row = first; row < last; ++row) {
-      visit(tensor_start(player) + row * m, position, row_space);
-      for (int axis = n - 1; axis >= 0; --axis) {
+    Tile tile{0, 0, 0, step, 0, scratch.take(height * length)};
+    Extent extent;
+    for (Index row = first; row < first + count; row += tile.rows) {
+      Index position = row % run * step, rest = row / run;
+      for (int axis = outer - 1; axis >= 0; --axis) {
         if (axis == player) continue;
-        position += strides[axis];
-        if (++digits[axis] < shape_.actions(axis)) break;
-        position -= digits[axis] * strides[axis];
-        digits[axis] = 0;
+        position += rest % shape_.actions(axis) * strides[axis];
+        rest /= shape_.actions(axis);
+      }
+      tile.rows = std::min({height, run - row % run, first + count - row});
+      for (Index a = 0; a < m; a += length) {
+        tile.element = tensor_start(player) + row * m + a;
+        tile.position = position + a * strides[player];
+        tile.length = std::min(length, m - a);
+        visit(tile, extent);
       }
     }
+    extents[first / each] = extent;
   });
+  for (Index i = 1; i < ceil_div(rows, each); ++i) extents[0].add(extents[i]);
+  return extents[0];
 }
 
-void DenseTable::copy_in(int player, const StridedTensor& source) {
+Extent DenseTable::copy_in(int player, const StridedTensor& source) {
   const Index m = shape_.actions(player);
-  for_each_row(player, source.strides, [&](Index element, Index position, double* space) {
-    double* row = storage_ == kFloat64 ? buffer_.as<double>() + element : space;
-    source.read(source.data + position, source.strides[player], m, row);
-    for (Index a = 0; a < m && source.negated; ++a) row[a] = 0 - row[a];
-    if (storage_ != kFloat64) write(element, m, row);
+  return for_each_tile(player, source.strides, [&](const Tile& tile, Extent& extent) {
+    const Index size = tile.rows * tile.length, piece = tile.length == m ? size : tile.length;
+    source.read(source.data + tile.position, tile.row_stride, tile.rows, source.strides[player],
+                tile.length, tile.space);
+    for (Index i = 0; i < size && source.negated; ++i) tile.space[i] = 0 - tile.space[i];
+    extent.add(tile.space, size);
+    for (Index i = 0; i * piece < size; ++i)
+      write(tile.element + i * m, piece, tile.space + i * piece);
   });
 }
 
@@ -155,10 +148,12 @@ void DenseTable::copy_out(int player, double offset, double* out) const {
   for (int axis = shape_.players() - 1; axis > 0; --axis) {
     strides[axis - 1] = strides[axis] * shape_.actions(axis);
   }
-  const Index m = shape_.actions(player);
-  for_each_row(player, strides, [&](Index element, Index position, double* row) {
-    read(element, m, row);
-    for (Index a = 0; a < m; ++a) out[position + a * strides[player]] = row[a] + offset;
+  for_each_tile(player, strides, [&](const Tile& tile, Extent&) {
+    for (Index i = 0; i < tile.rows; ++i) {
+      read(tile.element + i * shape_.actions(player), tile.length, tile.space);
+      double* row = out + tile.position + i * tile.row_stride;
+      for (Index a = 0; a < tile.length; ++a) row[a * strides[player]] = tile.space[a] + offset;
+    }
   });
 }
 

@@ -5,8 +5,9 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
-#include "games/structured.hpp"
+#include "games/payoff_array.hpp"
 #include "simd/kernels.hpp"
 
 namespace nashfast {
@@ -62,17 +63,15 @@ PolymatrixGame::PolymatrixGame(const std::vector<Index>& actions, const Index* e
 
 void PolymatrixGame::store(Edge& edge, const double* matrix) {
   const Index m = shape_.actions(edge.player), columns = shape_.actions(edge.other);
-  double low = kLargestPayoff, high = -kLargestPayoff;
-  for (Index i = 0; i < m * columns; ++i) {
-    if (!is_payoff(matrix[i])) {
-      refuse_payoff(describe_edge(edge.player, edge.other) + "[" + std::to_string(i / columns) +
-                        ", " + std::to_string(i % columns) + "]",
-                    matrix[i]);
-    }
-    low = std::min(low, matrix[i]);
-    high = std::max(high, matrix[i]);
+  Extent extent;
+  extent.add(matrix, m * columns);
+  for (Index i = 0; !extent.is_valid(); ++i) {
+    if (is_payoff(matrix[i])) continue;
+    refuse_payoff(describe_edge(edge.player, edge.other) + "[" + std::to_string(i / columns) +
+                      ", " + std::to_string(i % columns) + "]",
+                  matrix[i]);
   }
-  edge.offset = PayoffRange::with_exact_offset(low, high).offset;
+  edge.offset = PayoffRange::with_exact_offset(extent.low, extent.high).offset;
   double* out = values_.as<double>() + edge.start;
   for (Index b = 0; b < columns; ++b) {
     if (b % 256 == 255) poll_interrupt();
@@ -139,17 +138,15 @@ void PolymatrixGame::copy_out(bool centred, Index* edges, double* matrices,
 template <class Visit>
 void PolymatrixGame::for_each_player(const Visit& visit) const {
   const Index n = shape_.players();
-  const double work = 0.3 * stored_ + 20.0 * (edge_count() + n);
-  const Index parts = std::clamp<Index>(static_cast<Index>(work / 2e4), 1, n);
-  parallel_for(parts, work, [&](Index part) {
-    for (Index k = part_start(n, parts, part); k < part_start(n, parts, part + 1); ++k) {
-      visit(static_cast<int>(k));
-    }
-  });
+  const double work = cost::polymatrix_pass(stored_, edge_count() + n);
+  for_each_run(n, 1 + static_cast<Index>(n * cost::kTask / work), work,
+               [&](Index first, Index count) {
+                 for (Index k = first; k < first + count; ++k) visit(static_cast<int>(k));
+               });
 }
 
 Game::Batching PolymatrixGame::batching() const {
-  return batching_of_rows(shape_, false, 1 + 0.5 * edge_count() / shape_.players());
+  return batching_of_rows(false, cost::polymatrix_query(edge_count(), shape_.players()));
 }
 
 void PolymatrixGame::payoffs(const Action* joints, Index batch, Stream, double* out) const {

@@ -6,7 +6,9 @@
 #include <cstring>
 #include <stdexcept>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
+#include "games/query_queue.hpp"
 
 namespace nashfast {
 namespace {
@@ -143,13 +145,12 @@ Simulator::Simulator(Shape shape, SimulatorSettings settings)
   }
 }
 
-// One caller gathers large batches, which answer() spreads. The cost is a cautious guess: it keeps
-// a solver's chunks short, and with them what an interruption loses.
+// One caller gathers large batches, which answer() spreads.
 Game::Batching Simulator::batching() const {
   const Index players = shape_.players();
   const Index usual = std::min<Index>(1 << 17, ceil_div(1 << 21, players));
   const Index full_wave = std::min(settings_.batch_size, ceil_div(1 << 21, players)) * kWave;
-  return {std::max(usual, full_wave), false, false, 1e4};
+  return {std::max(usual, full_wave), false, false, cost::kSimulatorQuery};
 }
 
 void Simulator::payoffs(const Action* joints, Index batch, Stream noise, double* out) const {
@@ -164,6 +165,22 @@ void Simulator::rows(const Action* joints, Index batch, Stream noise, const doub
     }
   }
   if (batch > 0) answer(RowCalls(*this, joints, batch, noise, space));
+}
+
+void Simulator::sampled_pullback(const Action* joints, Index batch, Stream noise,
+                                 const double* const* w, double* const* out) const {
+  const std::vector<RolePair> all_pairs = pairs();
+  QueryQueue queue(*this, noise, batch * block_queries(shape_, all_pairs));
+  for (Index i = 0; i < batch; ++i) {
+    for (const RolePair pair : all_pairs) {
+      for (Action a = 0; a < shape_.actions(pair.role); ++a) {
+        for (Action b = 0; b < shape_.actions(pair.other); ++b) {
+          queue.ask_block_entry(joints + i * shape_.players(), pair, a, b, 1, w[i], out[i]);
+        }
+      }
+    }
+  }
+  queue.flush();
 }
 
 void Simulator::accept(const Calls& calls, Index call, const double* payoffs) const {

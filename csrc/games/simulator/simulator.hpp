@@ -46,6 +46,8 @@ class Simulator : public Game {
   void payoffs(const Action* joints, Index batch, Stream noise, double* out) const override;
   void rows(const Action* joints, Index batch, Stream noise, const double** rows,
             double* space) const override;
+  void sampled_pullback(const Action* joints, Index batch, Stream noise, const double* const* w,
+                        double* const* out) const override;
 
   // Delivers a call's payoffs, or throws with the joint action whose payoff cannot be right.
   void accept(const Calls& calls, Index call, const double* payoffs) const;

@@ -6,8 +6,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
-#include "games/structured.hpp"
 
 namespace nashfast {
 namespace {
@@ -144,7 +144,7 @@ void SparseGame::copy_out(Index* joints, double* payoffs, double* defaults) cons
 }
 
 Game::Batching SparseGame::batching() const {
-  return batching_of_rows(shape_, false, 1 + 10.0 * shape_.players() / shape_.size());
+  return batching_of_rows(false, cost::sparse_query(shape_.players(), shape_.size()));
 }
 
 void SparseGame::payoffs(const Action* joints, Index batch, Stream, double* out) const {
@@ -152,24 +152,16 @@ void SparseGame::payoffs(const Action* joints, Index batch, Stream, double* out)
   Scratch scratch;
   Word* keys = scratch.take<Word>(kProbes * words);
   Word hashes[kProbes];
-  Index guesses[kProbes];
-  // A pipeline: each step runs kLead probes behind the one that fetched its memory.
-  constexpr Index kLead = kProbes / 4;
-  const auto place = [](Index i) { return i & (kProbes - 1); };
-  for (Index i = 0; i < batch + 2 * kLead; ++i) {
-    if (const Index p = place(i); i < batch) {
-      index_.prefetch_slot(hashes[p] = layout_.pack(joints + i * n, keys + p * words));
+  Index found[kProbes];
+  // A batch at a time, so that each step waits for all of its memory at once.
+  for (Index first = 0; first < batch; first += kProbes) {
+    const Index count = std::min(kProbes, batch - first);
+    for (Index i = 0; i < count; ++i) {
+      index_.prefetch_slot(hashes[i] = layout_.pack(joints + (first + i) * n, keys + i * words));
     }
-    if (const Index p = place(i - kLead); i >= kLead && i < batch + kLead) {
-      const Index entry = guesses[p] = index_.guess(hashes[p]);
-      prefetch(index_.key(std::max<Index>(entry, 0)));
-      prefetch(values(entry));
-      prefetch(values(entry) + n / 2);
-      prefetch(values(entry) + n - 1);
-    }
-    if (const Index p = place(i - 2 * kLead); i >= 2 * kLead) {
-      out = std::copy_n(values(index_.confirm(guesses[p], keys + p * words, hashes[p])), n, out);
-    }
+    for (Index i = 0; i < count; ++i)
+      prefetch(values(found[i] = index_.find(keys + i * words, hashes[i])));
+    for (Index i = 0; i < count; ++i) out = std::copy_n(values(found[i]), n, out);
   }
 }
 
@@ -229,8 +221,7 @@ void SparseGame::rows(const Action* joints, Index batch, Stream, const double** 
 }
 
 // As each w_k sums to zero, only an entry's difference from the default counts.
-
-void SparseGame::pull_back_by_probing(const Action* joint, const double* w, double* out) const {
+void SparseGame::add_pullback(const Action* joint, const double* w, double* out) const {
   const Index n = shape_.players(), words = layout_.words();
   Scratch scratch;
   Word* key = scratch.take<Word>(2 * words);
@@ -258,49 +249,9 @@ void SparseGame::pull_back_by_probing(const Action* joint, const double* w, doub
   }
 }
 
-void SparseGame::pull_back_by_scanning(const Action* joint, const double* w, double* out) const {
-  const int n = shape_.players();
-  for (Index entry = 0; entry < entries(); ++entry) {
-    const Word* key = index_.key(entry);
-    int movers[3], moved = 0;
-    for (int k = 0; k < n && moved < 3; ++k) {
-      movers[moved] = k;
-      moved += layout_.action(key, k) != joint[k];
-    }
-    if (moved == 3) continue;
-    const auto add_pair = [&](int k, int l) {
-      const Index ka = shape_.start(k) + layout_.action(key, k);
-      const Index lb = shape_.start(l) + layout_.action(key, l);
-      out[lb] += w[ka] * (values(entry)[k] - defaults_[k]);
-      out[ka] += w[lb] * (values(entry)[l] - defaults_[l]);
-    };
-    // The entry is in the block of each pair that includes all who moved.
-    if (moved == 2) add_pair(movers[0], movers[1]);
-    for (int k = 0; k < n && moved < 2; ++k) {
-      if (moved == 1 && k != movers[0]) add_pair(movers[0], k);
-      for (int l = 0; l < k && moved == 0; ++l) add_pair(k, l);
-    }
-  }
-}
-
-bool SparseGame::scanning_is_cheaper() const {
-  double density = static_cast<double>(entries()), probes = 0;
-  for (int k = 0; k < shape_.players(); ++k) density /= shape_.actions(k);
-  for (int k = 0; k < shape_.players(); ++k) {
-    constexpr double kFalsePositives = 0.04;
-    const double m = shape_.actions(k), later = shape_.size() - shape_.start(k) - m;
-    probes += later * (1 + 3 * m * std::min(1.0, density * m + kFalsePositives));
-  }
-  return 2.0 * entries() < probes;
-}
-
 void SparseGame::sampled_pullback(const Action* joints, Index batch, Stream, const double* const* w,
                                   double* const* out) const {
-  const bool scans = scanning_is_cheaper();
-  for (Index i = 0; i < batch; ++i, joints += shape_.players()) {
-    scans ? pull_back_by_scanning(joints, w[i], out[i])
-          : pull_back_by_probing(joints, w[i], out[i]);
-  }
+  for (Index i = 0; i < batch; ++i) add_pullback(joints + i * shape_.players(), w[i], out[i]);
 }
 
 }  // namespace nashfast

@@ -45,10 +45,7 @@ class SparseGame final : public ExactGame {
   // which it leaves at the last of them.
   template <class Visit>
   void for_each_in_row(Word* key, Word hash, int player, const Visit& visit) const;
-  // The two ways to one sample of the pullback. Which is cheaper depends on the game alone.
-  bool scanning_is_cheaper() const;
-  void pull_back_by_probing(const Action* joint, const double* w, double* out) const;
-  void pull_back_by_scanning(const Action* joint, const double* w, double* out) const;
+  void add_pullback(const Action* joint, const double* w, double* out) const;
 
   // Calls add(entry, sum) on the entries with at most `most_absent` of their actions marked in
   // `absent`, on several threads, and adds `size` sums to `out`. Returns how many it visited.

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "games/sparse/sparse.hpp"
 #include "games/sparse/unlisted.hpp"
@@ -97,16 +98,14 @@ Index SparseGame::sum_entries(const double* x, const char* absent, int most_abse
   const int n = shape_.players();
   const double work = entries() * work_per_entry;
   // A part must pay for its own copy of the sums.
-  const Index parts =
-      std::clamp<Index>(static_cast<Index>(work / (4e4 + 50.0 * size)), 1, kMostParts);
-  const Index gap = ceil_div(size, 16) * 16, between_polls = 1 + Index(1e6 / work_per_entry);
+  const Index parts = std::clamp<Index>(
+      static_cast<Index>(work / (cost::kTask + 50 * cost::kCopyPayoff * size)), 1, kMostParts);
+  const Index between_polls = 1 + static_cast<Index>(cost::kBetweenPolls / work_per_entry);
   Scratch shared;
-  double* sums = shared.zeros((parts - 1) * gap);
   Index* visited = shared.take<Index>(parts);
-  parallel_for(parts, work, [&](Index part) {
+  sum_in_parts(parts, work, size, out, [&](Index part, double* sum) {
     Scratch scratch;
     Entry entry(n, scratch);
-    double* sum = part == 0 ? out : sums + (part - 1) * gap;
     Index count = 0, until_poll = between_polls;
     const Index end = part_start(entries(), parts, part + 1);
     for (Index e = part_start(entries(), parts, part); e < end; ++e) {
@@ -133,9 +132,6 @@ Index SparseGame::sum_entries(const double* x, const char* absent, int most_abse
     }
     visited[part] = count;
   });
-  for (Index part = 1; part < parts; ++part) {
-    for (Index i = 0; i < size; ++i) out[i] += sums[(part - 1) * gap + i];
-  }
   return std::accumulate(visited, visited + parts, Index{0});
 }
 
@@ -156,8 +152,8 @@ void SparseGame::expected_rows(const double* x, bool absolute, double* out) cons
       std::fill_n(out + shape_.start(k), shape_.actions(k), bases[k] * mass);
     });
   }
-  sum_entries(x, mark_zeros(x, shape_.size(), scratch), 1, 4.0 * n, shape_.size(), out,
-              [&](const Entry& entry, double* sum) {
+  sum_entries(x, mark_zeros(x, shape_.size(), scratch), 1, cost::kSparseProduct * n, shape_.size(),
+              out, [&](const Entry& entry, double* sum) {
                 leave_one_out(entry.x, n, 1.0, entry.work, [&](int k, double weight) {
                   sum[entry.places[k]] += weight * (payoff(entry.payoffs[k]) - bases[k]);
                 });
@@ -220,7 +216,8 @@ double SparseGame::contract(const double* x, const ActiveSet& active, double* g,
       if (l != k) *element(k, l) += weight * entry.gains[k];
     });
   };
-  return n * (1.0 + sum_entries(x, inactive, 1, 2.0 * n * n, size, h.values.data(), add));
+  return n * (1.0 + sum_entries(x, inactive, 1, cost::kSparseProduct * n * n / 2, size,
+                                h.values.data(), add));
 }
 
 // As each w_k sums to zero, the default drops out of the two below.
@@ -229,8 +226,8 @@ void SparseGame::pullback(const double* x, const double* w, double* out) const {
   const int n = shape_.players();
   Scratch scratch;
   std::fill_n(out, shape_.size(), 0.0);
-  sum_entries(x, mark_zeros(x, shape_.size(), scratch), 2, 6.0 * n, shape_.size(), out,
-              [&](const Entry& entry, double* sum) {
+  sum_entries(x, mark_zeros(x, shape_.size(), scratch), 2, 1.5 * cost::kSparseProduct * n,
+              shape_.size(), out, [&](const Entry& entry, double* sum) {
                 entry.weigh(w, defaults_);
                 leave_one_out(entry.duals, n, {1, 0}, entry.dual_work,
                               [&](int l, Dual product) { sum[entry.places[l]] += product.slope; });
@@ -242,7 +239,7 @@ void SparseGame::second(const double* x, const double* w, double* s) const {
   const Index size = shape_.size();
   if (n < 3) return;
   Scratch scratch;
-  sum_entries(x, mark_zeros(x, size, scratch), 3, 2.0 * n * n, size * size, s,
+  sum_entries(x, mark_zeros(x, size, scratch), 3, cost::kSparseProduct * n * n / 2, size * size, s,
               [&](const Entry& entry, double* sum) {
                 entry.weigh(w, defaults_);
                 leave_two_out(entry.duals, n, {1, 0}, entry.dual_work,

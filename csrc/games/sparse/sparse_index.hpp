@@ -99,8 +99,7 @@ class SparseIndex {
     return probe(hash, [](Index) { return true; });
   }
   Index confirm(Index guess, const Word* wanted, Word hash) const {
-    const bool holds_another = !holds(std::max<Index>(guess, 0), wanted);
-    return holds_another > (guess == kAbsent) ? find(wanted, hash) : guess;
+    return holds(guess, wanted) ? guess : find(wanted, hash);
   }
   Index find(const Word* wanted, Word hash) const {
     return probe(hash, [&](Index entry) { return holds(entry, wanted); });

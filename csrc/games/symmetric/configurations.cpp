@@ -18,9 +18,7 @@ void require_room(const Shape& shape, double bytes) {
     payoffs += everyone * (n / (n + m - 1)) * m;
     index += m * (n + 1);
   }
-  const std::string size = payoffs < 1e300 ? describe_number(std::round(payoffs)) : "over 1e300";
-  require_memory(bytes * payoffs + sizeof(Index) * index,
-                 "a symmetric game of " + size + " payoffs");
+  require_table(bytes * payoffs + sizeof(Index) * index, "a symmetric game", payoffs);
 }
 
 }  // namespace
@@ -62,6 +60,15 @@ void Multisets::ranks_with(const Action* sorted, Index players, Index* ranks) co
     }
     ranks[a] = rest + term(a, place);
   }
+}
+
+bool next_multiset(Action* sorted, Index players, Index actions) {
+  for (Index place = 0; place < players; sorted[place++] = 0) {
+    if (sorted[place] == (place + 1 < players ? sorted[place + 1] : actions - 1)) continue;
+    ++sorted[place];
+    return true;
+  }
+  return false;
 }
 
 Configurations::Configurations(const Shape& shape, double bytes) : shape_(shape) {

@@ -61,6 +61,9 @@ class Multisets {
   std::vector<Index> ways_;
 };
 
+// Steps to the sorted actions of the next rank. After the last it gives the first, and false.
+bool next_multiset(Action* sorted, Index players, Index actions);
+
 // A role's row is Σ stride(role, other) · (the rank of its opponents in `other`), and the last role
 // varies fastest.
 class Configurations {

@@ -3,22 +3,12 @@
 
 #include <algorithm>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
-#include "games/structured.hpp"
+#include "simd/kernels.hpp"
 
 namespace nashfast {
 namespace {
-
-constexpr Index kElementSizes[kStorageKinds] = {8, 4, 2, 1};
-
-template <class T>
-void narrow(const double* values, Index count, const Buffer& table, Index first) {
-  T* out = table.as<T>() + first;
-  for (Index i = 0; i < count; ++i) out[i] = static_cast<T>(values[i]);
-}
-
-constexpr decltype(&narrow<double>) kWriters[kStorageKinds] = {
-    narrow<double>, narrow<float>, narrow<std::int16_t>, narrow<std::int8_t>};
 
 [[noreturn]] void refuse(const Configurations& configurations, int role, Index element,
                          double value) {
@@ -36,11 +26,10 @@ constexpr decltype(&narrow<double>) kWriters[kStorageKinds] = {
 
 SymmetricGame::SymmetricGame(const Shape& shape, const Source& source)
     : ExactGame(shape),
-      configurations_(shape, kElementSizes[source.storage]),
-      storage_(source.storage),
+      configurations_(shape, PayoffArray::element_size(source.storage)),
       denominator_(source.denominator) {
   for (int role = 0; role < shape.roles(); ++role) {
-    tables_.emplace_back(elements(role) * kElementSizes[storage_]);
+    tables_.emplace_back(elements(role), source.storage);
     fill(role, source);
   }
 }
@@ -49,55 +38,33 @@ void SymmetricGame::fill(int role, const Source& source) {
   const Index m = shape_.actions(role), rows = configurations_.rows(role);
   // A lone caller wants few, large calls. Threads want pieces that fit their caches.
   const Index each = ceil_div(source.concurrent ? 1 << 14 : 1 << 18, shape_.size());
-  const Index pieces = ceil_div(rows, each);
-  std::vector<double> lows(pieces), highs(pieces);
-  parallel_for(pieces, source.concurrent ? 3.0 * rows * m : 0, [&](Index piece) {
-    const Index first = piece * each, count = std::min(each, rows - first);
+  std::vector<Extent> extents(ceil_div(rows, each));
+  const double work = source.concurrent ? 3 * cost::kCopyPayoff * rows * m : 0;
+  for_each_run(rows, each, work, [&](Index first, Index count) {
     Scratch scratch;
     double* values = scratch.take(count * m);
     source.fill(configurations_, role, first, count, values);
-    double low = kLargestPayoff, high = -kLargestPayoff;
-    for (Index i = 0; i < count * m; ++i) {
-      const double value = values[i];
-      if (value >= low && value <= high) continue;
-      if (!is_payoff(value)) refuse(configurations_, role, first * m + i, value);
-      low = std::min(low, value);
-      high = std::max(high, value);
+    Extent& extent = extents[first / each];
+    extent.add(values, count * m);
+    for (Index i = 0; !extent.is_valid(); ++i) {
+      if (!is_payoff(values[i])) refuse(configurations_, role, first * m + i, values[i]);
     }
-    lows[piece] = low;
-    highs[piece] = high;
-    kWriters[storage_](values, count * m, tables_[role], first * m);
+    tables_[role].write(first * m, count * m, values);
   });
-  const double low = *std::min_element(lows.begin(), lows.end()) / denominator_;
-  const double high = *std::max_element(highs.begin(), highs.end()) / denominator_;
+  for (const Extent extent : extents) extents[0].add(extent);
+  const double low = extents[0].low / denominator_, high = extents[0].high / denominator_;
   // A fraction less its offset would not add back to the same bits.
   ranges_[role] =
       denominator_ == 1 ? PayoffRange::with_exact_offset(low, high) : PayoffRange{low, high};
-  if (offset(role) == 0) return;
-  parallel_for(pieces, 1.0 * rows * m, [&](Index piece) {
-    const Index first = piece * each * m, count = std::min(each * m, rows * m - first);
-    Scratch scratch;
-    double* values = scratch.take(count);
-    read(role, first, count, values);
-    for (Index i = 0; i < count; ++i) values[i] -= offset(role);
-    kWriters[storage_](values, count, tables_[role], first);
-  });
+  tables_[role].subtract(0, rows * m, offset(role));
 }
 
 void SymmetricGame::copy_out(int role, double* out) const {
-  const Index size = elements(role), each = 1 << 16;
-  parallel_for(ceil_div(size, each), 1.0 * size, [&](Index piece) {
-    const Index first = piece * each, count = std::min(each, size - first);
-    loops().widen(table_of(role), first, count, out + first);
-    for (Index i = first; i < first + count; ++i) out[i] += offset(role);
-  });
-}
-
-void SymmetricGame::read(int role, Index first, Index count, double* out) const {
-  loops().widen(table_of(role), first, count, out);
-  const double denominator = denominator_;
-  if (denominator == 1) return;
-  for (Index i = 0; i < count; ++i) out[i] /= denominator;
+  for_each_run(elements(role), 1 << 16, cost::kCopyPayoff * elements(role),
+               [&](Index first, Index count) {
+                 tables_[role].read(first, count, out + first);
+                 for (Index i = first; i < first + count; ++i) out[i] += offset(role);
+               });
 }
 
 double SymmetricGame::exact_queries() const {
@@ -107,8 +74,8 @@ double SymmetricGame::exact_queries() const {
 }
 
 Game::Batching SymmetricGame::batching() const {
-  return batching_of_rows(shape_, storage_ == kFloat64 && exact_queries() > 5e4,
-                          1 + 3.0 * shape_.players() / shape_.size());
+  return batching_of_rows(storage() == kFloat64 && exact_queries() > 5e4,
+                          cost::symmetric_query(shape_.players(), shape_.size()));
 }
 
 Index SymmetricGame::rank(const Action* joint, int role, Index skipped, Index* bins,
@@ -146,7 +113,7 @@ void SymmetricGame::payoffs(const Action* joints, Index batch, Stream, double* o
       for (const Index end = player + shape_.count(role); player < end; ++player) {
         const Action a = joint[player];
         elements[player] = (base + stride * own[a]) * shape_.actions(role) + a;
-        prefetch(tables_[role].as<char>() + elements[player] * kElementSizes[storage_]);
+        prefetch(tables_[role].data(elements[player]));
       }
     }
   };
@@ -155,7 +122,7 @@ void SymmetricGame::payoffs(const Action* joints, Index batch, Stream, double* o
     for (Index i = 0; i < count; ++i) find(joints + (first + i) * n, found + i * n);
     for (Index i = 0; i < count; ++i) {
       for (int player = 0; player < n; ++player) {
-        read(shape_.role_of(player), found[i * n + player], 1, out++);
+        *out++ = tables_[shape_.role_of(player)].at(found[i * n + player]) / denominator_;
       }
     }
   }
@@ -178,30 +145,17 @@ void SymmetricGame::rows(const Action* joints, Index batch, Stream, const double
       starts[role * batch + i] = row * shape_.actions(role);
     }
   }
-  constexpr Index kLead = 8;
-  const Index size = kElementSizes[storage_];
-  for (int role = 0; role < roles; ++role, rows += batch, starts += batch) {
-    if (storage_ == kFloat64 && denominator_ == 1) {
-      for (Index i = 0; i < batch; ++i) rows[i] = tables_[role].as<double>() + starts[i];
-      continue;
-    }
-    const Index m = shape_.actions(role);
-    for (Index i = 0; i < batch; ++i, space += m) {
-      const char* ahead = tables_[role].as<char>() + starts[std::min(i + kLead, batch - 1)] * size;
-      for (Index byte = 0; byte < m * size + 63; byte += 64) prefetch(ahead + byte);
-      loops().widen(table_of(role), starts[i], m, space);
-      // A division would cost more than the rest, and an estimate has no use for its last bit.
-      const double unit = 1 / denominator_;
-      for (Index a = 0; a < m; ++a) space[a] *= unit;
-      rows[i] = space;
-    }
+  // A division would cost more than the rest, and an estimate has no use for its last bit.
+  for (int k = 0; k < roles; ++k) {
+    tables_[k].point_to_rows(starts + k * batch, batch, shape_.actions(k), 1 / denominator_,
+                             rows + k * batch, space + shape_.start(k) * batch);
   }
 }
 
 void SymmetricGame::sampled_pullback(const Action* joints, Index batch, Stream,
                                      const double* const* w, double* const* out) const {
   const int roles = shape_.roles();
-  const auto dot_rows = loops().dot_rows;
+  const auto dot_rows = tables_[0].loops().dot_rows;
   Scratch scratch;
   Index* with = scratch.take<Index>(shape_.size());
   Index* ranks = scratch.zeros<Index>(roles);
@@ -226,7 +180,7 @@ void SymmetricGame::sampled_pullback(const Action* joints, Index batch, Stream,
         for (Index a = 0; a < m; ++a) weights[a] = scale * w[i][shape_.start(k) + a];
         for (Index b = 0, run; b < shape_.actions(l); b += run) {
           for (run = 1; b + run < shape_.actions(l) && with[b + run] == with[b] + run;) ++run;
-          dot_rows(table_of(k), (base + stride * with[b]) * m, stride * m, run, m, weights,
+          dot_rows(tables_[k].data(), (base + stride * with[b]) * m, stride * m, run, m, weights,
                    out[i] + shape_.start(l) + b);
         }
       }

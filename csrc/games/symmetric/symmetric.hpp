@@ -4,7 +4,8 @@
 #include <functional>
 
 #include "games/exact_game.hpp"
-#include "games/symmetric/multinomial.hpp"
+#include "games/payoff_array.hpp"
+#include "games/symmetric/configurations.hpp"
 
 namespace nashfast {
 
@@ -22,7 +23,7 @@ class SymmetricGame final : public ExactGame {
   SymmetricGame(const Shape& shape, const Source& source);
 
   const Configurations& configurations() const { return configurations_; }
-  Storage storage() const { return storage_; }
+  Storage storage() const { return tables_[0].storage(); }
   double denominator() const { return denominator_; }
   // All that the source wrote for a role.
   void copy_out(int role, double* out) const;
@@ -42,11 +43,7 @@ class SymmetricGame final : public ExactGame {
   class Expectation;
 
   void fill(int role, const Source& source);
-  const TableKernels& loops() const { return kernels().table[storage_]; }
-  const void* table_of(int role) const { return tables_[role].as<void>(); }
   Index elements(int role) const { return configurations_.rows(role) * shape_.actions(role); }
-  // Payoffs from the table, in the game's units.
-  void read(int role, Index first, Index count, double* out) const;
   // The rank of a role's players in a joint action, without the first `skipped` of them.
   Index rank(const Action* joint, int role, Index skipped, Index* bins, Action* sorted) const;
   // The row that `role` faces, from every role's rank and its own rank without one player.
@@ -54,9 +51,8 @@ class SymmetricGame final : public ExactGame {
   void expected_rows(const double* x, bool absolute, double* out) const override;
 
   Configurations configurations_;
-  Storage storage_;
   double denominator_;
-  std::vector<Buffer> tables_;
+  std::vector<PayoffArray> tables_;
 };
 
 }  // namespace nashfast

@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <new>
 
+#include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "core/simplex.hpp"
+#include "games/symmetric/multinomial.hpp"
 #include "games/symmetric/symmetric.hpp"
 
 namespace nashfast {
 namespace {
 
-constexpr double kWorkPerPart = 3e4;  // nanoseconds
 constexpr Index kMostParts = 32;
 // No game that fits in memory has more roles with a choice of action.
 constexpr int kMostVaryingRoles = 64;
@@ -43,21 +44,6 @@ class Draws {
   const Multinomial** known_;
 };
 
-ActiveSet nonzero_actions(const Shape& shape, const double* x) {
-  ActiveSet active;
-  active.actions.reserve(shape.size());
-  active.starts.reserve(shape.roles() + 1);
-  active.starts.push_back(0);
-  for (int role = 0; role < shape.roles(); ++role) {
-    for (Action a = 0; a < shape.actions(role); ++a) {
-      if (x[shape.start(role) + a] != 0) active.actions.push_back(a);
-    }
-    if (static_cast<Index>(active.actions.size()) == active.size()) active.actions.push_back(0);
-    active.starts.push_back(active.actions.size());
-  }
-  return active;
-}
-
 }  // namespace
 
 // A role's deviation payoffs, or their derivative by the strategies of one or two roles.
@@ -86,9 +72,9 @@ class SymmetricGame::Expectation {
   }
 
   double payoffs_read() const { return rows_ * length_; }
-  double work() const { return 50 + rows_ * (3 + 0.15 * length_); }
+  double work() const { return cost::multinomial_sum(rows_, length_); }
 
-  // Writes padded(length) values: the derivative by actions b and c, where b <= c within a role.
+  // Writes the derivative by actions b and c, where b <= c within a role.
   void evaluate(Action b, Action c, bool absolute, double* out) const {
     Scratch scratch;
     Opponents* roles = scratch.take<Opponents>(count_);
@@ -96,22 +82,15 @@ class SymmetricGame::Expectation {
     if (pinned_[0] != kNoRole) roles[pinned_[0]].pins[0] = b;
     if (pinned_[1] != kNoRole) roles[pinned_[1]].pins[pinned_[0] == pinned_[1]] = c;
 
-    const auto add = absolute ? game_.loops().add_absolute_rows : game_.loops().add_rows;
-    const Index width = padded(length_);
-    const Index parts = std::clamp<Index>(static_cast<Index>(work() / kWorkPerPart), 1, kMostParts);
-    // Each part's sum has cache lines of its own.
-    const Index gap = ceil_div(width, 16) * 16;
-    double* sums = scratch.zeros(parts * gap);
-    parallel_for(parts, work(), [&](Index part) {
-      add_weighted_rows(roles, count_, {part, parts}, game_.table_of(role_), length_, add,
-                        sums + part * gap);
+    const PayoffArray& table = game_.tables_[role_];
+    const auto add = absolute ? table.loops().add_absolute_rows : table.loops().add_rows;
+    const Index parts = std::clamp<Index>(static_cast<Index>(work() / cost::kTask), 1, kMostParts);
+    double* sum = scratch.zeros(padded(length_));
+    sum_in_parts(parts, work(), padded(length_), sum, [&](Index part, double* own) {
+      add_weighted_rows(roles, count_, {part, parts}, table.data(), length_, add, own);
     });
-    for (Index part = 1; part < parts; ++part) {
-      for (Index a = 0; a < length_; ++a) sums[a] += sums[part * gap + a];
-    }
     const double scale = scale_ / game_.denominator_;
-    for (Index a = 0; a < length_; ++a) out[a] = scale * sums[a];
-    std::fill(out + length_, out + width, 0.0);
+    for (Index a = 0; a < length_; ++a) out[a] = scale * sum[a];
   }
 
  private:
@@ -124,13 +103,12 @@ class SymmetricGame::Expectation {
 };
 
 void SymmetricGame::expected_rows(const double* x, bool absolute, double* out) const {
-  const ActiveSet active = nonzero_actions(shape_, x);
+  ActiveSet active;
+  active.assign_support(shape_, x, true);
   Scratch scratch;
   Draws draws(shape_, x, active, scratch);
-  double* row = scratch.take(padded(shape_.size()));
   for (int role = 0; role < shape_.roles(); ++role) {
-    Expectation(*this, draws, role).evaluate(0, 0, absolute, row);
-    std::copy_n(row, shape_.actions(role), out + shape_.start(role));
+    Expectation(*this, draws, role).evaluate(0, 0, absolute, out + shape_.start(role));
   }
 }
 
@@ -154,19 +132,7 @@ double SymmetricGame::contract(const double* x, const ActiveSet& active, double*
     });
     read += columns * derivative.payoffs_read();
   }
-  // By Euler's theorem, H_kl x_l is g_k times the opponents in l.
-  for (int role = 0; role < shape_.roles(); ++role) {
-    const Blocks::Block& block = h.list[h.first[role]];
-    const Index m = shape_.actions(role);
-    double* own = g + shape_.start(role);
-    std::fill_n(own, m, 0.0);
-    for (Index j = 0; j < active.size(block.other); ++j) {
-      const double weight = x[shape_.start(block.other) + active.of(block.other)[j]] /
-                            shape_.opponents(role, block.other);
-      const double* column = &h.values[block.start + j * padded(m)];
-      for (Index a = 0; a < m; ++a) own[a] += weight * column[a];
-    }
-  }
+  for (int role = 0; role < shape_.roles(); ++role) deviations_from_blocks(role, x, active, h, g);
   return read;
 }
 

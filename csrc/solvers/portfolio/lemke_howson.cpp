@@ -4,6 +4,7 @@
 
 #include "core/cost.hpp"
 #include "games/dense/dense_table.hpp"
+#include "simd/kernels.hpp"
 #include "solvers/portfolio/search.hpp"
 
 namespace nashfast {

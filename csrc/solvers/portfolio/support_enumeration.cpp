@@ -12,6 +12,7 @@
 #include "core/cost.hpp"
 #include "core/parallel.hpp"
 #include "games/dense/dense_table.hpp"
+#include "simd/kernels.hpp"
 #include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
