@@ -45,8 +45,6 @@ every_case = pytest.mark.parametrize(
 )
 # Faults that are not mended yet, by the names of their tests.
 KNOWN = {
-    r"affine-sgd": "SGD serves the player with the largest payoffs",
-    r"sgd-polymatrix": "SGD creeps in a potential game",
     r"affine.*(simulator|noisy)": "a certificate serves the player with the largest payoffs",
     r"progress\[None": "the default method begins again",
     r"progress\[logit": "Logit begins again",

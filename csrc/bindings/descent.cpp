@@ -2,6 +2,7 @@
 #include "solvers/descent/descent.hpp"
 
 #include "bindings/solver.hpp"
+#include "loss/logit_residual.hpp"
 
 namespace nashfast::bindings {
 namespace {
@@ -26,7 +27,31 @@ void bind_method(py::module_& m, const char* name,
   m.def(name, begin, py::keep_alive<0, 1>());
 }
 
+// The queries of one exact step if `samples` is 0, and otherwise of a step on so many.
+Index step_queries(const Game& game, bool all, Index samples, bool pulls_back) {
+  return Oracle(game, all ? Estimator::kAll : Estimator::kOthers, samples, pulls_back).queries();
+}
+
+// The largest residual, relative to its role's range, and whether all meet the tolerance.
+py::tuple judge_logit(const ExactGame& game, const Doubles& x, double tau,
+                      const ToleranceTuple& limits, int threads) {
+  const double* profile = one_profile(game.shape(), x);
+  std::vector<double> g(game.shape().size());
+  run(threads, [&] { game.deviations(profile, g.data()); });
+  const LogitResidual residual = logit_residual(game, profile, g.data(), tau, to_tolerance(limits));
+  return py::make_tuple(residual.largest, residual.met);
+}
+
 void bind_descent(py::module_& m) {
+  py::enum_<Look>(m, "Look")
+      .value("play", Look::kPlay)
+      .value("others", Look::kOthers)
+      .value("all", Look::kAll);
+  m.attr("MEASURING_QUERIES") = kMeasuringQueries;
+  m.def("step_queries", step_queries);
+  m.def("judge_logit", judge_logit);
+  bind_method(m, "searching_descent", make_searching_descent);
+  bind_method(m, "sampled_descent", make_sampled_descent);
   bind_method(m, "sgd", make_sgd);
   bind_method(m, "regret_matching", make_regret_matching);
   bind_method(m, "ftrl", make_ftrl);

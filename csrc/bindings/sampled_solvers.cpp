@@ -45,6 +45,8 @@ void bind_sampled_solvers(py::module_& m) {
            py::keep_alive<1, 2>())
       .def("play_round", play_round)
       .def("summary", summary)
+      .def("logit_residuals", [](const Certifier& own) { return to_array(own.logit_residuals()); })
+      .def_readwrite("tau", &Certifier::tau)
       .def_property_readonly("queries", [](const Certifier& own) { return own.queries(); })
       .def_property_readonly("rigorous", &Certifier::rigorous);
   m.def(

@@ -1,10 +1,11 @@
 """ADIDAS, with automatic annealing."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from .. import _core
-from .._run.run import CompiledRun, Problem, Run
-from .baseline import Baseline
+from .._run.run import Problem
+from .baseline import DEFAULT_STEPS, Baseline
 
 
 @dataclass(frozen=True)
@@ -17,10 +18,12 @@ class ADIDAS(Baseline):
     samples, estimator, geometry: as for `SGD`.
     tau: the first temperature. None is each role's payoff range.
     threshold: τ is halved once the players' mean gain in the entropy game is below this, so 0
-        keeps τ fixed. None halves it once that is small beside the gain without entropy, and at
+        keeps τ fixed, and a given τ then aims at the logit equilibrium.
+        None halves it once that is small beside the gain without entropy, and at
         the latest when the run has doubled in length.
     tracking: the weight, at most 1, of each minibatch in the running mean of deviation payoffs
         that best responses are taken to. None is 1 for exact payoffs, and otherwise falls.
+    steps: the most that it takes. Left out, it spends the budget, or takes 10,000 without one.
     """
 
     learning_rate: float | None = None
@@ -30,13 +33,19 @@ class ADIDAS(Baseline):
     threshold: float | None = None
     tracking: float | None = None
     geometry: str = "mirror"
-    steps: int = 10_000
+    steps: int = DEFAULT_STEPS
+
+    _pulls_back = True
+
+    @property
+    def _tau(self) -> float:
+        return float(self.tau or 0) if self.threshold == 0 else 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.tracking is not None and self.tracking > 1:
             raise ValueError(f"tracking: expected at most 1, got {self.tracking}")
 
-    def _begin(self, problem: Problem) -> Run:
+    def _solver(self, problem: Problem, shared: tuple[Any, ...]) -> _core.Solver:
         own = self.learning_rate, self.geometry == "mirror", self.tau, self.threshold, self.tracking
-        return CompiledRun(_core.adidas(problem.kernel, self._shared(problem), *own), problem)
+        return _core.adidas(problem.kernel, shared, *own)

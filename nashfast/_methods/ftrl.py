@@ -1,10 +1,11 @@
 """Follow the regularised leader."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from .. import _core
-from .._run.run import CompiledRun, Problem, Run
-from .baseline import Baseline
+from .._run.run import Problem
+from .baseline import DEFAULT_STEPS, Baseline
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class FTRL(Baseline):
     geometry: "mirror" regularises by entropy (multiplicative weights), "euclidean" by distance.
     optimistic: count the latest payoffs twice, as a forecast of the next.
     average: answer with the average of play, and not its last profile.
+    steps: the most that it takes. Left out, it spends the budget, or takes 10,000 without one.
     """
 
     learning_rate: float | None = None
@@ -26,8 +28,8 @@ class FTRL(Baseline):
     geometry: str = "mirror"
     optimistic: bool = True
     average: bool = True
-    steps: int = 10_000
+    steps: int = DEFAULT_STEPS
 
-    def _begin(self, problem: Problem) -> Run:
+    def _solver(self, problem: Problem, shared: tuple[Any, ...]) -> _core.Solver:
         own = self.learning_rate, self.geometry == "mirror", self.optimistic, self.average
-        return CompiledRun(_core.ftrl(problem.kernel, self._shared(problem), *own), problem)
+        return _core.ftrl(problem.kernel, shared, *own)

@@ -1,7 +1,7 @@
 """Logit equilibria on the principal branch, which begins at the uniform profile."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -84,8 +84,8 @@ def qre(
     game = as_game(game)
     widest = max(high - low for low, high in game._exact("qre", instead=_INSTEAD).ranges) or 1.0
     # Beyond this, the branch is at the uniform profile to the last digit.
-    target = min(target, 1e20 * widest, 1e305)
-    return _follow(game, target, False, budget, threads)[1]
+    solution = _follow(game, min(target, 1e20 * widest, 1e305), False, budget, threads)[1]
+    return replace(solution, tau=target)
 
 
 def qre_path(game: Any, *, max_time: float | None = None, threads: int | None = None) -> LogitPath:

@@ -1,10 +1,11 @@
 """Regret matching."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from .. import _core
-from .._run.run import CompiledRun, Problem, Run
-from .baseline import Baseline
+from .._run.run import Problem
+from .baseline import DEFAULT_STEPS, Baseline
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +19,7 @@ class RegretMatching(Baseline):
     plus: keep regrets from falling below zero, and weigh round t by t in the average.
     optimistic: count the latest regret twice, as a forecast of the next.
     average: answer with the average of play, and not its last profile.
+    steps: the most that it takes. Left out, it spends the budget, or takes 10,000 without one.
     """
 
     samples: int | None = None
@@ -25,10 +27,8 @@ class RegretMatching(Baseline):
     plus: bool = True
     optimistic: bool = True
     average: bool = True
-    steps: int = 10_000
+    steps: int = DEFAULT_STEPS
 
-    def _begin(self, problem: Problem) -> Run:
+    def _solver(self, problem: Problem, shared: tuple[Any, ...]) -> _core.Solver:
         own = self.optimistic, self.average, self.plus
-        return CompiledRun(
-            _core.regret_matching(problem.kernel, self._shared(problem), *own), problem
-        )
+        return _core.regret_matching(problem.kernel, shared, *own)

@@ -16,7 +16,7 @@ from .._interop.objects import as_game
 from .._results.solution import Solution
 from .._run.answers import to_solution
 from .._run.checkpoint import Checkpoint
-from .._run.criteria import Criterion, Exploitability
+from .._run.criteria import Criterion, Exploitability, LogitResidual
 from .._run.loop import CONVERGED, Budget, History, iterate
 from .._run.resumable import Resumable
 from .._run.run import Chunk, Method, Problem, Tolerance
@@ -46,7 +46,8 @@ def solve(
 
     method: settings such as `SGD(samples=10)`, or a method's name. None is the fastest.
     tol, atol: the most that a player may gain by deviating, as a fraction of their payoff range
-        and in payoff units. If both are given, both must hold.
+        and in payoff units. If both are given, both must hold. With a method's fixed `tau`,
+        they limit the logit residual.
     max_time, max_queries: budgets, in seconds and in joint actions looked up. A simulator needs
         one of them, and it covers the certificate too.
     start: a profile, or a Solution, to begin from.
@@ -90,25 +91,30 @@ def solve(
         workers,
         budget.max_queries,
         targeted,
+        budget.seconds < math.inf,
+        chosen._tau,
     )
-    watch = None if callback is None else partial(_call_back, callback, game)
+    watch = None if callback is None else partial(_call_back, callback, game, problem.tau)
     saved = None if checkpoint is None else Checkpoint(checkpoint, chosen, problem)
     if exact:
         if executor is not None:
             game._sampled(executor)  # only checks it, as stored payoffs are quicker to look up here
         run = chosen._begin(problem) if saved is None else Resumable(chosen, problem)
-        criterion = Exploitability(problem, targeted or not chosen._spends_budget)
+        criterion = (LogitResidual if problem.tau else Exploitability)(
+            problem, targeted or not chosen._spends_budget
+        )
         chunk, history = iterate(run, criterion, budget, progress, watch, saved)
     else:
         with game._sampled(executor, saved and saved.journal) as problem.kernel:
             run = Resumable(chosen if isinstance(chosen, Simulated) else Certified(chosen), problem)
             chunk, history = iterate(run, Criterion(), budget, progress, watch, saved)
-    solution = to_solution(game._shape, game._labels, chunk, history)
+    solution = to_solution(game._shape, game._labels, chunk, history, problem.tau)
     # Without a tolerance, a simulator's budget is there to be spent.
     if chunk.status is not CONVERGED and (targeted or not solution._sampled):
         estimate, bound = solution.exploitability, solution.upper_bound
+        aim = f" on the logit residual at tau = {problem.tau:g}" if problem.tau else ""
         notify(
-            f"the solver missed its tolerance ({solution.status}): the best profile found has "
+            f"the solver missed its tolerance{aim} ({solution.status}): the best profile found has "
             f"an exploitability of {estimate:.3g}"
             + ("" if bound == estimate else f", with an upper bound of {bound:.3g}"),
             ConvergenceWarning,
@@ -117,8 +123,8 @@ def solve(
 
 
 def _call_back(
-    callback: Callable[[Solution], object], game: Game, chunk: Chunk, history: History
+    callback: Callable[[Solution], object], game: Game, tau: float, chunk: Chunk, history: History
 ) -> object:
     """The callback may write in the arrays that it gets, and the run still needs them."""
     own = replace(chunk, x=chunk.x.copy(), verdict=deepcopy(chunk.verdict))
-    return callback(to_solution(game._shape, game._labels, own, history))
+    return callback(to_solution(game._shape, game._labels, own, history, tau))

@@ -40,6 +40,7 @@ class Solution(Picklable):
     `exploitability` is recomputed from `profile`, apart from the solver, in payoff units. On a
     simulator it is an estimate, and `upper_bound` holds with 95% confidence: by a normal
     approximation unless `rigorous`. `payoffs` has the expected payoff of a player of each role.
+    `tau` is the temperature that it was solved at, and 0 for a Nash equilibrium.
     """
 
     profile: Profile
@@ -52,13 +53,16 @@ class Solution(Picklable):
     seconds: float
     rigorous: bool = True
     cells: Any = None
+    tau: float = 0.0
     _labels: Labels | None = field(default=None, kw_only=True)
     _rows: tuple[HistoryRow, ...] = field(default=(), kw_only=True)
     _sampled: bool = field(default=False, kw_only=True)  # whether the figures are statistical
 
+    _pickle_version = 2
+
     @property
     def converged(self) -> bool:
-        """Whether `upper_bound` meets the tolerance."""
+        """Whether the tolerance is met: by `upper_bound`, or with `tau` by the logit residual."""
         return self.status is Status.CONVERGED
 
     @cached_property

@@ -7,7 +7,9 @@ from .loop import History
 from .run import Bound, Chunk
 
 
-def to_solution(shape: tuple[int, ...], labels: Labels, chunk: Chunk, history: History) -> Solution:
+def to_solution(
+    shape: tuple[int, ...], labels: Labels, chunk: Chunk, history: History, tau: float = 0.0
+) -> Solution:
     """It keeps the chunk's arrays. The verdict is about exploitability, and its row is the last."""
     assert chunk.verdict is not None
     exploitability, _, payoffs = chunk.verdict
@@ -21,6 +23,8 @@ def to_solution(shape: tuple[int, ...], labels: Labels, chunk: Chunk, history: H
     fields["iterations"], fields["queries"], fields["seconds"], _ = history[-1]
     fields["_labels"] = labels
     fields["_rows"] = tuple(history)
+    if tau:
+        fields["tau"] = tau
     if chunk.cells is not None:
         fields["cells"] = chunk.cells
     if type(payoffs) is Bound:

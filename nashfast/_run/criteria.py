@@ -1,5 +1,7 @@
 """How the loop judges what a run offers."""
 
+import math
+
 from .. import _core
 from .._base.types import Floats
 from .run import Chunk, Problem, State, Verdict
@@ -48,3 +50,28 @@ class Exploitability(Criterion):
     def restore(self, state: State) -> None:
         if "best" in state:
             self._best = state["best"], self.verdict(state["best"])
+
+
+class LogitResidual(Exploitability):
+    """The distance from a logit equilibrium, which picks the answer and says whether it will do.
+
+    The gap that it reports is still exploitability, in the game without entropy.
+    """
+
+    _distance = False, -math.inf  # of the best: whether it is met, and minus its residual
+
+    def judge(self, chunk: Chunk) -> None:
+        distance = self._distance_of(chunk.x)
+        if self._best is None or distance >= self._distance:
+            gap, _, payoffs = chunk.verdict or self.verdict(chunk.x)
+            self._best, self._distance = (chunk.x, (gap, distance[0], payoffs)), distance
+        chunk.x, chunk.verdict = self._best
+
+    def restore(self, state: State) -> None:
+        if "best" in state:
+            self.judge(Chunk(None, state["best"], 0, 0))
+
+    def _distance_of(self, x: Floats) -> tuple[bool, float]:
+        own = self._problem
+        residual, met = _core.judge_logit(own.kernel, x, own.tau, own.tolerance, own.threads)
+        return met, -residual

@@ -60,6 +60,12 @@ class Problem:
     threads: int
     max_queries: int = checks.LARGEST_COUNT  # on a simulator, a method sees only its own share
     targeted: bool = False  # whether the tolerance is the caller's
+    timed: bool = False  # whether max_time is a budget to spend
+    tau: float = 0.0  # if positive, the aim is a logit equilibrium
+
+    @property
+    def budgeted(self) -> bool:
+        return self.timed or self.max_queries < checks.LARGEST_COUNT
 
     @cached_property
     def key(self) -> int:
@@ -77,6 +83,7 @@ class Chunk:
     queries: int
     verdict: Verdict | None = None  # if the run has it at hand
     cells: Any = None
+    idle: bool = False  # whether it could pay for no step, so that nothing else should be spent
 
 
 class Run(Protocol):
@@ -105,6 +112,11 @@ class Method(Picklable, ABC):
     _takes_start: ClassVar[bool] = True
     # Raise it when the run's state changes: see resumable.py.
     _state_version: ClassVar[int] = 1
+
+    @property
+    def _tau(self) -> float:
+        """The temperature of the logit equilibrium that it aims at, or 0 for Nash."""
+        return 0.0
 
     @abstractmethod
     def _begin(self, problem: Problem) -> Run: ...

@@ -136,6 +136,7 @@ class CertifiedRun:
         risk = _RISK * (0.75 if final else 1 / (self._looks + 4) / (self._looks + 5))
         problem = self._problem
         self._certifier = _core.Certifier(problem.kernel, x, risk, problem.key, self._looks)
+        self._certifier.tau = problem.tau
         self._x, self._final = x.copy(), final
         return self._certifier
 
@@ -159,7 +160,8 @@ class CertifiedRun:
         self._close(certifier)
         if certifier.queries == 0:
             return None
-        if self._best is None or verdict[2].upper < self._best[1][2].upper:
+        # At a fixed temperature, a lower exploitability makes no profile better.
+        if not self._problem.tau and (not self._best or verdict[2].upper < self._best[1][2].upper):
             self._best = self._x, verdict
         # Out of time, the loop would take this look for the answer, and not the best.
         unmet = verdict[0], False, verdict[2]
@@ -175,6 +177,8 @@ class CertifiedRun:
         if status in (Status.MAX_STEPS, Status.STALLED):
             # The method has ended by itself, and a certificate should not dwarf it.
             budget = min(budget, max(self._run_queries, 256 * self._shortest_look))
+        if self._chunk and self._chunk.idle:
+            budget = 0
         if certifier.play_round(deadline - perf_counter(), budget, self._problem.threads):
             return None
         status = Status.MAX_TIME if perf_counter() >= deadline else status
@@ -195,13 +199,16 @@ class CertifiedRun:
         radii = uppers - estimates
         if not np.isfinite(radii).all():
             return False
+        if self._problem.tau:  # the residual's bound has the radii of two actions
+            estimates, radii = certifier.logit_residuals() - 2 * radii, 2 * radii
         hoped = np.maximum(estimates - radii / 3, 0) + radii * (certifier.queries / budget) ** 0.5
         return bool((hoped <= self._allowed_gains(widths)).all())
 
     def _verdict(self, certifier: _core.Certifier) -> Verdict:
         estimates, _, uppers, payoffs, widths = certifier.summary()
         may_stop = self._problem.targeted and certifier.queries > 0
-        met = may_stop and all(uppers <= self._allowed_gains(widths))
+        gaps = certifier.logit_residuals() if self._problem.tau else uppers
+        met = may_stop and all(gaps <= self._allowed_gains(widths))
         return float(estimates.max()), met, Bound(payoffs, float(uppers.max()), certifier.rigorous)
 
 

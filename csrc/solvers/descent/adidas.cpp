@@ -41,7 +41,8 @@ class Adidas final : public Descent {
       descend(role, rate_ ? *rate_ : choose_rate(role), mirror_, std::max(floor, kProjectionFloor));
     }
     if (anneals) level_ = std::max(level_ / 2, kColdest), level_step_ = iterations_;
-    rate_ || oracle_.exact() ? average(1) : average_latest();
+    // With chosen steps under noise, the mean of the latest iterates is better than the last.
+    average(rate_ || oracle_.exact() ? 1 : 1 / (1 + iterations_ / 16.0));
     return Outcome::kRunning;
   }
 

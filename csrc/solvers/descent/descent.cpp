@@ -36,7 +36,8 @@ double Descent::step_nanoseconds() const {
 Outcome Descent::step(Index queries_left) {
   if (iterations_ >= settings_.steps) return Outcome::kMaxSteps;
   const bool measures = measures_ && iterations_ == 0;
-  const Index draws = measures && !has_bounds(game_) ? 64 : 0, queries = draws + step_queries();
+  const Index draws = measures && !has_bounds(game_) ? kMeasuringQueries : 0,
+              queries = draws + step_queries();
   if (queries > queries_left) return Outcome::kMaxQueries;
   const Stream stream = settings_.stream.child(iterations_);
   if (measures) measure_scales(draws, stream.child(0));

@@ -7,12 +7,16 @@
 
 #include "loss/verdict.hpp"
 #include "sampling/oracle.hpp"
+#include "sampling/sightings.hpp"
 #include "solvers/solver.hpp"
 
 namespace nashfast {
 
 // A setting that is chosen as the run goes, if it is absent.
 using Setting = std::optional<double>;
+
+// The uniform play that stands in for bounds, where a method needs the payoffs' range.
+constexpr Index kMeasuringQueries = 64;
 
 struct DescentSettings {
   Estimator estimator;
@@ -23,8 +27,15 @@ struct DescentSettings {
   Tolerance tolerance;
 };
 
-std::unique_ptr<Solver> make_sgd(const Game& game, const DescentSettings& settings, Setting rate,
+std::unique_ptr<Solver> make_sgd(const Game& game, const DescentSettings& settings, double rate,
                                  bool mirror, Setting tau, const std::vector<double>& eta);
+std::unique_ptr<Solver> make_searching_descent(const Game& game, const DescentSettings& settings,
+                                               bool mirror, Setting tau,
+                                               const std::vector<double>& eta);
+// Without samples, minibatches are sized from `budget`, the queries that may be spent.
+std::unique_ptr<Solver> make_sampled_descent(const Game& game, const DescentSettings& settings,
+                                             Look look, Setting budget, bool mirror, Setting tau,
+                                             const std::vector<double>& eta);
 std::unique_ptr<Solver> make_adidas(const Game& game, const DescentSettings& settings, Setting rate,
                                     bool mirror, Setting tau, Setting threshold, Setting tracking);
 std::unique_ptr<Solver> make_regret_matching(const Game& game, const DescentSettings& settings,
@@ -38,6 +49,7 @@ class Descent : public Solver {
 
  protected:
   using Vector = std::vector<double>;
+  static constexpr double kFirstLevel = 0.1;  // SGD's first τ, as a fraction of the payoff range
   static constexpr double kProjectionFloor = 1e-12;  // ln x must exist after a Euclidean step
 
   // If it `measures`, the first step finds scales_.
@@ -54,8 +66,6 @@ class Descent : public Solver {
   void descend(int role, double rate, bool mirror, double floor);
   // Moves the answer this share of the way to the iterate.
   void average(double share);
-  // Under noise, the mean of the latest iterates is better than the last.
-  void average_latest() { average(1 / (1 + iterations_ / 16.0)); }
   bool gradient_is_finite() const;
 
   const Shape& shape_;

@@ -1,265 +1,56 @@
-// Gradient descent on the loss of Gemp, Marris and Piliouras (ICLR 2024), exact or stochastic.
+// The descent of Gemp, Marris and Piliouras (ICLR 2024) as they give it: mirror or projected steps
+// of one rate, against exact or unbiased gradients of their loss. Without a fixed τ, it falls.
 #include <algorithm>
 
-#include "core/simplex.hpp"
 #include "solvers/descent/descent.hpp"
 
 namespace nashfast {
 namespace {
 
-constexpr double kFirstLevel = 0.1;  // τ as a fraction of the payoff range
-constexpr Index kStepsBetweenProbes = 16;
-
-// With a given rate, or with noisy gradients: whatever is not given follows a schedule.
-class Sgd : public Descent {
+class Sgd final : public Descent {
  public:
-  Sgd(const Game& game, const DescentSettings& settings, Setting rate, bool mirror, Setting tau,
+  Sgd(const Game& game, const DescentSettings& settings, double rate, bool mirror, Setting tau,
       const Vector& eta)
       : Descent(game, settings, true, !tau),
         rate_(rate),
-        tau_(tau),
         mirror_(mirror),
-        plain_(shape_, tau.value_or(0), eta) {
-    if (needs_logs()) normalise();
+        tau_(tau),
+        objective_(shape_, tau.value_or(0), eta) {
+    if (mirror || has_entropy()) normalise();
   }
 
- protected:
-  std::vector<Field> own_state() override {
-    return {{"log_x", &log_x_}, {"scales", &scales_}, {"coupling", &coupling_}};
-  }
-
-  bool chooses_steps() const { return !rate_; }
-  bool has_entropy() const { return tau_.value_or(1) > 0; }
-  bool needs_logs() const { return mirror_ || has_entropy(); }
-  bool probes() const {
-    return chooses_steps() && (iterations_ < 4 || iterations_ % kStepsBetweenProbes == 0);
-  }
-  Index step_queries() const override {
-    return oracle_.queries() + (probes() ? oracle_.pullback_queries() : 0);
-  }
+ private:
+  std::vector<Field> own_state() override { return {{"log_x", &log_x_}, {"scales", &scales_}}; }
+  bool has_entropy() const { return tau_ != 0.0; }
 
   Outcome move(Stream stream) override {
-    const double age = 1 + iterations_ / 100.0;
-    differentiate(kFirstLevel / age, stream);
-    if (!gradient_is_finite()) return Outcome::kStalled;
-    if (chooses_steps()) {
-      move_by_curvature(0.2 / std::sqrt(age));
-      average_latest();
-      return Outcome::kRunning;
+    for (int role = 0; role < shape_.roles() && !tau_; ++role) {
+      objective_.tau[role] = kFirstLevel / (1 + iterations_ / 100.0) * scales_[role];
     }
+    oracle_.evaluate(objective_, {x_.data(), log_x_.data()}, stream, g_.data(), w_.data(),
+                     gradient_.data());
+    for (size_t i = 0; i < x_.size() && has_entropy(); ++i) x_[i] = std::max(x_[i], 1e-100);
+    objective_.gradient(shape_, x_.data(), w_.data(), gradient_.data(), Coordinates::kRaw,
+                        gradient_.data());
+    if (!gradient_is_finite()) return Outcome::kStalled;
     for (int role = 0; role < shape_.roles(); ++role) {
-      descend(role, *rate_, mirror_, has_entropy() ? kProjectionFloor : 0);
+      descend(role, rate_, mirror_, has_entropy() ? kProjectionFloor : 0);
     }
     profile_ = x_;
     return Outcome::kRunning;
   }
 
-  // Finds the gradient at the iterate, at temperature `level` unless τ is fixed. Returns the loss.
-  double differentiate(double level, Stream stream) {
-    for (int role = 0; role < shape_.roles() && !tau_; ++role) {
-      objective_.tau[role] = level * scales_[role];
-      if (chooses_steps()) {
-        objective_.weight[role] = plain_.weight[role] / scales_[role] / scales_[role];
-      }
-    }
-    const double loss = oracle_.evaluate(objective_, {x_.data(), log_x_.data()}, stream, g_.data(),
-                                         w_.data(), gradient_.data());
-    if (probes()) probe_coupling(stream.child(2));
-
-    const bool in_logits = chooses_steps() && mirror_;
-    if (!in_logits && has_entropy()) {
-      for (double& p : x_) p = std::max(p, 1e-100);
-    }
-    objective_.gradient(shape_, x_.data(), w_.data(), gradient_.data(),
-                        in_logits ? Coordinates::kLogits : Coordinates::kRaw, gradient_.data());
-    if (chooses_steps()) estimate_curvature();
-    return loss;
-  }
-
-  // A step for each action, inverse to the curvature there. One rate for all would have to shrink
-  // with the smallest probability, which falls like exp(-1/τ).
-  void move_by_curvature(double rate) {
-    for (int role = 0; role < shape_.roles(); ++role) {
-      const Index start = shape_.start(role), m = shape_.actions(role);
-      for (Index i = start; i < start + m; ++i) {
-        const double change = -rate * inverse_curvature_[i] * gradient_[i];
-        if (mirror_) {
-          const double reach = 1 - 0.25 * log_x_[i];
-          log_x_[i] += std::clamp(change, -reach, reach);
-        } else if (has_entropy()) {
-          log_x_[i] = std::log(x_[i] + std::clamp(change, -0.9 * x_[i], 9 * x_[i]));
-        } else {
-          x_[i] += change;
-        }
-      }
-      if (!needs_logs()) project_to_simplex(&x_[start], m);
-    }
-    if (needs_logs()) normalise();
-  }
-
-  const Setting rate_, tau_;
+  const double rate_;
   const bool mirror_;
-  const Objective plain_;
-  Objective objective_ = plain_;
-  Vector inverse_curvature_ = Vector(x_.size());
-
- private:
-  // Hutchinson's estimate of the diagonal of Hᵀ diag(η) H, averaged over each role's actions.
-  void probe_coupling(Stream stream) {
-    Vector probe(x_.size()), pulled(x_.size());
-    for (int role = 0; role < shape_.roles(); ++role) {
-      const Index start = shape_.start(role), m = shape_.actions(role);
-      const double size = std::sqrt(12 * objective_.weight[role]);
-      for (Index i = start; i < start + m; ++i) probe[i] = size * stream.uniform(i);
-      project_to_tangent(&probe[start], m);
-    }
-    oracle_.pullback(x_.data(), probe.data(), stream.child(0), pulled.data());
-    for (int role = 0; role < shape_.roles(); ++role) {
-      const Index start = shape_.start(role), m = shape_.actions(role);
-      project_to_tangent(&pulled[start], m);
-      const double seen = dot(&pulled[start], &pulled[start], m) / std::max<Index>(m - 1, 1);
-      coupling_[role] += (seen - coupling_[role]) / std::min<Index>(iterations_ + 1, 8);
-    }
-  }
-
-  // The diagonal of the Gauss-Newton matrix, in the coordinates that are moved.
-  void estimate_curvature() {
-    for (int role = 0; role < shape_.roles(); ++role) {
-      const Index start = shape_.start(role), end = start + shape_.actions(role);
-      const double entropy = objective_.weight[role] * objective_.tau[role] * objective_.tau[role];
-      double total = 0, pull = 0;
-      for (Index i = start; i < end; ++i) {
-        const double square = x_[i] * x_[i];
-        const double curvature = mirror_ ? entropy + coupling_[role] * square
-                                         : (entropy > 0 ? entropy / square : 0) + coupling_[role];
-        inverse_curvature_[i] = curvature > 1e-300 ? 0.5 / curvature : 0;
-        total += inverse_curvature_[i];
-        pull += inverse_curvature_[i] * gradient_[i];
-      }
-      // The multiplier that keeps a step in probabilities on the simplex.
-      for (Index i = start; i < end && !mirror_ && total > 0; ++i) {
-        gradient_[i] -= pull / total;
-      }
-    }
-  }
-
-  Vector coupling_ = Vector(shape_.roles());
-};
-
-// With exact gradients and no given rate: Barzilai-Borwein steps, halved until the loss falls below
-// its recent mean. τ falls whenever the entropy is what keeps the iterate from an equilibrium.
-class SearchingDescent final : public Sgd {
- public:
-  using Sgd::Sgd;
-
- private:
-  static constexpr double kNoReference = Tolerance::kNone;
-  static constexpr Index kStepsPerLevel = 150, kPatience = 600;
-
-  std::vector<Field> own_state() override {
-    std::vector<Field> fields = Sgd::own_state();
-    fields.insert(fields.end(), {{"kept_x", &kept_x_},
-                                 {"kept_log_x", &kept_log_x_},
-                                 {"kept_gradient", &kept_gradient_},
-                                 {"kept_inverse", &kept_inverse_},
-                                 {"level", &level_},
-                                 {"rate", &step_},
-                                 {"reference", &reference_},
-                                 {"best", &best_},
-                                 {"milestone", &milestone_},
-                                 {"milestone_step", &milestone_step_},
-                                 {"level_step", &level_step_}});
-    return fields;
-  }
-
-  Outcome move(Stream stream) override {
-    const double loss = differentiate(level_, stream);
-    if (!gradient_is_finite()) return Outcome::kStalled;
-    if (meets(*game_.exact(), x_.data(), g_.data(), settings_.tolerance)) {
-      profile_ = x_;
-      search(loss);
-      return Outcome::kPause;
-    }
-    if (tau_) {
-      search(loss);
-      profile_ = kept_x_;
-      return Outcome::kRunning;
-    }
-
-    double nash_gain = 0, entropy_gain = 0;
-    for (int role = 0; role < shape_.roles(); ++role) {
-      const Index start = shape_.start(role), m = shape_.actions(role);
-      const auto relative_gain = [&](double tau) {
-        return gain(&g_[start], &x_[start], m, tau) / scales_[role];
-      };
-      nash_gain = std::max(nash_gain, relative_gain(0));
-      entropy_gain = std::max(entropy_gain, relative_gain(objective_.tau[role]));
-    }
-    if (nash_gain < best_) best_ = nash_gain, profile_ = x_;
-    if (nash_gain < 0.9 * milestone_) milestone_ = nash_gain, milestone_step_ = iterations_;
-
-    if (iterations_ - milestone_step_ > kPatience) {
-      restart(stream.child(3));
-    } else if (entropy_gain < 0.02 * nash_gain || iterations_ - level_step_ > kStepsPerLevel) {
-      set_level(std::max(0.75 * level_, 1e-12));
-    } else {
-      search(loss);
-    }
-    return Outcome::kRunning;
-  }
-
-  void search(double loss) {
-    if (loss > reference_) {
-      x_ = kept_x_, log_x_ = kept_log_x_;
-      gradient_ = kept_gradient_, inverse_curvature_ = kept_inverse_;
-      return move_by_curvature(step_ /= 2);
-    }
-    if (reference_ == kNoReference) {
-      reference_ = loss;
-      step_ = 0.25;
-    } else {
-      reference_ += 0.2 * (loss - reference_);
-      double along = 0, across = 0;
-      for (size_t i = 0; i < x_.size(); ++i) {
-        const double moved = mirror_ ? log_x_[i] - kept_log_x_[i] : x_[i] - kept_x_[i];
-        const double change = gradient_[i] - kept_gradient_[i];
-        along += moved * change;
-        across += change * inverse_curvature_[i] * change;
-      }
-      step_ = std::clamp(along > 0 && across > 0 ? along / across : 2 * step_, 1e-6, 1e4);
-    }
-    kept_x_ = x_, kept_log_x_ = log_x_;
-    kept_gradient_ = gradient_, kept_inverse_ = inverse_curvature_;
-    move_by_curvature(step_);
-  }
-
-  void set_level(double level) {
-    level_ = level;
-    level_step_ = iterations_;
-    reference_ = kNoReference;
-  }
-
-  // Descent is stuck where the loss is flat but not zero. A high τ would lead back there.
-  void restart(Stream stream) {
-    for (size_t i = 0; i < x_.size(); ++i) log_x_[i] = 4 * stream.uniform(i);
-    normalise();
-    set_level(kFirstLevel * std::pow(0.05, stream.uniform(x_.size())));
-    milestone_ = Tolerance::kNone;
-  }
-
-  Vector kept_x_ = x_, kept_log_x_ = x_, kept_gradient_ = x_, kept_inverse_ = x_;
-  double level_ = kFirstLevel, step_ = 0, reference_ = kNoReference;
-  double best_ = Tolerance::kNone, milestone_ = Tolerance::kNone;
-  Index milestone_step_ = 0, level_step_ = 0;
+  const Setting tau_;
+  Objective objective_;
 };
 
 }  // namespace
 
-std::unique_ptr<Solver> make_sgd(const Game& game, const DescentSettings& settings, Setting rate,
+std::unique_ptr<Solver> make_sgd(const Game& game, const DescentSettings& settings, double rate,
                                  bool mirror, Setting tau, const std::vector<double>& eta) {
-  if (settings.samples || rate)
-    return std::make_unique<Sgd>(game, settings, rate, mirror, tau, eta);
-  return std::make_unique<SearchingDescent>(game, settings, rate, mirror, tau, eta);
+  return std::make_unique<Sgd>(game, settings, rate, mirror, tau, eta);
 }
 
 }  // namespace nashfast

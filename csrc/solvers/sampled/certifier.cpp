@@ -156,6 +156,7 @@ Certifier::Plan Certifier::plan(Index queries) const {
         own.costs[kind] = ahead.variance + ahead.reach * radius / 4;
         own.precision += moments(kind, i).count / own.costs[kind];
       }
+      if (tau > 0) own.centre -= tau * std::log(std::max(profile_[i], 1e-300));
       if (own.precision == 0) own.precision = now.precision;
       floor = std::max(floor, own.centre);
       ceiling = std::max(ceiling, own.centre + own.radius);
@@ -347,6 +348,22 @@ void Certifier::commit(const Round& round) {
     }
   }
   seen_ = round;
+}
+
+std::vector<double> Certifier::logit_residuals() const {
+  std::vector<double> spreads;
+  const double risk = risk_ / 2 / shape_.size();
+  for (int role = 0; role < shape_.roles(); ++role) {
+    double low = kInfinity, high = -kInfinity;
+    for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+      const double entropy = tau * std::log(std::max(profile_[i], 1e-300));
+      const bool known = settled(role, i);
+      low = std::min(low, (known ? 0 : intervals_.lower(i, risk) * seen_.unit(role)) - entropy);
+      high = std::max(high, (known ? 0 : intervals_.upper(i, risk) * seen_.unit(role)) - entropy);
+    }
+    spreads.push_back(high - low);
+  }
+  return spreads;
 }
 
 Certifier::Summary Certifier::summary() const {

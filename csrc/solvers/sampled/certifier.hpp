@@ -26,6 +26,10 @@ class Certifier final : public Solver {
   Certifier(const Game& game, std::vector<double> profile, double risk, Stream stream);
 
   Summary summary() const;
+  // For each role, a bound on the logit residual at `tau`, which holds with the same risk. With a
+  // positive `tau`, the rounds are planned for that.
+  std::vector<double> logit_residuals() const;
+  double tau = 0;
   bool rigorous() const { return rigorous_; }
   std::vector<Field> state() override;
 
