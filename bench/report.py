@@ -18,6 +18,7 @@ from .measure import HEADER, Row, line
 
 COMPARISONS = (
     "ladder",
+    "hidden",
     "kernels",
     "scaling",
     "structured",

@@ -2,6 +2,7 @@
 // and that one list both saves and loads them.
 #pragma once
 
+#include <algorithm>
 #include <stdexcept>
 #include <type_traits>
 #include <vector>
@@ -20,6 +21,14 @@ class Archive {
   template <class... Members>
   void operator()(Members&... members) {
     (visit(members), ...);
+  }
+
+  // For an array whose length the constructor decides.
+  void numbers(double* values, size_t count) {
+    if (!loads_) return void(numbers_.insert(numbers_.end(), values, values + count));
+    require(count);
+    std::copy_n(&numbers_[place_], count, values);
+    place_ += count;
   }
 
  private:

@@ -123,6 +123,26 @@ constexpr Turns warm_turns(double jacobian, bool linear) {
 }
 constexpr Turns kAnnealingTurns{10, 1e6, 2e6};
 
+// Structure that nobody declared.
+
+// Fitted.
+constexpr double exchange(double rows, double columns) {
+  return 300 + 10 * (rows + columns) + 1.5 * kMultiplyAdd * rows * columns;
+}
+constexpr double compare_actions(double actions) { return actions * (100 + actions); }
+constexpr double kReducePayoff = 2;  // one that is read to find a smaller game, or to make it
+// Chosen: a smaller table is solved in about the time that it takes to look for structure.
+constexpr double kPayoffsWorthProbing = 800;
+// Chosen: these paths are short and soon give up, so they go first, unless a start may be nearer.
+constexpr Turns bonus_path_turns(double jacobian, bool warm) {
+  return {100, warm ? 145 * jacobian : 1e18};
+}
+// Chosen: a smaller game is easier for every search, so it goes before them. But a search that is
+// lucky at once should not wait long for a look that finds nothing.
+constexpr Turns reduction_turns(double jacobian, double looking, bool warm) {
+  return {1, warm ? 0 : 8 * looking < jacobian ? 2e3 * jacobian : jacobian - 20 * looking};
+}
+
 // Sampling and descent.
 
 // Fitted: drawing one player's action, one look at it or at its payoff in a tally, and one

@@ -4,6 +4,8 @@
 
 #include "core/memory.hpp"
 #include "solvers/portfolio/portfolio.hpp"
+#include "solvers/structure/probes.hpp"
+#include "solvers/structure/structure.hpp"
 
 namespace nashfast {
 namespace {
@@ -36,10 +38,33 @@ double common_interest(const ExactGame& game) {
   return total / n;
 }
 
-// Opposed interests leave few equilibria with small supports. A small table is searched sooner
-// than it is sampled.
+// Opposed interests, and grids, leave few equilibria with small supports. A small table is searched
+// sooner than it is sampled.
 bool favours_small_supports(const ExactGame& game) {
-  return game.exact_queries() < 1000 || common_interest(game) > 0.72;
+  return game.exact_queries() < 1000 ||
+         (common_interest(game) > 0.72 && !has_similar_actions(*game.table()));
+}
+
+void add_structured(const ExactGame& game, const std::vector<double>& start, double jacobian,
+                    std::vector<Entrant>& all) {
+  const DenseTable& table = *game.table();
+  const bool warm = !start.empty();
+  if (game.shape().players() == 2) {
+    all.push_back(
+        {"zero-sum", cost::bonus_path_turns(jacobian, warm),
+         [&start](Linearisation& model, Index) { return make_zero_sum_search(model, start); }});
+    all.push_back({"grid", cost::bonus_path_turns(jacobian, warm),
+                   [](Linearisation& model, Index) { return make_grid_search(model); }});
+  }
+  all.push_back(
+      {"symmetry", cost::reduction_turns(jacobian, 0, warm), [&table](Linearisation& model, Index) {
+         return make_reduced_search(model, share_strategies(table));
+       }});
+  all.push_back({"dominance",
+                 cost::reduction_turns(jacobian, cost::compare_actions(game.shape().size()), warm),
+                 [&table](Linearisation& model, Index) {
+                   return make_reduced_search(model, drop_dominated(table));
+                 }});
 }
 
 }  // namespace
@@ -50,8 +75,10 @@ std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& 
   const bool warm = !start.empty(), pair = game.table() && shape.players() == 2;
   const bool small = game.table() && favours_small_supports(game);
   std::vector<Entrant> all;
-  all.reserve(8);
+  all.reserve(12);
 
+  if (game.table() && game.exact_queries() >= cost::kPayoffsWorthProbing)
+    add_structured(game, start, jacobian, all);
   if (warm && game.table()) {
     // Near a start, an answer is cheaper to find than by reading the table.
     all.push_back(
@@ -72,12 +99,6 @@ std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& 
     all.push_back({"Lemke-Howson", cost::lemke_howson_turns(jacobian, small),
                    [](Linearisation& model, Index copy) {
                      return make_lemke_howson(model, Stream{}.child(1).child(copy));
-                   }});
-  }
-  // Pivots alone are quicker on a small game.
-  if (pair && std::min(shape.actions(0), shape.actions(1)) >= 40) {
-    all.push_back({"Mehrotra", {10, 95 * jacobian}, [](Linearisation& model, Index) {
-                     return is_constant_sum(model.game()) ? make_mehrotra(model) : nullptr;
                    }});
   }
   all.push_back({"logit", cost::logit_turns(jacobian), [](Linearisation& model, Index copy) {

@@ -54,10 +54,6 @@ std::unique_ptr<Search> make_hasty_logit(Linearisation& model, Stream stream, bo
 std::unique_ptr<Search> make_govindan_wilson(Linearisation& model, Stream stream,
                                              const std::vector<double>& start = {});
 
-// Whether it is a two-player table whose payoffs, each player's scaled to [0, 1], add up to 1.
-bool is_constant_sum(const ExactGame& game);
-std::unique_ptr<Search> make_mehrotra(Linearisation& model);
-
 bool suits_annealing(const ExactGame& game);
 std::unique_ptr<Search> make_annealing(Linearisation& model, Stream stream);
 
