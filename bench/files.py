@@ -17,7 +17,6 @@ from .measure import Row, installed, main, seconds
 # Prints the seconds, and how far the peak of memory rose, in bytes. Only Linux tells the latter.
 _LOAD = """
 import pathlib, re, sys, time
-from nashfast._files import nfg
 from nashfast.io import read
 
 def peak():
@@ -38,6 +37,7 @@ def rows(quick: bool) -> Iterator[Row]:
         for form in ("17 digits", "17 digits, outcome form", "one digit"):
             yield from _large(folder / "large.nfg", 5e6 if quick else 5e8, form)
         yield _long_table(folder / "game.csv", 20 if quick else 100)
+        yield from _log(folder / "log.csv", 10**4 if quick else 10**6)
 
 
 def _beside_gambit(path: Path, actions: int) -> Row:
@@ -80,6 +80,23 @@ def _long_table(path: Path, actions: int) -> Row:
         row.peer, row.note = peer, "the peer only parses, with read_csv"
         row.theirs = seconds(lambda: pandas.read_csv(path), repeats=1)
     return row
+
+
+def _log(path: Path, size: int) -> Iterator[Row]:
+    """Three players with 100 actions each, drawn at random, and a tenth of the payoffs blank."""
+    rng = np.random.default_rng(0)
+    payoffs = np.where(rng.random((size, 3)) < 0.1, np.nan, rng.random((size, 3)))
+    table = np.hstack([rng.integers(100, size=(size, 3)), payoffs])
+    header = "A,B,C,A payoff,B payoff,C payoff"
+    np.savetxt(path, table, "%.9g", ",", header=header, comments="")
+    ours = seconds(lambda: nf.read_observations(path), repeats=3)
+    yield Row(f"read a log of {size:,} rows, as CSV", ours, target="3 s")
+    if installed("pandas"):
+        import pandas
+
+        frame = pandas.read_csv(path)
+        ours = seconds(lambda: nf.read_observations(frame), repeats=3)
+        yield Row("the same, as a DataFrame", ours, target="3 s")
 
 
 if __name__ == "__main__":

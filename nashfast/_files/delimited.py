@@ -27,16 +27,17 @@ _SEPARATORS = {
     ",": Marks.USUALLY_POINT,
     "|": Marks.PROBABLY_POINT,
 }
-_HINT = re.compile(r"sep=([,;\t|])(?=[\r\n])")
-_QUOTED_CELL = re.compile(rb'(?<![^,;|\t\r\n]) *(?:"[^"]*")+')
+_HINT = r"sep=([,;\t|])(?=[\r\n])"
+_QUOTED_CELL = rb'(?<![^,;|\t\r\n]) *(?:"[^"]*")+'
+# People type (C, D) without the quotes that would keep it in one cell.
+_BARE_TUPLE = rb'(?<![^,\r\n])(\([^()",\r\n]*[^\W\d][^()",\r\n]*,[^()"\r\n]*\))(?![^,\r\n])'
 # A spreadsheet runs a formula, and rewrites what it takes for a date, a number or a truth value.
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)"
-_REWRITTEN = re.compile(
-    rf"'*(?:[-+=@].*|(?=[^\d]*\d)[-+\d\s.,:/%$()e]+|true|false"
-    rf"|\d+[-/ ]?{_MONTH}[-/ \d]*|{_MONTH}[-/ ]?\d+)",
-    re.IGNORECASE | re.DOTALL,
+_REWRITTEN = (
+    rf"(?is)'*(?:[-+=@].*|(?=[^\d]*\d)[-+\d\s.,:/%$()e]+|true|false"
+    rf"|\d+[-/ ]?{_MONTH}[-/ \d]*|{_MONTH}[-/ ]?\d+)"
 )
-_SHOWN_AS_IT_IS = re.compile(r"0|-?[1-9]\d{0,9}|-?(?:0|[1-9]\d{0,3})\.\d{0,4}[1-9]")
+_SHOWN_AS_IT_IS = r"0|-?[1-9]\d{0,9}|-?(?:0|[1-9]\d{0,3})\.\d{0,4}[1-9]"
 
 
 def read(stream: IO[bytes], options: Options) -> Any:
@@ -45,7 +46,9 @@ def read(stream: IO[bytes], options: Options) -> Any:
         raise ValueError(
             "this is a workbook, not text: give it the suffix .xlsx, or save it as CSV"
         )
-    hint = _HINT.match(text)
+    if text.startswith("```"):
+        text = re.sub(r"(?m)^```.*", "", text)
+    hint = re.match(_HINT, text)
     if not hint and (game := listings.read(text, options)):
         return game
     data = text[hint.end() if hint else 0 :].encode()
@@ -53,6 +56,8 @@ def read(stream: IO[bytes], options: Options) -> Any:
     if not hint and (rows := typed.rows(text, separator)):
         return pipeline.read([from_values(rows)._replace(marks=Marks.USUALLY_POINT)], options)
     del text
+    if separator == "," and re.search(_BARE_TUPLE, data[:4096]):
+        data = re.sub(rb'"[^"]*"|' + _BARE_TUPLE, _with_quotes, data)
     marks = _SEPARATORS.get(separator, Marks.PROBABLY_POINT)
     sheet = Sheet(_core.Sheet(data, separator), marks, unescape=_unescape)
     del data
@@ -70,7 +75,7 @@ def write(game: Game, stream: IO[bytes], *, separator: str, grid: bool = False) 
 
 def _separator(data: bytes) -> str:
     """The one that cuts the most rows into the same number of cells."""
-    sample = _QUOTED_CELL.sub(b"cell", data[:_SAMPLE_BYTES]).replace(b'"', b"'")
+    sample = re.sub(_QUOTED_CELL, b"cell", data[:_SAMPLE_BYTES]).replace(b'"', b"'")
     # Blank cells at its end do not make a row irregular.
     sample = re.sub(rb"([,;|\t])(?=[\r\n]|\Z)", rb"\1-", sample)
     sheets = {}
@@ -81,8 +86,15 @@ def _separator(data: bytes) -> str:
     best = [separator for separator, score in scores.items() if score == max(scores.values())]
     if len(best) < 2 or not scores[best[0]]:
         return best[0] if best else ","
+    first = sheets[best[0]]
+    if any(map(str.isalpha, first.row(int(np.argmax(first.widths() > 1)))[-1])):
+        return best[0]
     # With no header to tell, one parts the cells and another the numbers in them.
     return max(best, key=lambda separator: _likeness(sheets[separator]))
+
+
+def _with_quotes(found: re.Match[bytes]) -> bytes:
+    return b'"%s"' % found[1] if found[1] else found[0]
 
 
 def _regularity(widths: Ints) -> int:
@@ -101,7 +113,7 @@ def _likeness(sheet: _core.Sheet) -> float:
 
 
 def _is_rewritten(label: str) -> bool:
-    return bool(_REWRITTEN.fullmatch(label)) and not _SHOWN_AS_IT_IS.fullmatch(label)
+    return bool(re.fullmatch(_REWRITTEN, label)) and not re.fullmatch(_SHOWN_AS_IT_IS, label)
 
 
 def _label_cell(label: str) -> str:

@@ -46,8 +46,11 @@ def _lrsnash(text: str, rows: int, columns: int, options: Options) -> Game | Non
     # A bare matrix with two columns starts in the same way.
     if set(sizes) <= {2} and (options.one_matrix or sum(sizes) != 2 * rows * columns):
         return None
+    # So does a grid with two numbers for its header.
+    if options.one_matrix and set(sizes) == {3} and text.lstrip("\r\n")[0].isspace():
+        return None
     if sum(sizes) != 2 * rows * columns:
-        if any(re.search(r"[^-+\d\s./eE]", line) for _, line in lines):
+        if options.one_matrix or any(re.search(r"[^-+\d\s./eE]", line) for _, line in lines):
             return None
         raise ValueError(
             f"the first line promises two {rows} by {columns} matrices, as in lrsnash's format, "

@@ -16,9 +16,9 @@ from .tables.sheet import Sheet, from_values
 _MOST_ROWS = 1 << 20
 _LONGEST_TEXT = 32767
 _ALLOWANCE = 10**6
-_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_FORMULA = rb"<(\w+:)?f[ >/]"
 # A program that cannot calculate asks the spreadsheet to, and stores no results, or zeros.
-_UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_UNCALCULATED = rb'fullCalcOnLoad="(1|true)"'
 _OVERLAP = 32
 
 
@@ -104,9 +104,9 @@ def _inspect(archive: Any) -> tuple[int, bool]:
                     f"{quote(member.filename)} declares XML entities, as no workbook does"
                 )
             if "worksheets/" in member.filename:
-                formulas = formulas or bool(_FORMULA.search(text))
+                formulas = formulas or bool(re.search(_FORMULA, text))
             elif member.filename.endswith("workbook.xml"):
-                uncalculated = uncalculated or bool(_UNCALCULATED.search(text))
+                uncalculated = uncalculated or bool(re.search(_UNCALCULATED, text))
             tail = text[-_OVERLAP:]
     return sum(member.file_size for member in archive.infolist()), formulas and uncalculated
 

@@ -42,8 +42,8 @@ class Tally:
         needed = min(16 * size * (self.width + 1), 1e300)
         _core.require_memory(needed, f"a table of {size:.3g} joint actions")
         self.rows, self._ranking = int(size), _core.Ranking(shape, counts) if complete else None
-        self._known: dict[bytes, int] = {}
         self._joints = np.empty((0, sum(counts)), np.int32)
+        self._keys, self._rows_by_key = self._keys_of(self._joints), np.empty(0, np.int64)
         # Zeros take no memory until they are written, and most tables have no gap and no spread.
         self.repeats: Ints = np.zeros(self.rows, np.int64)
         self.gaps: Ints = np.zeros((self.rows, self.width), np.int64)
@@ -66,17 +66,34 @@ class Tally:
         """The rows of valid, sorted joint actions. Those that are new get one."""
         if self._ranking:
             return self._ranking.rank(joints)
-        joints, known = np.ascontiguousarray(joints, np.int32), self._known
-        keys = joints.view(f"V{4 * joints.shape[1]}").ravel().tolist()
-        rows = np.array([known.setdefault(key, len(known)) for key in keys], np.int64)
-        self.rows = len(known)
+        keys, firsts, which = np.unique(
+            self._keys_of(joints), return_index=True, return_inverse=True
+        )
+        places = np.searchsorted(self._keys, keys)
+        old = places < len(self._keys)
+        old[old] = self._keys[places[old]] == keys[old]
+        rows, new = np.empty(len(keys), np.int64), np.flatnonzero(~old)
+        rows[old] = self._rows_by_key[places[old]]
+        if not len(new):
+            return rows[which]
+        rows[new[np.argsort(firsts[new])]] = self.rows + np.arange(len(new))
+        self._keys = np.insert(self._keys, places[new], keys[new])
+        self._rows_by_key = np.insert(self._rows_by_key, places[new], rows[new])
+        self.rows += len(new)
         if self.rows > len(self.repeats):
             room = max(self.rows, 2 * len(self.repeats)) - len(self.repeats)
             for name in ("repeats", "gaps", "means", "squares", "_joints"):
                 own = vars(self)[name]
                 vars(self)[name] = np.pad(own, [(0, room), (0, 0)][: own.ndim])
-        self._joints[rows] = joints
-        return rows
+        self._joints[rows[new]] = joints[firsts[new]]
+        return rows[which]
+
+    def _keys_of(self, joints: NDArray[Any]) -> NDArray[Any]:
+        """Integers where they suffice, as those sort many times faster than bytes."""
+        if np.dot(np.log2(self.shape), self.counts) < 62:
+            sizes = np.repeat(self.shape, self.counts).astype(np.int64)
+            return np.asarray(joints @ (np.cumprod(sizes) // sizes))
+        return np.ascontiguousarray(joints, np.int32).view(f"V{4 * joints.shape[1]}").ravel()
 
     def columns(self, joints: NDArray[Any]) -> Ints:
         """Each player's: that of their action, or in a role of few players its first taker's."""

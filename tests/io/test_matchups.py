@@ -30,6 +30,17 @@ READ = {
     "labels on top alone": ("Ash,Elm,Oak\n,.6,.2\n.4,,.9\n.8,.1,\n", {}, "no labels down"),
     "a blank diagonal and no header": (BLANK.partition("\n")[2], {}, "no header"),
     "a rank": ("#,Tree,Ash,Elm,Oak\n1,Ash,,.6,.2\n2,Elm,.4,,.9\n3,Oak,.8,.1,\n", {}, "'#'"),
+    "labels on the right": (
+        "Oak,Elm,Ash,\n.2,.6,-,Ash\n.9,-,.4,Elm\n-,.1,.8,Oak\n",
+        {},
+        "diagonal",
+    ),
+    "the header again": (CHART + ",Ash,Elm,Oak\n", {}, "repeats the header"),
+    "averages and no header": (WIDE.format("", *MEANS).partition("\n")[2], {}, "their summaries"),
+    "totals and no header": (CHART.partition("\n")[2] + "Total,1.7,1.2,1.6\n", {}, "row 'Total'"),
+    "a fence": (f"```csv\n{CHART}```\n", {}, None),
+    "counts on both sides": (WIDE.format("Games", 9, 8, 7) + "Games,9,8,7\n", {}, "row 'Games'"),
+    "a pivot table": (",rate,rate,rate\n" + CHART.replace("\nAsh", "\ntree\nAsh"), {}, None),
     "a footnote": (CHART + "\nSource: our own games\n", {}, "below the table"),
     "margins": (WIDE.format("All", *MEANS) + "All,0.57,0.4,0.53,0.5\n", {}, "summary row 'All'"),
     "games on both sides": (WIDE.format("Total", 90, 80, 70) + "Total,90,80,70,240\n", {}, "Total"),
@@ -145,12 +156,13 @@ REFUSED = [
     ("deck,opponent,opponent win rate\nA,B,.6\n", {}, "second player's result"),
     ("a,b,map,score\nA,B,dust,1\nA,B,moon,3\nB,A,moon,0\n", {}, "'map' may tell them apart"),
     ("price,10,20,30\nlow,1,2,7\nhigh,4,9,6\n", {}, "actions should be"),
+    ("price,5,30,20\nlow,1,2,7\nhigh,4,9,6\n", {}, "actions should be.*keep="),
     (',l,r\nu,"(3,1)","(0,2)"\n', {}, "one number a cell"),
     (CHART, {"drop": ["Yew"]}, "no row or column has the label 'yew'"),
     (CHART, {"drop": ["Ash"], "keep": ["ash"]}, "both"),
     (CHART, {"total": float("nan")}, "finite"),
     (CHART, {"slash": "ratio"}, "slash"),
-    ("2 2\n\n1 2\n3 4\n\n5 6\n7 8 9\n", {}, "lrsnash"),
+    ("1 3\n\n1 2 3\n\n4 5 6\n", {}, "lrsnash"),
 ]
 
 
@@ -177,6 +189,13 @@ def test_what_is_faulty_or_ambiguous_is_refused(text, options, message):
         (",A,B\nA,,(2.50)\nB,2.50,\n", {}, "add up to 0", [[0, -2.5], [2.5, 0]]),
         ("a,b,win rate\nA,B,0.75\n", {}, "fill", [[0.5, 0.75], [0.25, 0.5]]),
         ("i,j,u\n0,0,1\n0,1,2\n1,0,3\n1,1,4\n", {}, None, [[1, 2], [3, 4]]),
+        ("a,3,1\nb,2,4\n", {"keep": ["a"]}, "no header", [[3, 1], [2, 4]]),
+        (",win,lose,draw\nwin,7,5,2\nlose,0,3,7\n", {}, None, [[7, 5, 2], [0, 3, 7]]),
+        ("x,n/a,20%\nu,3,-3\nd,1,2\n", {}, None, [[3, -3], [1, 2]]),
+        ("\t1\t3\n1\t8\t2\n3\t9\t4\n", {}, None, [[8, 2], [9, 4]]),
+        ("x,1,2\n1,5,6\n2,7,8\n", {}, None, [[5, 6], [7, 8]]),
+        (",a,b,w\n0,x,x,1\n1,x,y,2\n2,y,x,3\n3,y,y,4\n", {}, None, [[1, 2], [3, 4]]),
+        (",a,b,v\n0,0,0,1\n1,0,1,2\n2,1,0,3\n3,1,1,4\n", {}, None, [[1, 2], [3, 4]]),
         ("1,-1\n-1,1\n", {}, None, [[1, -1], [-1, 1]]),
         ("2 2\n1 2\n3 4\n", {}, None, [[2, 2], [1, 2], [3, 4]]),
         ("0,1\n0.5,2\n3,4\n1,7\n", {}, "numbered", [[0.5, 2], [3, 4], [1, 7]]),
@@ -195,7 +214,16 @@ def test_what_only_resembles_a_rule(text, options, notice, expected):
 
 
 @pytest.mark.parametrize(
-    "header", ["win_rate,games", "n,win_rate", "wins,losses", "Quote,Runden", "won,lost"]
+    "header",
+    [
+        "win_rate,games",
+        "n,win_rate",
+        "wins,losses",
+        "Quote,Runden",
+        "won,lost",
+        "score,sample size",
+        "score,ranked games",
+    ],
 )
 def test_a_count_is_nobodys_payoff(header):
     rows = [

@@ -113,6 +113,58 @@ def test_damaged_tables(data, options):
     assert_read_or_refused(data, "csv", mutated, 400, **options)
 
 
+ZERO_SUM = {"zero_sum": True}
+ROLES = {"players": {"p": 1}, "strategies": {"p": ["a"]}}
+NESTED = [
+    ({"a": {"a": 0.5, "b": "60%"}, "b": {"b": 0.5}}, ZERO_SUM),
+    ({"a": {"x": {"A": 1, "B": 2}}, "b": {"x": {"A": 3, "B": 4}}}, {}),
+    ([{"profile": ["a", "x"], "payoffs": [1, 2]}, {"profile": ["b", "x"], "payoffs": [3, 4]}], {}),
+    ({"labels": ["a", "b"], "matrix": [[0, 1], [-1, 0]]}, ZERO_SUM),
+    ({"a,x": [1, 2], "b,x": [3, 4]}, {}),
+    ([[[1, 2], [3, 4]], [[5, 6], [7, 8]], [[9, 0], [1, 2]]], {}),
+    ({**ROLES, "type": "matrix.1", "payoffs": {"a": {"p": 1}}}, {}),
+    (
+        {
+            **ROLES,
+            "type": "aggfn.3",
+            "function_inputs": [{"p": ["a"]}],
+            "action_weights": [{"p": {"a": 2}}],
+            "function_tables": [[{"p": 1, "value": 3}]],
+        },
+        {},
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (
+            b"Deck,AG,CO,RA,Avg,Notes\nAgg,-,55% (9),6%,6%,new\nCon,45%,-,3%,4%\nRamp\n",
+            ZERO_SUM,
+        ),
+        (b"A,5-5,6-4,7-3\nB,4-6,5-5,2-8\nC,3-7,8-2,5-5\nTotal,12,19,14\n", ZERO_SUM),
+        (b"A,B,C\n,62/38,70/30\n38/62,,50/50\n30/70,50/50,\n", {"symmetric": True}),
+        (b",a,b,games,wins,losses\n0,A,B,9,5,4\n1,A,C,3,1,2\n2,B,C,2,2,0\n3,B,C,1,1,0\n", ZERO_SUM),
+        (b"a,b,win%,b win%,n\nA,B,60,40,9\nB,A,45,55,9\n", ZERO_SUM),
+        (b'profile,payoffs,games\n"(a, x)","(1, 2)",5\n"(b, x)","(3, 4)",5\n', {}),
+        (b",u1,u1,u2,u2\nB,l,r,l,r\nA\nu,1,2,3,4\nd,5,6,7,8\n", {}),
+        (b"Title\n\n     l      r\nu  1, 2   3, 4\nd  5, 6  -7, 8\n", {}),
+        (b"# a b\n1 2\n-3 4\n5 6\n", ZERO_SUM),
+        (b"| | l | r |\n|-|--|--|\n| **u** | 1, 2 | 3, 4 |\n", {}),
+        (b"1 2\n\n1 2\n\n3 4\n", {}),
+        (b"# Actions: 2 1\n[1 1] : [ 0 1 ]\n[2 1] : [ 2 3 ]\n", {}),
+    ],
+)
+def test_damaged_charts_and_plain_text(data, options):
+    assert_read_or_refused(data, "text", mutated, 60, **options)
+
+
+@pytest.mark.parametrize(("document", "options"), NESTED)
+def test_nested_json_with_any_value_anywhere(document, options):
+    assert_read_or_refused(json.dumps(document), "json", with_another_value, 50, **options)
+
+
 def test_egta_with_any_value_anywhere():
     groups = [{"id": 1, "role": "r", "strategy": "a", "count": 2, "payoff": 1}]
     samples = [{"players": [{"sid": 1, "p": 2}]}, {"symmetry_groups": [{"id": 1, "payoff": 3}]}]
@@ -131,6 +183,7 @@ def test_egta_with_any_value_anywhere():
         lambda: nf.games.blotto(3, 2, 2),
         lambda: nf.SparseGame((2, 3), [[1, 2], [0, 0]], [[5, 6], [1, 1]]),
         lambda: nf.PolymatrixGame({(0, 1): np.eye(2), (1, 2): np.ones((2, 3))}),
+        lambda: nf.read_observations(io.BytesIO(b"a,b,u,v\nx,y,1,2\nx,x,3,\n"), counts=[2]),
         lambda: nf.solve(nf.games.chicken(), nf.BLiN(pulls=100), rng=0),
     ],
 )

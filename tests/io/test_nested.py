@@ -31,6 +31,20 @@ def test_cells_are_taken_as_such_where_nothing_else_fits():
         nf.DenseGame.from_cells(matrices)
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("", '"({}, {})","({}, {})"'),
+        (",0\n", '"({}, {})","{}, {}"'),
+        ("profile,payoffs\n", "({}, {}),({}, {})"),
+        ("strategies,u\n", '"{},{}","{},{}"'),
+    ],
+)
+def test_joint_actions_in_one_column_are_no_grid(header, row):
+    lines = (row.format("CD"[i], "CD"[j], *CELLS[i][j]) for i, j in np.ndindex(2, 2))
+    assert load(header + "\n".join(lines)).to_array().tolist() == DILEMMA
+
+
 def test_a_last_level_of_keys_names_the_players():
     nested = {
         a: {b: dict(zip(["Ann", "Bob"], CELLS[i][j], strict=True)) for j, b in enumerate("CD")}

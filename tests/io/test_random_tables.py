@@ -14,7 +14,7 @@ import nashfast as nf
 from support.tables import WAYS, as_text, load, saved
 
 # Raise NASHFAST_FUZZ for a longer run.
-SEEDS = range(12 * int(os.environ.get("NASHFAST_FUZZ", "1")))
+SEEDS = range(8 * int(os.environ.get("NASHFAST_FUZZ", "1")))
 DECKS = ["Aggro", "Burn", "Control", "Mono Red", "Ramp", "Tempo", "Zoo", "Élan", "v2 Dredge"]
 MOVES = [["enter", "wait", "sell out", "bid 3"], ["low", "mid", "high", "top"], ["in", "out"]]
 

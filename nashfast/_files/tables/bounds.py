@@ -14,7 +14,7 @@ from . import columns, numbers, scores, tuples, words
 from .sheet import SAMPLE, Actions, Sheet
 
 SAMPLED_COLUMNS = 130
-_FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?|updated|generated|data)\b|\S+( \S+){2}|.*: ", re.I)
+_FOOTNOTE = r"(?i)[#*†]|(notes?|sources?|updated|generated|data)\b|\S+( \S+){2}|.*: "
 
 
 class Table:
@@ -82,7 +82,9 @@ class Table:
             return False
         spaced = row - 1 > self.top and cells.follows_gap(row - 1) and len(cells.row(row - 1)) > 1
         wordy = max(map(len, map(str.split, others)), default=0) > 2
-        return (cells.follows_gap(row) and not spaced) or bool(_FOOTNOTE.match(text) and not wordy)
+        return (cells.follows_gap(row) and not spaced) or bool(
+            re.match(_FOOTNOTE, text) and not wordy
+        )
 
 
 def find(sheet: Sheet, options: Options) -> Table | None:
@@ -130,6 +132,9 @@ def _header(sheet: Sheet, rows: list[list[str]], width: int) -> int:
     """The first row that spans the table, after any titles."""
 
     def spans(row: list[str]) -> bool:
+        # One word over every column is a title, as pandas writes the outer level of a pivot table.
+        if len(row) > 2 and not row[0] and len(set(row[1:])) == 1 and scores.is_word(row[1]):
+            return False
         # A grid's corner is empty, and so is the cell above a player's name to the left of it.
         return len(row) >= width and all(row[2 if width > 3 and not any(row[:2]) else 1 : width])
 
@@ -141,7 +146,7 @@ def _header(sheet: Sheet, rows: list[list[str]], width: int) -> int:
     # A title can span the table too, if it has commas in it.
     for title, below in itertools.pairwise(full[:4]):
         cells = rows[below]
-        wordy = all(map(scores.is_word, cells[1:SAMPLED_COLUMNS]))
+        wordy = not (_is_data(cells) or any(map(scores.is_value, cells[1:SAMPLED_COLUMNS])))
         if not wordy or not rows[title][0] or columns.by_owner(rows[title]):
             return title
         if cells[0] and not sheet.cells.follows_gap(below) and not columns.by_owner(cells):
@@ -169,7 +174,18 @@ def _has_numbers_for_labels(rows: list[list[str]], options: Options) -> bool:
     """Whether the first row is a header although it has numbers."""
     (corner, *top), *body = rows
     side = [row[0] for row in body if row]
-    if scores.is_word(corner) and side and 2 * sum(map(scores.is_value, side)) > len(side):
+    crossed = all(row[k : k + 1] == [corner] for k, row in enumerate(rows[:3]))
+    if (
+        scores.is_label(corner)
+        and not crossed
+        and side
+        and 2 * sum(map(scores.is_value, side)) > len(side)
+    ):
+        return True
+    # Payoffs are written alike, so what is unlike the plain numbers below it is a label.
+    below = [cell for row in body[:20] for cell in row[1:SAMPLED_COLUMNS]]
+    plain = bool(below) and all(map(numbers.is_number, below))
+    if plain and not all(numbers.is_number(cell) for cell in top[: len(body[0]) - 1] if cell):
         return True
     # Cells of several payoffs are not like labels with one number.
     cell = next((row[1] for row in body if len(row) > 1), "")
@@ -185,14 +201,12 @@ def _lacks_header(table: Table, rows: list[list[str]], options: Options) -> bool
     if not corner:
         diagonal = (cell for k, row in enumerate(rows) for cell in row[k : k + 1])
         return width == height and side != top[: len(side)] and not any(diagonal)
-    if scores.is_word(corner):
-        if not _could_be_labels(top):
-            return True
+    if scores.is_label(corner) and any(map(scores.is_word, [corner, *side])):
         size = min(height, SAMPLE)
-        cells = [[*row[1:], *[""] * size][:size] for row in rows]
-        matrix = np.array([list(map(scores.guess, row)) for row in cells])
-        square = len(top) == height
-        return square and (options.symmetric or scores.mirror_total(matrix) is not None)
+        matrix = np.array([[*map(scores.guess, row[1:]), *[np.nan] * size][:size] for row in rows])
+        return "\\" not in corner and (
+            options.keeps(corner) or are_payoffs(top, matrix, height, options)
+        )
     if any(map(scores.is_word, side)):
         return False
     if words.are_counted(rows[0]) and width != height and width > 1:
@@ -203,11 +217,24 @@ def _lacks_header(table: Table, rows: list[list[str]], options: Options) -> bool
             note(f"{table.sheet.place(table.top)} was read as payoffs, and not as a header")
     body = [row[1:] for row in rows[1:]]
     mirrored = all(row[k : k + 1] == body[k][:1] for row in body[:1] for k in range(len(body)))
-    return not (top == side and len(top) > 2 and _could_be_labels(top) and not mirrored)
+    return not (top == side and len(top) > 2 and _are_in_order(top) and not mirrored)
 
 
-def _could_be_labels(cells: Sequence[str]) -> bool:
-    """Numbers that name actions are in order, and are whole or evenly spaced."""
+def are_payoffs(line: Sequence[str], matrix: Floats, height: int, options: Options) -> bool:
+    """Whether the first row or column of `matrix` cannot well be actions that are numbers."""
+    values, square = np.array(list(map(numbers.guess, line))), len(line) == height > 1
+    if len(set(line)) < len(line) or np.isnan(values).any():
+        return True
+    block = matrix[: len(line), : len(line)]
+    sums = (block + block.T)[~np.isnan(block + block.T)]
+    mirrored = len(sums) > 2 and np.ptp(sums) <= 4 * scores.AGREEMENT * scores.size_of(block)
+    if (square and options.symmetric) or (mirrored and (square or len(block) > 2)):
+        return True
+    return not _are_in_order(line) and bool((values < 0).any() or (square and (values % 1).any()))
+
+
+def _are_in_order(cells: Sequence[str]) -> bool:
+    """As numbers that name actions mostly are, and whole or evenly spaced too."""
     values = np.array([numbers.guess(cell) for cell in cells])
     steps = np.diff(values)
     even = len(steps) > 1 and np.allclose(steps, steps[0])

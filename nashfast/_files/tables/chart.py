@@ -157,7 +157,7 @@ def _population(matrix: Matrix, options: Options) -> Matrix | None:
             labels = columns if words.are_counted(rows) else rows
             note("took the columns to be the same actions as the rows, in the same order")
             return matrix._replace(rows=labels, columns=labels)
-    if not shared or not absent.any():
+    if not (shared and absent.any() and matrix.labelled):
         return None
     chart = _union(matrix)
     both_ways = np.triu(~np.isnan(chart.values + chart.values.T), 1)

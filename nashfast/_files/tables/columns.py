@@ -15,10 +15,8 @@ from ..options import NAME_THEM, SAY_WHICH
 # Each player's column of actions and column of payoffs.
 Pairs: TypeAlias = list[tuple[int, int]]
 
-_PAYOFF_WORDS = re.compile(
-    r"pay[-_ ]?offs?|utilit(?:y|ies)|rewards?|profits?|\breturns?\b|\butil\b"
-)
-_ACTION_WORDS = re.compile(r"\b(?:actions?|strateg(?:y|ies)|strat|move|choice)\b")
+_PAYOFF_WORDS = r"pay[-_ ]?offs?|utilit(?:y|ies)|rewards?|profits?|\breturns?\b|\butil\b"
+_ACTION_WORDS = r"\b(?:actions?|strateg(?:y|ies)|strat|move|choice)\b"
 _PAYOFF_SYMBOLS = {"u", "pi", "π"}
 _ACTION_SYMBOLS = {"a", "s"}
 _FILLERS = {"player", "agent", "p", "of", "for", "s"}
@@ -35,8 +33,8 @@ class Name:
         self.text = text
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
         words = " ".join(re.findall(r"\d+|[^\W\d_]+", spaced.casefold()))
-        words, payoff_words = _PAYOFF_WORDS.subn(" ", words)
-        words, action_words = _ACTION_WORDS.subn(" ", words)
+        words, payoff_words = re.subn(_PAYOFF_WORDS, " ", words)
+        words, action_words = re.subn(_ACTION_WORDS, " ", words)
         self.is_payoff, self.is_action = bool(payoff_words), bool(action_words and not payoff_words)
         owner = words.split()
         if len(owner) > 1 and not payoff_words and not action_words:

@@ -180,6 +180,16 @@ def _has_labels(columns: list[Any], options: Options) -> bool:
         return True
     if options.one_matrix:
         cells = (cell for column in columns[:2] for cell in _cells(column.iloc[:SAMPLE]))
+        # Text beside columns of numbers is a label, whatever it says.
+        first, plain = (
+            _cells(columns[0].iloc[:1])[0],
+            all(c.dtype.kind in "fiu" for c in columns[1:]),
+        )
+        if plain and isinstance(first, str) and not tuples.lengths(first):
+            return True
+        corner, *names = (str(column.name) for column in columns)
+        if names and scores.is_label(corner) and all(map(numbers.is_number, names)):
+            return True
         return any(isinstance(c, tuple | str) and scores.is_word(Texts()(c)) for c in cells)
     firsts = [_cells(column.iloc[:1])[0] for column in (columns[0], columns[-1])]
     return not all(

@@ -12,13 +12,12 @@ from ...games.base import Game
 from ..notices import listed, note, quote, shorten
 from ..options import Options
 from . import numbers, scores, summaries, tuples, words
-from .bounds import Table
+from .bounds import Table, are_payoffs
 from .chart import Matrix
 from .joints import tabulate
 from .sheet import Actions, Marks
 
 _OWNERS = ("the row player", "the column player", "the third player")
-_LABEL_THEM = "name the actions across the top and down the side, and leave the corner empty"
 
 
 class Grid(NamedTuple):
@@ -83,8 +82,7 @@ def game(grids: Sequence[Grid], options: Options) -> Game:
 
 def matrix(table: Table, options: Options) -> Matrix:
     """The row player's payoffs, from a grid with one number a cell."""
-    # Where actions are numbers, a row of payoffs may look just like the header.
-    (grid,) = find(table, stacked=False)
+    (grid,) = find(table, options)
     options.require_labels([*grid.rows, *table.names, *grid.columns])
     grid = _actions_only(grid, 1, options)
     _check_distinct(grid.rows, "row", grid)
@@ -111,26 +109,31 @@ def matrix(table: Table, options: Options) -> Matrix:
     )
 
 
-def find(table: Table, *, stacked: bool = True) -> list[Grid]:
-    """The grid at the header, and if `stacked` each below it that repeats its columns."""
-    sheet, side = table.sheet, _side_column(table, stacked)
-    first = table.start if side is None else side + 1
-    check_widths(table)
-    keys = Counter(map(words.folded, sheet.cells.row(table.top)[first:]))
-    width = int(sheet.cells.widths()[table.top : table.end].max()) - first
-    stacked = stacked and table.headed
+def find(table: Table, options: Options) -> list[Grid]:
+    """The grid at the header, and each below it that repeats its columns."""
+    sheet, side = table.sheet, _side_column(table, options)
+    header = sheet.cells.row(table.top)
+    end = int(sheet.cells.widths()[table.top : table.end].max())
+    on_the_right = side is not None and side + 1 == end > table.start + 1
+    first = table.start if side is None or on_the_right else side + 1
+    if not on_the_right:
+        check_widths(table)
+    # With one number a cell, a row of payoffs may look just like the header.
+    width, stacked = end - first - on_the_right, table.headed and not options.one_matrix
+    keys = Counter(map(words.folded, header[first : first + width]))
+
+    def parted(cells: list[str]) -> tuple[str, list[str]]:
+        return "" if side is None else "".join(cells[side : side + 1]), cells[first : first + width]
 
     def begun(row: int, title: str) -> Grid:
-        labels = [sheet.label(cell) for cell in sheet.cells.row(row)] if table.headed else []
-        corner = "" if side is None else "".join(labels[side:first])
-        columns = [*labels[first:], *[""] * width][:width]
+        corner, columns = parted(list(map(sheet.label, sheet.cells.row(row) * table.headed)))
+        columns += [""] * (width - len(columns))
         return Grid(table, row, title, corner, columns, [], [], [], side is not None)
 
     grids = [begun(table.top, _lone_cell(table, table.top - 1) if table.top else "")]
     title = ""
     for row in table.rows.tolist():
-        cells = sheet.cells.row(row)
-        label, cells = "".join(cells[first - 1 : first]), cells[first:]
+        label, cells = parted(sheet.cells.row(row))
         apart = stacked and sheet.cells.follows_gap(row)
         if stacked and _repeats(cells, keys):
             grids.append(begun(row, title))
@@ -141,6 +144,8 @@ def find(table: Table, *, stacked: bool = True) -> list[Grid]:
             and any(_repeats(below[first:], keys) for below in sheet.rows(row + 1, 1))
         ):
             title = _lone_cell(table, row)
+        elif table.headed and _repeats(cells, keys) and any(map(scores.is_word, cells)):
+            note(f"left out {sheet.place(row)}, which repeats the header")
         elif apart and len(cells) > 0 and not any(map(tuples.lengths, cells)):
             raise ValueError(
                 f"{sheet.place(row)} starts a grid with the columns {quote(cells)}, "
@@ -174,7 +179,7 @@ def has_only_numbers(table: Table) -> bool:
     return all(map(numbers.is_number, table.sample(len(table.names) - 1)))
 
 
-def _side_column(table: Table, several_a_cell: bool) -> int | None:
+def _side_column(table: Table, options: Options) -> int | None:
     """The column of the row player's actions, if there is one."""
     start, names = table.start, table.names
     side = table.sample(start)
@@ -189,20 +194,32 @@ def _side_column(table: Table, several_a_cell: bool) -> int | None:
         for column in range(start + 1, min(start + 3, len(names) - 1)):
             cells = table.sample(column)
             matched = len(header & set(map(words.opponent, cells))) > 1
-            if all(map(scores.is_word, cells)) and (matched or numeric):
+            if all(map(scores.is_label, cells)) and (matched or numeric):
                 if before := [name for name in names[start:column] if name]:
                     note(f"left out {listed(before)}, to the left of the labels")
                 return column
-    if several_a_cell or not names[start] or not numeric:
+    last = table.sample(end := int(table.sheet.cells.widths()[table.rows].max()) - 1)
+    on_the_right = numeric and all(map(scores.is_label, last)) and len(set(last)) == len(last)
+    if (
+        on_the_right
+        and names[start]
+        and (end == len(names) or words.are_one_population(names[start:end], last))
+    ):
+        return end
+    if not options.one_matrix or not names[start] or not numeric:
         return start
     # With labels across the top alone, the first column has payoffs, which are in no order.
     if words.are_counted(names[start:]):
         return None
-    values = np.array([numbers.guess(cell) for cell in side])
-    square = len(names) - start == len(table.rows) > 1 and not words.are_counted(side)
-    in_order = (np.diff(values) > 0).all() or (np.diff(values) < 0).all()
-    wordy = all(map(scores.is_word, names[start:]))
-    return None if wordy and (square or not in_order) else start
+    rows = [[*row[start:], *[""] * len(side)] for row in table.sheet.rows(table.first, len(side))]
+    plain = all(numbers.is_number(cell) for row in rows for cell in row[1 : len(names) - start])
+    if (plain and not all(map(numbers.is_number, side))) or "\\" in names[start]:
+        return start
+    matrix = np.array([list(map(scores.guess, row[: len(side)])) for row in rows])
+    size = len(side) + len(names) - start - len(table.rows)
+    wordy = all(map(scores.is_label, names[start:]))
+    unlabelled = options.keeps(names[start]) or are_payoffs(side, matrix, size, options)
+    return None if wordy and unlabelled else start
 
 
 def _with_one_side(grid: Grid) -> Grid:
@@ -213,19 +230,34 @@ def _with_one_side(grid: Grid) -> Grid:
         size = len(numbered) - (notes == [len(numbered) - 1])
         if not grid.has_side:
             return grid._replace(columns=[*numbered[:size], ""][: len(numbered)])
+        actions = [label for label in grid.rows if not words.is_summary(label)]
+        actions, n = (grid.rows, size) if size == len(grid.rows) else (actions, len(actions))
         # The last cell of a blank diagonal leaves no trace.
-        blank = size + 1 == len(grid.rows) and not any(grid.cells[k][k] for k in range(size))
-        if blank:
+        if size + 1 == n and not any(grid.cells[k][k] for k in range(size)):
             grid = grid._replace(cells=[[*row[:size], "", *row[size:]] for row in grid.cells])
-        square = size + blank == len(grid.rows)
-        labels = grid.rows if square else numbered[:size]
-        how = "are the rows' actions, in the same order" if square else "were numbered"
+            size += 1
+        elif size > n > 2 and scores.mirror_total(_guesses(grid, 1)[:n, :n, 0]) is not None:
+            return _without_extras(grid, actions, size)
+        labels = actions if size == n else numbered[:size]
+        how = "are the rows' actions, in the same order" if size == n else "were numbered"
         note(f"there is no header, so the columns {how}")
-        return grid._replace(columns=[*labels, *[""] * (len(numbered) - size)])
+        return grid._replace(columns=[*labels, *[""] * (len(grid.cells[0]) - size)])
     square = len(grid.rows) == len(grid.columns)
     how = "are the columns' actions, in the same order" if square else "were numbered"
     note(f"there are no labels down the side, so the rows {how}")
     return grid._replace(rows=grid.columns) if square else grid
+
+
+def _without_extras(grid: Grid, actions: list[str], size: int) -> Grid:
+    """A chart with no header, and with more columns than actions."""
+    values, n = _guesses(grid, 1)[: len(actions), :, 0].T, len(actions)
+    if not all(summaries.sums_up(line, values[:n], weighted=True) for line in values[n:size]):
+        raise ValueError(
+            f"the first {n} columns of numbers are a chart of match-ups, and nothing says what the "
+            "others are: add a header"
+        )
+    note("there is no header, so the columns are the rows' actions, and then their summaries")
+    return grid._replace(columns=actions, cells=[row[:n] for row in grid.cells])
 
 
 def _actions_only(grid: Grid, players: int, options: Options) -> Grid:
@@ -254,8 +286,13 @@ def _actions_only(grid: Grid, players: int, options: Options) -> Grid:
     uneven = like_payoffs(grid.rows) != like_payoffs(grid.columns) and not counted
     if grid.corner and (like_payoffs([grid.corner]) or uneven):
         raise ValueError(
-            f"the grid on {place} seems to have payoffs where its actions should be: {_LABEL_THEM}"
+            f"the grid on {place} seems to have payoffs where its actions should be: name the "
+            "actions across the top and down the side, and leave the corner empty; or, if its "
+            "first cell is an action, name that in keep= (--keep)"
         )
+    decimals = sum("." in label and numbers.is_number(label) for label in grid.columns)
+    if grid.corner and 2 * decimals > len(grid.columns) == len(grid.rows) + 1:
+        note(f"{place} was read as the header, although it has numbers")
     _check_distinct(grid.columns, "column", grid)
     return grid
 

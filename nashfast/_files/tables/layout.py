@@ -55,27 +55,23 @@ def of_all_payoffs(table: Table) -> Layout:
     one_player = len(names) == 2 and not any(map(numbers.is_number, side))
     if not repeats and len(set(side) & set(names[1:])) > 1:
         return Layout.MATRIX
-    return Layout.MATRIX if sum(lone) == len(cells) and not (repeats or one_player) else Layout.LONG
+    numeric = all(map(numbers.is_number, cells))
+    return Layout.MATRIX if numeric and not (repeats or one_player) else Layout.LONG
 
 
 def of_one_matrix(table: Table) -> Layout:
     """For a table that has the row player's payoffs alone."""
-    if not table.headed:
-        return Layout.MATRIX
     if long.joint_column(table, one_matrix=True) is not None:
         return Layout.LONG
+    if not table.headed:
+        return Layout.MATRIX
     shown = range(table.start, len(table.names))[:SAMPLED_COLUMNS]
     used = [k for k in shown if any(table.sample(k))]
     indexed = bool(used) and long.is_index(table, used[0])
     used, names = used[indexed:], table.names
     kinds = words.kinds(names)
     labels = {k: set(table.sample(k)) - {""} for k in used}
-    text = [
-        k
-        for k in used
-        if kinds[k] not in (words.Kind.NOTES, words.Kind.BOOKKEEPING)
-        and 2 * sum(map(scores.is_word, labels[k])) > len(labels[k])
-    ]
+    text = long.text_columns(table, used)
     if len(used) < 3:
         return Layout.MATRIX
     if len(used) == 3 and text == used[:2] and scores.is_value(names[-1]):
@@ -85,7 +81,7 @@ def of_one_matrix(table: Table) -> Layout:
     repeats = len(set(table.sample(first := (text or used)[0]))) < len(table.sample(first))
     if len(text) > 1 and (labels[text[0]] & labels[text[1]] or (repeats and not on_both_sides)):
         return Layout.LONG
-    if on_both_sides or not all(map(scores.is_word, (names[k] for k in used if names[k]))):
+    if on_both_sides or any(scores.is_value(names[k]) for k in used):
         return Layout.LONG if len(text) > 1 and not on_both_sides else Layout.MATRIX
     if len(text) > 1 and text[1] == text[0] + 1 and len(labels[text[1]]) != 2:
         return Layout.LONG
@@ -99,7 +95,9 @@ def of_one_matrix(table: Table) -> Layout:
     sizes = [len(own.labels) for own in pair]
     crossed = distinct(pair) == sizes[0] * sizes[1] and min(sizes) > 1
     paired = len(text) > 1 or (repeats and bool(names[used[0]] or not names[used[1]]))
-    long_table = (named and (paired or sizes[1] == 1)) or (crossed and paired and not indexed)
+    long_table = (
+        named and (paired or (sizes[1] == 1 and columns.Name(names[used[-1]]).is_payoff))
+    ) or (crossed and paired and (len(used) == 3 or not indexed))
     return Layout.LONG if long_table else Layout.MATRIX
 
 

@@ -74,7 +74,7 @@ def _level_of_payoffs(levels: list[list[str]], index: list[str]) -> int | None:
         player = name in index or _PLAYERS.intersection(words.of(name))
         return bool(columns.Name(name).is_payoff or figure or player)
 
-    wordy = [k for k, level in enumerate(levels) if all(map(scores.is_word, level))]
+    wordy = [k for k, level in enumerate(levels) if all(map(scores.is_label, level))]
     players = len(index) + len(levels) - 1
     for found in (
         [k for k in wordy if all(columns.Name(name).is_payoff for name in set(levels[k]))],

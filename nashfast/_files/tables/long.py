@@ -1,5 +1,6 @@
 """Tables with one row for each joint action, and a payoff for each player."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -70,7 +71,7 @@ def log(table: Table, options: Options) -> Log:
     if not columns.as_we_write(names):
         owners = [columns.player_label(owner) for owner in owners]
     n, named = len(players), joint is None and all(owners)
-    if (given := len(paid) if packed is None else _arity(table, packed)) != n:
+    if (given := len(paid) if packed is None else _arity(table, packed, n)) != n:
         hint = f"; for one payoff, {SAY_WHICH}" * (n == 2 > given)
         raise ValueError(f"the rows have {n} actions, but {given} payoffs{hint}")
 
@@ -157,13 +158,15 @@ def joint_column(table: Table, *, one_matrix: bool = False) -> int | None:
     names, kinds = table.names, words.kinds(table.names)
     used = [k for k in range(table.start, len(names)) if kinds[k] in (Kind.OTHER, Kind.WINS)]
     used = used[bool(used) and is_index(table, used[0]) :]
-    if not table.headed or not 1 < len(used) <= MOST_PLAYERS + 1 or "\\" in names[used[0]]:
+    labelled = table.start not in used and not table.is_numeric(table.start)
+    if labelled or not 1 < len(used) <= MOST_PLAYERS + 1 or "\\" in names[used[0]]:
         return None
     if columns.Name(names[used[0]]).is_payoff and len(used) == 2:
         used.reverse()
     column, *paid = used
     named = bool(_JOINT.intersection(words.of(names[column])))
-    sizes = {len(tuples.labels(cell, loosely=named)) for cell in table.sample(column)}
+    joints = [tuples.labels(cell, loosely=named) for cell in table.sample(column)]
+    sizes = set(map(len, joints))
     if len(sizes) != 1 or (size := min(sizes)) < 2 or not all(map(table.is_numeric, paid)):
         return None
     # A grid may have tuples for labels too.
@@ -171,11 +174,16 @@ def joint_column(table: Table, *, one_matrix: bool = False) -> int | None:
         columns.Name(names[k]).is_payoff or words.is_rate(names[k]) or kinds[k] is Kind.WINS
         for k in paid
     )
+    if len(paid) == 1 and not told:
+        joints = [tuples.labels(label) for label in table.column(column).labels]
+        choices = [len(set(own)) for own in zip(*joints, strict=False)]
+        told = min(choices) > 1 and math.prod(choices) == len(joints)
+    titled = scores.is_word(names[column])
     if one_matrix:
-        return column if told or (scores.is_word(names[column]) and len(paid) == 1) else None
-    arities = [_arity(table, k) for k in paid]
-    fits = arities == [size] or arities == [1] * size or (named and len(paid) == 1)
-    return column if fits and (told or scores.is_word(names[column])) else None
+        return column if told or (titled and len(paid) == 1) else None
+    arities = [_arity(table, k, size if len(paid) == 1 else 1) for k in paid]
+    fits = arities in ([size], [1] * size) or (named and len(paid) == 1)
+    return column if fits and (told or titled) else None
 
 
 def payoffs_column(table: Table) -> int | None:
@@ -185,7 +193,9 @@ def payoffs_column(table: Table) -> int | None:
     if not 1 < len(used) <= MOST_PLAYERS + 2:
         return None
     if (joint := joint_column(table)) is not None:
-        return next((k for k in used if k != joint and _arity(table, k) > 1), None)
+        paid = [k for k in used if k != joint and not is_index(table, k)]
+        size = len(tuples.labels(table.cell(0, joint), loosely=True))
+        return paid[0] if len(paid) == 1 and _arity(table, paid[0], size) > 1 else None
     *own, last = used
     size = _arity(table, last)
     if len(own) - size != is_index(table, own[0]) and len(own) != size:
@@ -194,43 +204,64 @@ def payoffs_column(table: Table) -> int | None:
     return last if size > 1 and plain and scores.is_word(table.names[last]) else None
 
 
+def text_columns(table: Table, used: Sequence[int]) -> list[int]:
+    """Those that may have actions in words. A "game" is one where the others are too few."""
+    kinds = words.kinds(table.names)
+    text = [
+        k
+        for k in used
+        if kinds[k] is not Kind.NOTES
+        and any(map(scores.is_word, table.sample(k)))
+        and not table.is_numeric(k)
+    ]
+    likely = [k for k in text if kinds[k] is not Kind.BOOKKEEPING]
+    return likely if len(likely) > 1 else text
+
+
 def count_columns(table: Table, used: Sequence[int]) -> list[int]:
     """Those that count games, by their names and their whole numbers."""
     kinds, names = words.kinds(table.names), table.names
     paired = {k for pair in columns.by_owner(names) for k in pair}
+    lone = kinds.index(Kind.GAMES) if kinds.count(Kind.GAMES) == 1 else None
     return [
         k
         for k in used
-        if kinds[k] in _TALLIES and words.is_nobodys(names[k]) and k not in paired
+        if kinds[k] in _TALLIES and (k == lone or words.is_nobodys(names[k])) and k not in paired
         if all(numbers.is_count(cell) or numbers.is_blank(cell) for cell in table.sample(k))
     ]
 
 
 def counts_games(table: Table, own: Sequence[int], column: int, beside: int) -> bool:
-    """Whether a column has one whole number for both orders of a pair, beside their two results."""
-    if not all(map(numbers.is_count, table.sample(column))):
+    """Whether a column of whole numbers stands beside the results of match-ups, and counts them."""
+    if not all(map(numbers.is_count, table.sample(column))) or words.is_rate(table.names[column]):
         return False
-    if words.is_rate(table.names[beside]) and not words.is_rate(table.names[column]):
-        return not all(map(numbers.is_count, table.sample(beside)))
+    fractions = not all(map(numbers.is_count, table.sample(beside)))
+    if fractions and words.is_rate(table.names[beside]):
+        return True
     rows = range(min(len(table.rows), 10_000))
-    places = {(table.cell(row, own[0]), table.cell(row, own[1])): row for row in rows}
-    mirrors = [(row, places[b, a]) for (a, b), row in places.items() if a < b and (b, a) in places]
     games, results = (
-        np.array([[scores.guess(table.cell(row, k)) for row in pair] for pair in mirrors])
-        for k in (column, beside)
+        np.array([scores.guess(table.cell(row, k)) for row in rows]) for k in (column, beside)
     )
-    if len(mirrors) < 2 or (games[:, 0] != games[:, 1]).any() or (games < 2).all():
+    places = {(table.cell(row, own[0]), table.cell(row, own[1])): row for row in rows}
+    if not {a for a, _ in places} & {b for _, b in places} or np.median(games) < 2:
         return False
-    total = scores.common(results.sum(axis=1), scores.size_of(results))
-    return total is not None and bool((results[:, 0] != results[:, 1]).any())
+    if fractions and ((results >= 0) & (results <= 1)).all():
+        return True
+    mirrors = [(row, places[b, a]) for (a, b), row in places.items() if a <= b and (b, a) in places]
+    first, second = np.array(mirrors, int).reshape(-1, 2).T
+    if len(mirrors) < 3 or (results[first] == results[second]).all():
+        return False
+    chart = scores.common(results[first] + results[second], scores.size_of(results)) is not None
+    return chart and bool((games[first] == games[second]).all())
 
 
-def _arity(table: Table, column: int) -> int:
+def _arity(table: Table, column: int, likely: int = 1) -> int:
     """How many payoffs each of its cells has."""
     cells = [cell for cell in table.sample(column, 20) if not numbers.is_blank(cell)]
-    if all(numbers.is_number(cell) and cell[0] not in "([" for cell in cells):
+    if likely == 1 and all(numbers.is_number(cell) and cell[0] not in "([" for cell in cells):
         return 1
-    return max(set.intersection(*map(tuples.lengths, cells[:5])), default=1)
+    lengths = frozenset.intersection(*map(tuples.lengths, cells[:5] or ["0"]))
+    return likely if likely in lengths - {1} else max(lengths, default=1)
 
 
 def _with_merged_cells(players: list[Actions], own: Sequence[int]) -> list[Actions]:
@@ -257,7 +288,7 @@ def _infer(
     names, kinds, is_log = table.names, words.kinds(table.names), options.goal == "log"
     texts = [names[k] for k in used]
     numeric = any(map(numbers.is_number, texts[len(texts) // 2 :]))
-    if not table.headed or (numeric and not columns.by_owner(texts)):
+    if joint is None and (not table.headed or (numeric and not columns.by_owner(texts))):
         raise ValueError(
             f"{table.sheet.place(table.top)} has numbers where the columns' names should be: "
             "add a header, such as Row,Column,Row payoff,Column payoff; or, for one number a "
@@ -275,7 +306,7 @@ def _infer(
         for k in count_columns(table, used)
         if len(used) > 2 and not options.keeps(names[k])
         # Among the actions, "n" or "rounds" may be a player's choice.
-        if is_log or k not in half or not repeats([other for other in half if other != k])
+        if k not in half[:2] and (is_log or k not in half or not repeats(sorted({*half} - {k})))
     ]
     paired = {k for pair in columns.by_owner(names) for k in pair}
     idle = (Kind.BOOKKEEPING, Kind.NOTES, Kind.SPREAD)
@@ -307,10 +338,14 @@ def _infer(
             [names[k] for k in counts],
         )
         own, paid = [left[a] for a, _ in found], [left[p] for _, p in found]
+        if counts and len(own) == 1 and not paired:
+            raise columns.unclear([], [names[k] for k in counts])
         if len(own) == 2 and not paired and not any(options.keeps(names[k]) for k in paid):
             for column, beside in (paid, paid[::-1]):
                 if counts_games(table, own, column, beside):
                     raise columns.unclear([], [names[column]])
+        if len(own) > 2 and not paired and len(table.column(own[-1]).labels) == 1:
+            note(f"{quote(names[own[-1]])} was read as a player with one action")
     if counts and not is_log:
         _leave_out_unplayed(table, [k for k in counts if kinds[k] is Kind.GAMES])
     if (counts or aside) and not is_log and repeats(own):
@@ -323,7 +358,7 @@ def _infer(
     costs = [names[k] for k in paid if re.search(_COST, names[k])]
     if costs and not columns.as_we_write(texts):
         note(f"players maximise {listed(costs)}: negate costs to minimise them")
-    if not all(names[k] for k in paid):
+    if joint is None and not all(names[k] for k in paid):
         raise ValueError(f"{table.sheet.place(table.top)}: a column has no name")
     return own, paid
 

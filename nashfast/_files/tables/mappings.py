@@ -118,7 +118,7 @@ def _from_nested(data: Mapping[Any, Any], options: Options) -> Sheet:
         header = [*[""] * (depth - 1), *figures]
         plain = set(words.kinds(figures)) == {words.Kind.OTHER} and len(figures) == depth - 1
         if plain and not any(columns.Name(name).is_payoff for name in figures):
-            if not all(map(scores.is_word, figures)) or not any(
+            if not all(map(scores.is_label, figures)) or not any(
                 isinstance(v, Mapping) for v in data.values()
             ):
                 raise ValueError(

@@ -20,11 +20,14 @@ from .sheet import Actions
 from .words import Kind
 
 _SECOND = {"opponent", "opp", "rival", "enemy", "against", "versus", "vs", "column", "col"}
-_ASIDE = (Kind.NOTES, Kind.BOOKKEEPING)
 
 
 def read(table: Table, options: Options) -> Matrix:
-    if scores.is_value(table.names[-1]) and not table.sheet.starts_with_header:
+    if (
+        scores.is_value(table.names[-1])
+        and table.names[table.start]
+        and not table.sheet.starts_with_header
+    ):
         table = Table(table.sheet, table.top, table.start, headed=False)
         note("there is no header, so the columns are two players' actions and the first's payoff")
     names, kinds = table.names, words.kinds(table.names)
@@ -89,8 +92,7 @@ def _action_columns(
         return [joint]
     paid = [] if options.payoffs is None else columns.find(names, options.payoffs, "payoffs")
     used = [k for k in used if k not in paid]
-    text = [k for k in used if kinds[k] not in _ASIDE and any(map(scores.is_word, table.sample(k)))]
-    text = [k for k in text if not table.is_numeric(k)]
+    text = long.text_columns(table, used)
     if len(text) > 2:
         labels = {k: set(table.column(k).labels) - {""} for k in text}
         a, b = max(itertools.combinations(text, 2), key=lambda p: len(labels[p[0]] & labels[p[1]]))

@@ -56,6 +56,8 @@ def split_note(text: str) -> tuple[str, str]:
 @lru_cache(maxsize=1 << 12)
 def parse(text: str, mark: str) -> float:
     """NaN for what is not a number with this decimal mark."""
+    if text.isascii() and not math.isnan(value := _core.parse_numbers([text], mark)[0]):
+        return float(value)
     text = split_note(text)[0]
     if loss := re.fullmatch(_LOSS, text):
         return 0 - parse("".join(part.strip() for part in loss.groups()), mark)

@@ -43,7 +43,7 @@ def read(sheets: Sequence[Sheet], options: Options) -> Game | chart.Matrix | lon
             f"the grid on {table.sheet.place(table.top)} has one number a cell: {SAY_WHICH}; "
             f"if it has a row for each joint action, {advice}"
         )
-    return grid.game(grid.find(table), options)
+    return grid.game(grid.find(table, options), options)
 
 
 def _tables(sheets: Sequence[Sheet], options: Options) -> list[Table]:
@@ -66,7 +66,7 @@ def _has_values(table: Table) -> bool:
 def _read_several(tables: list[Table], options: Options) -> Game:
     plain = options.goal == "game" and not options.one_matrix and options.actions is None
     if plain and all(layout.of_all_payoffs(table) is Layout.GRID for table in tables):
-        grids = [found for table in tables for found in grid.find(table)]
+        grids = [found for table in tables for found in grid.find(table, options)]
         triples = all(own.cells and 3 in tuples.lengths(own.cells[0][0]) for own in grids)
         if triples and len(grids) == len(tables):
             return grid.game(grids, options)

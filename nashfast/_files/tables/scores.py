@@ -46,14 +46,21 @@ def is_word(text: str) -> bool:
     return not numbers.is_blank(text) and not is_value(text)
 
 
+def is_label(text: str) -> bool:
+    """Where a label is expected, "x" and "none" are no blanks."""
+    return text.isalpha() or is_word(text)
+
+
 def is_one_result(text: str) -> bool:
     return numbers.is_blank(text) or numbers.is_number(text) or bool(_sides(text))
 
 
 def guess(text: str) -> float:
-    """The first side's number, for rules that look at a table before it is read."""
-    sides = _sides(text)
-    return numbers.guess(sides.parts[0] if sides else text)
+    """The first side's result, for rules that look at a table before it is read."""
+    if not (sides := _sides(text)):
+        return numbers.guess(text)
+    first, *others = map(numbers.guess, sides.parts)
+    return first if sides.mark == "/" else first / (first + others[0] or math.nan)
 
 
 def common(sums: Floats, scale: float = 0) -> float | None:

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from ..notices import note, quote
+from ..options import SAY_WHICH
 from . import numbers
 from .sheet import Marks
 
@@ -12,16 +14,17 @@ _SEMICOLON, _SPACED_COMMA, _COMMA, _SLASH = _SEPARATORS = [
     re.compile(pattern) for pattern in (r"[;|]", r",\s|\s,", ",", "/")
 ]
 _QUOTED = "'[^']*'|\"[^\"]*\""
-_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
-_NOT_A_PAIR = re.compile(r"[-+]?\d+,0\d+")
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+_DECIMAL_COMMA = r"[-+]?\d+,\d+"
+_NOT_A_PAIR = r"[-+]?\d+,0\d+"
+_THOUSANDS = r"[-+]?[1-9]\d{0,2}(,\d{3})+"
 
 
-def lengths(text: str) -> set[int]:
+@lru_cache(maxsize=1 << 12)
+def lengths(text: str) -> frozenset[int]:
     """How many numbers the text may be a list of."""
     bare = _bare(text)
     splits = (_split(separator, bare) for separator in _SEPARATORS)
-    return {len(own) for own in splits if all(map(numbers.is_number, own))}
+    return frozenset(len(own) for own in splits if all(map(numbers.is_number, own)))
 
 
 def is_tuple(text: str) -> bool:
@@ -72,7 +75,7 @@ def split(
     inner = {mark for own in cells for part in own for mark in ",/" if mark in part}
     for index, (text, own) in enumerate(zip(bare, cells, strict=True)):
         one_number = any(mark in text for mark in inner) and numbers.is_number(text)
-        if not own or one_number or _NOT_A_PAIR.fullmatch(text):
+        if not own or one_number or re.fullmatch(_NOT_A_PAIR, text):
             raise _wrong_count(texts[index], players, place_of(index))
     return [part for own in cells for part in own]
 
@@ -81,15 +84,15 @@ def _doubt_commas(
     texts: Sequence[str], slashes_fit: bool, place_of: Callable[[int], str], marks: Marks
 ) -> None:
     """Commas with no space after them may be inside numbers."""
-    lone_numbers = all(_DECIMAL_COMMA.fullmatch(numbers.plain(text)) for text in texts)
-    padded = [k for k, text in enumerate(texts) if _NOT_A_PAIR.fullmatch(text)]
+    lone_numbers = all(re.fullmatch(_DECIMAL_COMMA, numbers.plain(text)) for text in texts)
+    padded = [k for k, text in enumerate(texts) if re.fullmatch(_NOT_A_PAIR, text)]
     index = padded[0] if padded else 0
     cell = f"{quote(texts[index])} on {place_of(index)}"
     if (
         slashes_fit
         or padded
         or (lone_numbers and marks is Marks.EITHER)
-        or all(map(_THOUSANDS.fullmatch, texts))
+        or all(re.fullmatch(_THOUSANDS, text) for text in texts)
     ):
         raise ValueError(
             f"the comma in {cell} may be between payoffs or inside a number: put a space after a "
@@ -104,7 +107,7 @@ def _wrong_count(text: str, players: int, place: str) -> ValueError:
     example = ", ".join("314"[:players])
     hint = ""
     if not text:
-        return ValueError(f"{place} has no payoffs")
+        return ValueError(f"{place} has no payoffs; in a chart of match-ups, {SAY_WHICH}")
     if re.match(r"\d{4}-\d\d-\d\d|\d+-[A-Z][a-z]{2}$", text):
         hint = "; a spreadsheet turns 3/1 into a date, unless the cell is formatted as text"
     elif players == 2 and 3 in lengths(text):

@@ -22,12 +22,16 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_GAMES = _set(
-    "games matches matchups bouts battles rounds plays played samples episodes trials runs duels "
-    "fights encounters meetings sets hands races obs observations sims simulations rollouts seeds "
-    "replays reps repeats repetitions count counts cnt n num number total gp frequency freq volume "
-    "weight spiele partien partidas parties"
+# These count games whatever else a name says, and the next ones only if it says little else.
+_PLAYS = _set(
+    "games matches bouts battles duels fights encounters meetings contests races samples episodes "
+    "trials rollouts simulations observations replays repetitions attempts count spiele partien"
 )
+_GAMES = _PLAYS | _set(
+    "matchups rounds plays played runs sets hands tries tests evals obs sims seeds reps repeats "
+    "counts cnt n num number total gp size frequency freq volume weight partidas parties"
+)
+_MEASURES = _set("per score payoff payoffs reward return utility profit mean avg average value")
 _OF_GAMES = _set("of no nr nb game match matchup sample size episode trial play battle")
 _RESULTS = {
     Kind.DRAWS: _set("draws draw drawn ties tie tied"),
@@ -94,12 +98,14 @@ def _kind(words: set[str]) -> Kind:
         return Kind.BOOKKEEPING
     if words & _GAMES and words <= _GAMES | _OF_GAMES:
         return Kind.GAMES
+    if words & _PLAYS and not words & (_MEASURES | _RATES):
+        return Kind.GAMES
     return Kind.NOTES if words & _NOTES else Kind.OTHER
 
 
 def is_rate(name: str) -> bool:
     words = set(of(name))
-    return bool(words & _RATES) or words == {"p", "win"}
+    return (bool(words & _RATES) and not name[:1].isdigit()) or words == {"p", "win"}
 
 
 def is_nobodys(name: str) -> bool:
@@ -117,7 +123,7 @@ def is_summary(name: str) -> bool:
 def is_figure(name: str) -> bool:
     """Whether it may name a figure at the edge of a chart."""
     words = set(of(name))
-    return (
+    return not name[:1].isdigit() and (
         bool(words & (_SUMMARIES - {"all"} | _FIGURES | _RATES))
         or _kind(words) is not Kind.OTHER
         or folded(name) in ("#", *_LETTERS)
