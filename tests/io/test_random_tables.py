@@ -254,3 +254,27 @@ def test_what_pandas_writes_from_a_multiindex(players, named, tmp_path):
         frame["Firm payoff"].to_excel(tmp_path / "game.xlsx")
         for source in (frame["Firm payoff"], tmp_path / "game.xlsx"):
             assert_is(nf.as_game(source, zero_sum=True), [payoffs[0], -payoffs[0]], labels)
+
+
+@pytest.mark.filterwarnings("ignore::nashfast.io.Notice")
+@pytest.mark.parametrize(
+    ("side", "top", "players"),
+    [
+        ([["Ann"], "CD"], [["Bob"], "CD"], 2),
+        (["CD"], ["CD", ["Ann", "Bob"]], 2),
+        (["CD", "CD"], [["payoff"], ["Ann", "Bob"]], 2),
+        (["CD", "CD"], ["CD"], 3),
+        (["CD"], ["CD", "CD"], 3),
+    ],
+)
+def test_other_layouts_of_levels(side, top, players, tmp_path):
+    pd, _ = pytest.importorskip("pandas"), pytest.importorskip("openpyxl")
+    payoffs = np.random.default_rng(0).integers(9, size=(players, *[2] * players))
+    index, columns = (pd.MultiIndex.from_product(list(map(list, own))) for own in (side, top))
+    cells = np.moveaxis(payoffs, 0, -1).reshape(len(index), len(columns), -1).tolist()
+    cells = [[tuple(cell) if cell[1:] else cell[0] for cell in row] for row in cells]
+    frame = pd.DataFrame(cells, index, columns if top[1:] else list(top[0]))
+    frame.to_excel(tmp_path / "game.xlsx")
+    frame.to_csv(tmp_path / "game.csv")
+    for source in (frame, *tmp_path.iterdir()):
+        assert_is(nf.as_game(source), payoffs, [["C", "D"]] * players)

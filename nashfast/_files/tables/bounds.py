@@ -26,6 +26,9 @@ class Table:
         self.names = [sheet.label(text) for text in sheet.cells.row(top)]
         if not headed:
             self.names = [""] * int(sheet.cells.widths()[top:].max())
+        elif self._has_index_names():
+            below = sheet.cells.row(self.first)
+            self.names[: len(below)], self.first = map(sheet.label, below), self.first + 1
         self.end = len(sheet.cells)
         while self.end > self.first + 1 and self._is_footnote(self.end - 1):
             self.end -= 1
@@ -68,6 +71,14 @@ class Table:
                 break
         if self.end < len(self.sheet.cells):
             note(f"left out the text below the table, from {self.sheet.place(self.end)} on")
+
+    def _has_index_names(self) -> bool:
+        """Under several rows of header, pandas gives a MultiIndex's names a row of their own."""
+        rows = list(self.sheet.rows(self.first, 2))
+        if len(rows) < 2 or not 1 < len(rows[0]) < min(len(self.names), len(rows[1])):
+            return False
+        above = self.names[: len(rows[0])]
+        return all(map(scores.is_label, rows[0])) and sum(map(bool, above)) < 2 and self.top > 0
 
     def _is_footnote(self, row: int) -> bool:
         """A row that was cut short after its label is none."""
@@ -133,7 +144,8 @@ def _header(sheet: Sheet, rows: list[list[str]], width: int) -> int:
 
     def spans(row: list[str]) -> bool:
         # One word over every column is a title, as pandas writes the outer level of a pivot table.
-        if len(row) > 2 and not row[0] and len(set(row[1:])) == 1 and scores.is_word(row[1]):
+        outer = row[1 + (len(row) > 3 and not row[1]) :]
+        if len(outer) > 1 and not row[0] and len(set(outer)) == 1 and scores.is_word(outer[0]):
             return False
         # A grid's corner is empty, and so is the cell above a player's name to the left of it.
         return len(row) >= width and all(row[2 if width > 3 and not any(row[:2]) else 1 : width])

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from . import columns, scores, words
+from . import columns, scores, tuples, words
 from .sheet import Sheet, filled_down, from_values
 
 _MOST_TITLES, _MOST_LEVELS = 4, 4
@@ -11,12 +11,14 @@ _PLAYERS = {"player", "agent", "row", "column", "col", "p"}
 
 
 def flattened(sheet: Sheet) -> Sheet:
-    """The sheet itself, unless its columns are every combination of two levels or more."""
+    """The sheet itself, unless its columns are every combination of some levels."""
     rows = list(sheet.rows(0, _MOST_TITLES + _MOST_LEVELS))
     for top, depth, side in itertools.product(
-        range(_MOST_TITLES), range(_MOST_LEVELS, 1, -1), range(1, _MOST_LEVELS + 1)
+        range(_MOST_TITLES), range(_MOST_LEVELS, 0, -1), range(1, _MOST_LEVELS + 1)
     ):
         head = rows[top : top + depth]
+        if depth == 1 and side == 1:
+            continue
         if len(head) < depth or not 0 < len(head[0]) - side <= (width := len(head[-1]) - side):
             continue
         levels = [filled_down([*row[side:], *[""] * width][:width]) for row in head]
@@ -34,18 +36,32 @@ def flattened(sheet: Sheet) -> Sheet:
 
 def _stacked(sheet: Sheet, top: int, side: int, levels: list[list[str]]) -> Sheet | None:
     first = top + len(levels)
-    body, lines = list(sheet.rows(first, len(sheet.cells))), range(first, len(sheet.cells))
     index = [""] * side
-    if body and len(body[0]) <= side:
-        index, body, lines = [*body[0], *index][:side], body[1:], lines[1:]
-    paid = _level_of_payoffs(levels, index)
-    if paid is None or not body:
+    if len(levels) == 1:
+        index = [*sheet.cells.row(top)[:side]]
+    if first < len(sheet.cells) and len(names := sheet.cells.row(first)) <= side:
+        index, first = [*names, *[""] * side][:side], first + 1
+    if not (sample := list(sheet.rows(first))):
         return None
-    figures = list(dict.fromkeys(levels[paid]))
+    # Either each cell has every player's payoff, or one level says whose payoff it has.
+    players, paid = side + len(levels), None
+    ends = (cell for row in sample for cell in (row[side:][:1] or [""]) + row[-1:])
+    if not all(players in tuples.lengths(cell) for cell in ends):
+        actions = {row[side - 1] for row in sample if len(row) >= side}
+        if len(levels) == 1 or (paid := _level_of_payoffs(levels, index, actions)) is None:
+            return None
+    elif any(tuples.is_tuple(cell) for row in sample for cell in row[:side]):
+        return None
+    body, lines = list(sheet.rows(first, len(sheet.cells))), range(first, len(sheet.cells))
+    of_columns = ["payoffs"] * len(levels[0]) if paid is None else levels[paid]
+    figures = list(dict.fromkeys(of_columns))
     others = [k for k in range(len(levels)) if k != paid]
-    names = [*index, *("".join(sheet.cells.row(top + k)[:side]) for k in others)]
+    names = [
+        *index,
+        *("".join(sheet.cells.row(top + k)[:side]) * (len(levels) > 1) for k in others),
+    ]
     cells: dict[tuple[str, ...], dict[str, int]] = {}
-    for column, figure in enumerate(levels[paid]):
+    for column, figure in enumerate(of_columns):
         cells.setdefault(tuple(levels[k][column] for k in others), {})[figure] = side + column
     width = side + len(levels[0])
     if any(len(row) > width for row in body):
@@ -66,7 +82,7 @@ def _stacked(sheet: Sheet, top: int, side: int, levels: list[list[str]]) -> Shee
     return sheet._replace(cells=long.cells, describe_line=describe, starts_with_header=True)
 
 
-def _level_of_payoffs(levels: list[list[str]], index: list[str]) -> int | None:
+def _level_of_payoffs(levels: list[list[str]], index: list[str], actions: set[str]) -> int | None:
     """The one whose labels say so, or else the only one with a word for each player."""
 
     def tells(name: str) -> bool:
@@ -80,6 +96,7 @@ def _level_of_payoffs(levels: list[list[str]], index: list[str]) -> int | None:
         [k for k in wordy if all(columns.Name(name).is_payoff for name in set(levels[k]))],
         [k for k in wordy if any(map(tells, set(levels[k])))],
         [k for k in wordy if len(set(levels[k])) == players],
+        [k for k in wordy if len(set(levels[k])) == players and set(levels[k]) != actions],
     ):
         if len(found) == 1:
             return found[0]

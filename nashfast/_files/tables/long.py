@@ -287,7 +287,10 @@ def _infer(
     """The columns of actions, and those of payoffs."""
     names, kinds, is_log = table.names, words.kinds(table.names), options.goal == "log"
     texts = [names[k] for k in used]
-    numeric = any(map(numbers.is_number, texts[len(texts) // 2 :]))
+    # pandas numbers the columns that have no names, and leaves those of its index blank.
+    numeric = any(texts[: len(texts) // 2]) and any(
+        map(numbers.is_number, texts[len(texts) // 2 :])
+    )
     if joint is None and (not table.headed or (numeric and not columns.by_owner(texts))):
         raise ValueError(
             f"{table.sheet.place(table.top)} has numbers where the columns' names should be: "
