@@ -46,8 +46,6 @@ every_case = pytest.mark.parametrize(
 # Faults that are not mended yet, by the names of their tests.
 KNOWN = {
     r"affine.*(simulator|noisy)": "a certificate serves the player with the largest payoffs",
-    r"progress\[None": "the default method begins again",
-    r"progress\[logit": "Logit begins again",
 }
 
 

@@ -54,6 +54,7 @@ void bind_exact_solvers(py::module_& m) {
            }),
            py::keep_alive<1, 2>())
       .def_property_readonly("arrived", &PrincipalBranch::arrived)
+      .def_property_readonly("forked", &PrincipalBranch::forked)
       .def_property_readonly("tau", &PrincipalBranch::tau)
       .def("points", [](const PrincipalBranch& branch) { return to_array(branch.points()); });
 }

@@ -5,6 +5,7 @@
 
 #include "core/cost.hpp"
 #include "core/memory.hpp"
+#include "core/simplex.hpp"
 #include "loss/verdict.hpp"
 #include "simd/kernels.hpp"
 
@@ -28,17 +29,39 @@ Linearisation::Linearisation(const ExactGame& game)
   unknowns_.reserve(shape_.size());
 }
 
-void Linearisation::evaluate(const double* x) {
+void Linearisation::evaluate(const double* x, const std::vector<Index>& alike) {
   active.assign_support(shape_, x);
-  linearise(x);
+  linearise(x, alike);
 }
 
 void Linearisation::evaluate_everywhere(const double* x) {
   active = ActiveSet::everything(shape_);
-  linearise(x);
+  linearise(x, {});
 }
 
-void Linearisation::linearise(const double* x) {
+void Linearisation::read_payoffs() {
+  if (full_queries_ > max_queries - queries) throw OutOfQueries();
+  queries += full_queries_;
+  nanoseconds += cost::linearise(full_queries_, 0, shape_.size());
+}
+
+void Linearisation::scales_in_play(const double* x, double* out) {
+  constexpr double kFarLess = 1e-5;
+  Scratch scratch;
+  double* magnitudes = nullptr;
+  for (int role = 0; role < shape_.roles(); ++role) {
+    out[role] = scales_[role];
+    // |g| is at most the magnitude, which spares most profiles a second pass over the game.
+    if (std::abs(g_[references_[role]]) > kFarLess * scales_[role]) continue;
+    if (!magnitudes) game_.magnitudes(x, magnitudes = scratch.take(shape_.size()));
+    const Index start = shape_.start(role), m = shape_.actions(role);
+    const Index best = std::max_element(&g_[start], &g_[start] + m) - g_.data();
+    const double size = std::max(magnitudes[best], dot(x + start, magnitudes + start, m));
+    if (size > 1e-300 && size < kFarLess * scales_[role]) out[role] = 4 * size;
+  }
+}
+
+void Linearisation::linearise(const double* x, const std::vector<Index>& alike) {
   if (full_queries_ > max_queries - queries) throw OutOfQueries();
   const double read = game_.contract(x, active, g_.data(), h_);
   queries += std::min(full_queries_, static_cast<Index>(read));
@@ -49,7 +72,9 @@ void Linearisation::linearise(const double* x) {
     const Index start = shape_.start(role);
     Index slot = 0;
     for (Index j = 1; j < active.size(role); ++j) {
-      if (x[start + actions[j]] > x[start + actions[slot]]) slot = j;
+      const Index own = start + actions[j], best = start + actions[slot];
+      if (x[own] > x[best] || (!alike.empty() && x[own] == x[best] && alike[own] < alike[best]))
+        slot = j;
     }
     reference_slots_[role] = slot;
     references_[role] = start + actions[slot];
@@ -110,24 +135,47 @@ void Linearisation::assemble(const Matrix& matrix, const Add& add) {
   add(unknowns(), 1, unknowns(), &one);
 }
 
+void Linearisation::fold(const std::vector<Index>* alike) {
+  folded_.clear();
+  leaders_.clear();
+  if (!alike || alike->empty()) return;
+  std::vector<Index> places(shape_.size(), -1);
+  for (Index j = 0; j < unknowns(); ++j) {
+    Index& place = places[(*alike)[unknowns_[j]]];
+    if (place < 0) place = leaders_.size(), leaders_.push_back(j);
+    folded_.push_back(place);
+  }
+}
+
 void Linearisation::assemble(const Matrix& matrix) {
   constexpr Index kSmallestSparse = 200;
-  const Index roles = shape_.roles(), order = unknowns() + (matrix.border_column != nullptr);
+  fold(matrix.alike);
+  const bool plain = folded_.empty();
+  const Index roles = shape_.roles(), n = plain ? unknowns() : leaders_.size();
+  const Index order = n + (matrix.border_column != nullptr);
   sparse_ = order >= kSmallestSparse && 10.0 * h_.list.size() < roles * roles && roles > 40;
-  if (!sparse_) {
-    nanoseconds += cost::dense_lu(unknowns());
+  if (sparse_) {
+    std::vector<int> groups;
+    for (int role = 0; role < roles; ++role) groups.resize(first_unknown(role + 1), role);
+    for (Index j = 0; j < n && !plain; ++j) groups[j] = groups[leaders_[j]];
+    groups.resize(order, shape_.roles());
+    sparse_lu_.reset(std::move(groups));
+  } else {
+    nanoseconds += cost::dense_lu(n);
     dense_lu_.reset(order);
-    return assemble(matrix, [&](Index first, Index count, Index j, const double* values) {
+  }
+  assemble(matrix, [&](Index first, Index count, Index j, const double* values) {
+    if (plain && !sparse_) {
       double* column = dense_lu_.column(j) + first;
       for (Index i = 0; i < count; ++i) column[i] += values[i];
-    });
-  }
-  std::vector<int> groups;
-  for (int role = 0; role < roles; ++role) groups.resize(first_unknown(role + 1), role);
-  groups.resize(order, shape_.roles());
-  sparse_lu_.reset(std::move(groups));
-  assemble(matrix, [&](Index first, Index count, Index j, const double* values) {
-    for (Index i = 0; i < count; ++i) sparse_lu_.add(first + i, j, values[i]);
+      return;
+    }
+    for (Index i = first; i < first + count; ++i) {
+      if (!plain && leaders_[folded_[i]] != i) continue;
+      const Index row = plain ? i : folded_[i], column = plain ? j : folded_[j];
+      sparse_ ? sparse_lu_.add(row, column, values[i - first])
+              : void(dense_lu_.at(row, column) += values[i - first]);
+    }
   });
 }
 
@@ -138,25 +186,31 @@ int Linearisation::factor(const Matrix& matrix) {
   return sign;
 }
 
-int Linearisation::factor_logit(const double* x, double tau, const double* units) {
+int Linearisation::factor_logit(const double* x, double tau, const Along& along) {
   Scratch scratch;
   double *own = scratch.take(shape_.roles()), *shared = scratch.take(shape_.roles());
   row_scales_.resize(shape_.roles());
   column_scales_.resize(unknowns());
   for (int role = 0; role < shape_.roles(); ++role) {
-    own[role] = units ? tau * units[role] : tau;
+    own[role] = along.units ? tau * along.units[role] : tau;
     shared[role] = own[role] / x[references_[role]];
-    row_scales_[role] = 1 / (own[role] + (couplings_[role] > 0 ? couplings_[role] : scales_[role]));
+    row_scales_[role] = 1 / (own[role] + (along.couplings ? along.couplings[role] : scales_[role]));
   }
   for (Index j = 0; j < unknowns(); ++j) column_scales_[j] = tau > 0 ? x[unknowns_[j]] : 1;
-  return factor({row_scales_.data(), column_scales_.data(), own, shared});
+  return factor(
+      {row_scales_.data(), column_scales_.data(), own, shared, nullptr, nullptr, along.alike});
 }
 
 double Linearisation::smallest_pivot() const {
   return sparse_ ? sparse_lu_.smallest_pivot() : dense_lu_.smallest_pivot();
 }
 
-void Linearisation::solve(double* b) const { sparse_ ? sparse_lu_.solve(b) : dense_lu_.solve(b); }
+void Linearisation::solve(double* b) const {
+  // In place, as no unknown comes before its place in the folded system.
+  for (std::size_t j = 0; j < leaders_.size(); ++j) b[j] = b[leaders_[j]];
+  sparse_ ? sparse_lu_.solve(b) : dense_lu_.solve(b);
+  for (Index j = folded_.size(); j-- > 0;) b[j] = b[folded_[j]];
+}
 
 void Linearisation::solve_transposed(double* b) const {
   sparse_ ? sparse_lu_.solve_transposed(b) : dense_lu_.solve_transposed(b);
@@ -219,11 +273,12 @@ void Linearisation::respond(const double* dx, double* dg) const {
   }
 }
 
-double Linearisation::relative_gain(const double* x) const {
+double Linearisation::relative_gain(const double* x, const double* scales) const {
+  if (!scales) scales = scales_.data();
   double largest = 0;
   for (int role = 0; role < shape_.roles(); ++role) {
     const Index start = shape_.start(role);
-    largest = std::max(gain(&g_[start], x + start, shape_.actions(role)) / scales_[role], largest);
+    largest = std::max(gain(&g_[start], x + start, shape_.actions(role)) / scales[role], largest);
   }
   return largest;
 }

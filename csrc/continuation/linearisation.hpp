@@ -27,9 +27,15 @@ class Linearisation {
   const std::vector<double>& scales() const { return scales_; }
 
   // Linearises at x, with its support as the active actions or with all. Throws OutOfQueries.
-  void evaluate(const double* x);
+  // If x has the symmetry `alike` of alike_actions(), so has the choice of references.
+  void evaluate(const double* x, const std::vector<Index>& alike = {});
   void evaluate_everywhere(const double* x);
   ActiveSet active;
+  // Counts one pass over the game that the caller makes. Throws OutOfQueries.
+  void read_payoffs();
+  // Each role's scale, or the size of the payoffs in play at the x last evaluated if that is far
+  // less.
+  void scales_in_play(const double* x, double* out);
 
   const double* g() const { return g_.data(); }
   const Blocks& blocks() const { return h_; }
@@ -51,12 +57,20 @@ class Linearisation {
     // One more unknown and one more equation: their column and their row, which meet in a 1.
     const double* border_column = nullptr;
     const double* border_row = nullptr;
+    // Alike actions share one unknown and one equation, and must have the same right-hand side.
+    // It goes with factor() and solve() alone, and with no border.
+    const std::vector<Index>* alike = nullptr;
   };
   // Returns the sign of the determinant, or 0 if M is singular.
   int factor(const Matrix& matrix);
   // M for the residual τ ln x - g at the x last evaluated, whose unknowns are changes of ln x, or
-  // of x itself if τ = 0. Role k's temperature is τ · units[k], or τ if that is null.
-  int factor_logit(const double* x, double tau, const double* units = nullptr);
+  // of x itself if τ = 0.
+  struct Along {
+    const double* units;      // role k's temperature is τ · units[k]
+    const double* couplings;  // as a path has last seen them, which balance the rows
+    const std::vector<Index>* alike;
+  };
+  int factor_logit(const double* x, double tau, const Along& along = {});
   double row_scale(int role) const { return row_scales_[role]; }  // as factor_logit() chose it
   double smallest_pivot() const;
   void solve(double* b) const;
@@ -77,14 +91,15 @@ class Linearisation {
   void pull_back(const double* cotangent, double* w) const;
 
   // The largest gain at x, as a fraction of that role's scale.
-  double relative_gain(const double* x) const;
+  double relative_gain(const double* x, const double* scales = nullptr) const;
 
   Index queries = 0, max_queries = Index{1} << 62;
   // The modelled time so far, by which solvers share out their effort the same way on any machine.
   double nanoseconds = 0;
 
  private:
-  void linearise(const double* x);
+  void linearise(const double* x, const std::vector<Index>& alike);
+  void fold(const std::vector<Index>* alike);
   template <class Add>
   void assemble(const Matrix& matrix, const Add& add);
   void assemble(const Matrix& matrix);
@@ -94,6 +109,8 @@ class Linearisation {
   const Index full_queries_;
   std::vector<double> scales_, g_, couplings_, row_scales_, column_scales_;
   std::vector<Index> unknowns_, references_, reference_slots_;
+  // Under a symmetry: each unknown's place in the folded system, and the first at each place.
+  std::vector<Index> folded_, leaders_;
   Blocks h_;
   DenseLu dense_lu_;
   SparseLu sparse_lu_;

@@ -10,22 +10,44 @@
 namespace nashfast {
 namespace {
 
-// Lengths are in the largest component(), which is roughly a relative change.
+// Lengths are in the largest entry of measure(), which is roughly a relative change.
 struct Limits {
   double negligible;  // an action is left out if it moves no payoff by this fraction of τ
-  double longest_step, aimed_error, accepted_error, largest_error, smallest_cosine;
+  double longest_step, largest_fall, aimed_error, accepted_error, largest_error, smallest_cosine;
   double fork_step;  // the orientation may flip only within a step this short
   int corrections;
 };
-constexpr Limits kFaithfulLimits{1e-15, 0.5, 0.01, 1e-10, 0.05, 0.9, 1e-5, 12};
-constexpr Limits kHastyLimits{0.5, 2, 0.1, 0.25, 2, -0.8, 0.02, 3};
+// By style. What a faithful path neglects and accepts shrinks with its step: see slack().
+constexpr Limits kLimits[] = {{1e-15, 0.5, 0.7, 0.01, 1e-10, 0.05, 0.9, 1e-5, 12},
+                              {0.01, 0.8, 0.8, 0.05, 0.06, 0.2, 0.8, 1e-5, 12},
+                              {0.5, 2, 0.7, 0.1, 0.25, 2, -0.8, 0.02, 3}};
+constexpr const Limits& kExactLimits = kLimits[LogitPath::kExact];
 constexpr double kShortestStep = 1e-9;
-
-const Limits& limits_of(LogitPath::Style style) {
-  return style == LogitPath::kFaithful ? kFaithfulLimits : kHastyLimits;
-}
+constexpr int kMostFailedStarts = 20;
+// No ln x is lower, however ruinous its action, so that none overflows.
+constexpr double kLowestLog = -1e100;
 
 }  // namespace
+
+void LogitPath::Vector::add(double amount, const Vector& other) {
+  tau += amount * other.tau;
+  for (std::size_t i = 0; i < z.size(); ++i) z[i] += amount * other.z[i];
+}
+
+void LogitPath::Vector::assign(double amount, const Vector& other) {
+  tau = amount * other.tau;
+  for (std::size_t i = 0; i < z.size(); ++i) z[i] = amount * other.z[i];
+}
+
+double LogitPath::Vector::inner(const Vector& other) const {
+  return tau * other.tau + dot(z.data(), other.z.data(), z.size());
+}
+
+double LogitPath::Vector::length() const {
+  double largest = std::abs(tau), total = 0;
+  for (const double entry : z) largest = std::max(largest, std::abs(entry)), total += entry;
+  return std::isfinite(total) ? largest : 1e300;
+}
 
 LogitPath::LogitPath(Linearisation& model, Style style, std::vector<double> units, double target)
     : model_(model),
@@ -33,38 +55,48 @@ LogitPath::LogitPath(Linearisation& model, Style style, std::vector<double> unit
       style_(style),
       units_(std::move(units)),
       target_(target),
-      negligible_(1e300),
       x_(shape_.size()),
       log_knees_(shape_.roles()),
       couplings_(shape_.roles()),
       weights_(shape_.size()) {
-  for (int role = 0; role < shape_.roles(); ++role) {
-    const double reach = model.scale(role) / units_[role] * shape_.count(role);
-    negligible_ = std::min(negligible_, limits_of(style).negligible / reach);
-  }
-  for (Vector* v : {&point_, &anchor_, &tangent_, &heading_, &new_tangent_, &correction_}) {
+  for (Vector* v : {&point_, &anchor_, &tangent_, &heading_, &new_tangent_, &correction_, &course_,
+                    &new_course_, &error_}) {
     v->z.resize(shape_.size());
   }
 }
 
-void LogitPath::begin(const std::vector<double>& log_prior) {
+void LogitPath::state(Archive& archive) {
+  archive(style_, units_, log_reach_, target_, alike_, log_prior_, couplings_, point_, anchor_,
+          tangent_, heading_, course_, step_, first_error_, last_error_, anchor_slack_,
+          corrections_, orientation_, failed_starts_, leaps_, aim_, landing_, shortened_);
+}
+
+void LogitPath::begin(const std::vector<double>& log_prior, std::vector<Index> alike) {
   log_prior_ = log_prior;
   log_prior_.resize(shape_.size());
+  alike_ = std::move(alike);
   anchor_.tau = 0;
+  log_reach_ = -1e300;
   for (int role = 0; role < shape_.roles(); ++role) {
     softmax(&log_prior_[shape_.start(role)], shape_.actions(role), &x_[shape_.start(role)]);
-    anchor_.tau = std::max(anchor_.tau, model_.scale(role) / units_[role]);
+    const double reach = model_.scale(role) / units_[role];
+    log_reach_ = std::max(log_reach_, std::log(reach * shape_.count(role)));
+    // Above this the logit response is a contraction, and so has one fixed point.
+    const double unique = 2.0 * shape_.players() * reach;
+    anchor_.tau = std::max(anchor_.tau, style_ == kHasty ? 0.08 * reach : unique);
     couplings_[role] = model_.scale(role);
   }
-  // A faithful path starts where the logit response is a contraction, and so has one fixed point.
-  anchor_.tau *= style_ == kFaithful ? 2.0 * shape_.players() : 0.08;
   anchor_.tau = std::max(anchor_.tau, target_);
   anchor_.z = log_prior_;
-  point_ = anchor_;
-  started_ = shortened_ = leaping_ = false;
-  landing_ = true;
-  corrections_ = failed_starts_ = leaps_ = 0;
-  step_ = 0.5 * limits_of(style_).longest_step;
+  failed_starts_ = leaps_ = 0;
+  step_ = (style_ == kFaithful ? 1 : 0.5) * kLimits[style_].longest_step;
+  aim(kFirst);
+}
+
+void LogitPath::level_prior() {
+  std::fill(log_prior_.begin(), log_prior_.end(), 0.0);
+  failed_starts_ = kMostFailedStarts;
+  aim(kFirst);
 }
 
 std::vector<double> LogitPath::profile() const {
@@ -75,8 +107,17 @@ std::vector<double> LogitPath::profile() const {
   return x;
 }
 
+// The share of its style's allowances that a point gets. Two branches that pass at a distance d
+// make the steps about that short, and an error of d² would tell them apart wrongly.
+double LogitPath::slack() const {
+  if (style_ == kHasty) return 1;
+  if (style_ == kExact || point_.tau <= target_ || aim_ == kLeap) return 0;
+  return std::min(10 * step_ * step_, 1.0);
+}
+
 void LogitPath::evaluate() {
-  const double cutoff = std::log(negligible_ * point_.tau);
+  const double negligible = std::max(slack() * kLimits[style_].negligible, kExactLimits.negligible);
+  const double cutoff = std::log(negligible) + std::log(point_.tau) - log_reach_;
   for (int role = 0; role < shape_.roles(); ++role) {
     const Index m = shape_.actions(role);
     double *z = &point_.z[shape_.start(role)], *x = &x_[shape_.start(role)], total = 0;
@@ -87,7 +128,13 @@ void LogitPath::evaluate() {
     const double shift = top + std::log(total), inverse = 1 / total;
     for (Index a = 0; a < m; ++a) z[a] -= shift, x[a] *= inverse;
   }
-  model_.evaluate(x_.data());
+  // Rounding must not break a symmetry.
+  for (std::size_t i = 0; i < alike_.size(); ++i) {
+    point_.z[i] = point_.z[alike_[i]];
+    x_[i] = x_[alike_[i]];
+  }
+  model_.evaluate(x_.data(), alike_);
+  evaluated_tau_ = point_.tau;
   model_.nanoseconds += cost::logit_step(shape_.size());
 }
 
@@ -102,10 +149,11 @@ void LogitPath::complete(const double* change, const double* residual, Vector& o
   if (model_.active.size() < shape_.size()) model_.respond(dx, dg);
   for (int role = 0; role < shape_.roles(); ++role) {
     const Index start = shape_.start(role), reference = model_.reference(role);
-    const double base = dx[reference] / x_[reference], inverse = 1 / (point_.tau * units_[role]);
+    const double base = dx[reference] / x_[reference], tau = point_.tau * units_[role];
     if (model_.active.size(role) < shape_.actions(role)) {
       for (Index i = start; i < start + shape_.actions(role); ++i) {
-        out.z[i] = base + (residual[i] + dg[i] - dg[reference]) * inverse;
+        const double felt = point_.z[i] > kLowestLog ? dg[i] - dg[reference] : 0;
+        out.z[i] = base + (residual[i] + felt) / tau;
       }
     }
     out.z[reference] = base;
@@ -113,9 +161,15 @@ void LogitPath::complete(const double* change, const double* residual, Vector& o
   for (Index j = 0; j < model_.unknowns(); ++j) out.z[model_.unknown(j)] = change[j];
 }
 
+int LogitPath::factor_within(const std::vector<Index>& alike) {
+  model_.evaluate(x_.data(), alike);
+  return model_.factor_logit(x_.data(), evaluated_tau_, {units_.data(), couplings_.data(), &alike});
+}
+
 // Newton's correction at a fixed τ, and the tangent for δ ln τ = 1. Returns the determinant's sign.
 int LogitPath::find_directions() {
-  const int sign = model_.factor_logit(x_.data(), point_.tau, units_.data());
+  const int sign =
+      model_.factor_logit(x_.data(), point_.tau, {units_.data(), couplings_.data(), &alike_});
   if (sign == 0) return 0;
   const Index n = model_.unknowns();
   const double* g = model_.g();
@@ -129,8 +183,12 @@ int LogitPath::find_directions() {
     const double level = point_.z[reference] - log_prior_[reference];
     noise_ = std::max(noise_, 1e-14 * (std::abs(g[reference]) + couplings_[role]) / tau);
     for (Index i = start; i < start + shape_.actions(role); ++i) {
+      const bool ruinous =
+          point_.z[i] < 0.01 * kLowestLog && (g[i] - g[reference]) / tau < 0.01 * kLowestLog;
+      if (ruinous) point_.z[i] = kLowestLog;
       slope[i] = -tau * (point_.z[i] - log_prior_[i] - level);
-      residual[i] = g[i] - g[reference] + slope[i];
+      residual[i] = ruinous ? 0 : g[i] - g[reference] + slope[i];
+      if (!alike_.empty()) residual[i] = residual[alike_[i]];
     }
     for (Index j = model_.first_unknown(role); j < model_.first_unknown(role + 1); ++j) {
       const Index i = model_.unknown(j);
@@ -150,9 +208,17 @@ int LogitPath::find_directions() {
 // Above its role's knee a probability moves linearly along the path, and below it the logarithm
 // does. The knee is where the entropy's curvature τ/x equals the game's.
 void LogitPath::update_knees() {
+  Scratch scratch;
+  double* in_play = nullptr;
   for (int role = 0; role < shape_.roles(); ++role) {
     if (model_.coupling(role) > 0) couplings_[role] = model_.coupling(role);
-    const double knee = 0.5 * point_.tau * units_[role] / couplings_[role];
+    // A huge payoff that is hardly played says nothing of the other actions' knees.
+    if (couplings_[role] >
+        1e8 * (std::abs(model_.g()[model_.reference(role)]) + point_.tau * units_[role])) {
+      if (!in_play) model_.scales_in_play(x_.data(), in_play = scratch.take(shape_.roles()));
+      couplings_[role] = std::min(couplings_[role], in_play[role]);
+    }
+    const double knee = (style_ == kHasty ? 0.5 : 1) * point_.tau * units_[role] / couplings_[role];
     log_knees_[role] = std::log(std::min(knee, 1.0));
     for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
       weights_[i] = 1 / (1 + std::max(log_knees_[role] - point_.z[i], 0.0));
@@ -161,24 +227,11 @@ void LogitPath::update_knees() {
 }
 
 // The relative change of a probability above the knee, and of the payoff gap far below it.
-double LogitPath::component(const Vector& change, Index i) const {
-  return weights_[i] * change.z[i] + (weights_[i] - 1) * change.tau;
-}
-
-double LogitPath::inner(const Vector& a, const Vector& b) const {
-  double sum = a.tau * b.tau;
-  for (Index i = 0; i < shape_.size(); ++i) sum += component(a, i) * component(b, i);
-  return sum;
-}
-
-double LogitPath::length(const Vector& change) const {
-  double largest = std::abs(change.tau), total = 0;
+void LogitPath::measure(const Vector& change, Vector& out) const {
+  out.tau = change.tau;
   for (Index i = 0; i < shape_.size(); ++i) {
-    const double size = std::abs(component(change, i));
-    largest = std::max(largest, size);
-    total += size;
+    out.z[i] = weights_[i] * (change.z[i] + change.tau) - change.tau;
   }
-  return std::isfinite(total) ? largest : 1e300;
 }
 
 // Linear in τ, in x above the knee and in τ ln x below it, as the path itself is at low τ.
@@ -203,98 +256,125 @@ void LogitPath::move(Vector& point, const Vector& change, double amount) const {
   point.tau *= ratio;
 }
 
+void LogitPath::aim(Aim aim) {
+  aim_ = aim;
+  point_ = anchor_;
+  corrections_ = 0;
+  landing_ = aim == kFirst;
+  if (aim == kFirst) shortened_ = false;
+}
+
 void LogitPath::predict() {
-  constexpr double kLargestFall = 0.7;
-  if (tangent_.tau < 0) step_ = std::min(step_, kLargestFall / -tangent_.tau);
+  const Limits& limits = kLimits[style_];
+  if (tangent_.tau < 0) step_ = std::min(step_, limits.largest_fall / -tangent_.tau);
   landing_ = anchor_.tau * (1 + step_ * tangent_.tau) <= target_;
   if (landing_) step_ = (target_ / anchor_.tau - 1) / tangent_.tau;
-  point_ = anchor_;
   move(point_, tangent_, step_);
   if (landing_) point_.tau = target_;
-  corrections_ = 0;
 }
 
 LogitPath::Event LogitPath::reject() {
-  if (!started_) {
-    if (++failed_starts_ > 20) return kLost;
+  if (aim_ == kFirst) {
+    if (++failed_starts_ > kMostFailedStarts) return kLost;
     anchor_.tau *= 4;
-    point_ = anchor_;
-    corrections_ = 0;
+    aim(kFirst);
     return kSearching;
   }
-  step_ = leaping_ ? 0 : 0.4 * step_;
+  if (aim_ == kAnchor) return kLost;
+  step_ = aim_ == kLeap ? 0 : 0.4 * step_;
   shortened_ = true;
-  if (step_ < (style_ == kFaithful ? kShortestStep : 1e-4)) {
+  aim(kNext);
+  if (step_ < (style_ == kHasty ? 1e-4 : kShortestStep)) {
     // Where several branches cross at once no short step converges, but a longer one clears them.
     if (style_ == kHasty || ++leaps_ > 4) return kLost;
     step_ = 1e-5 * std::pow(10, leaps_);
     tangent_ = heading_;
-    leaping_ = true;
+    measure(tangent_, course_);
+    aim_ = kLeap;
+  } else if (slack() < 0.1 * anchor_slack_ && anchor_slack_ > 1e-9) {
+    aim_ = kAnchor;
+    return kSearching;
   }
   predict();
   return kSearching;
 }
 
 LogitPath::Event LogitPath::advance() {
-  const Limits& limits = limits_of(style_);
+  const Limits& limits = kLimits[style_];
   evaluate();
   const int sign = find_directions();
   if (sign == 0) return reject();
   update_knees();
-  const double tangent_squared = inner(new_tangent_, new_tangent_);
+  measure(new_tangent_, new_course_);
+  measure(correction_, error_);
+  // Of all the corrections, which differ by the tangent, Gauss-Newton takes the shortest.
   if (!landing_) {
-    // Of all the corrections, which differ by the tangent, Gauss-Newton takes the shortest.
-    correction_.tau = -inner(correction_, new_tangent_) / tangent_squared;
-    for (Index i = 0; i < shape_.size(); ++i)
-      correction_.z[i] += correction_.tau * new_tangent_.z[i];
+    const double along = -error_.inner(new_course_) / new_course_.inner(new_course_);
+    correction_.add(along, new_tangent_);
+    error_.add(along, new_course_);
   }
-  const double error = length(correction_);
-  const bool contracting = corrections_ == 0 || error < (leaping_ ? 2 : 0.6) * last_error_;
+  const double error = error_.length();
+  const bool leaping = aim_ == kLeap;
+  const bool contracting = corrections_ == 0 || error < (leaping ? 2 : 0.6) * last_error_;
   const bool settled =
-      error <= limits.accepted_error || (!contracting && error < std::min(noise_ + 1e-8, 1e-2));
+      error <= std::max(std::sqrt(slack()) * limits.accepted_error, kExactLimits.accepted_error) ||
+      (!contracting && error < std::min(noise_ + 1e-8, 1e-2));
   if (corrections_ == 0) first_error_ = error;
-  const double largest = !started_ || leaping_ ? 2
-                         : style_ == kHasty ? limits.largest_error
-                                            : std::min(limits.largest_error, 0.25 * step_ + noise_);
+  double largest = aim_ == kNext ? limits.largest_error : 2;
+  if (aim_ == kNext && style_ != kHasty)
+    largest = std::min(largest, (style_ == kExact ? 0.25 : 0.4) * step_ + noise_);
   if (!settled &&
-      (!contracting || error > largest || corrections_ == (leaping_ ? 60 : limits.corrections))) {
+      (!contracting || error > largest || corrections_ == (leaping ? 60 : limits.corrections))) {
     return reject();
   }
   move(point_, correction_, 1);
   ++corrections_;
   last_error_ = error;
-  return settled ? accept(sign, tangent_squared) : kSearching;
+  return settled ? accept(sign) : kSearching;
 }
 
-LogitPath::Event LogitPath::accept(int sign, double tangent_squared) {
-  const Limits& limits = limits_of(style_);
+LogitPath::Event LogitPath::accept(int sign) {
+  const Limits& limits = kLimits[style_];
   // Along one branch, the sign of δτ changes exactly when the determinant's does.
-  if (!started_) orientation_ = -sign;
+  if (aim_ == kFirst) orientation_ = -sign;
   double direction = orientation_ * sign;
-  if (started_) {
-    const double cosine = direction * inner(new_tangent_, tangent_) /
-                          std::sqrt(tangent_squared * inner(tangent_, tangent_));
+  const double slack = this->slack();
+  bool fork = false;
+  double cosine = 1;
+  if (aim_ != kFirst) {
+    cosine = direction * new_course_.inner(course_) /
+             std::sqrt(new_course_.inner(new_course_) * course_.inner(course_));
     // A reversal is a jump to another branch, or a fork, which is crossed straight ahead.
-    const bool fork = leaping_ ? cosine < 0 : cosine < -0.9 && step_ < limits.fork_step;
-    if (!fork && !leaping_ && !(cosine > limits.smallest_cosine)) return reject();
-    if (fork) direction = -direction;
+    const bool leaping = aim_ == kLeap;
+    fork = leaping || (cosine < -0.9 && step_ < limits.fork_step);
+    if (!fork && !(cosine > (aim_ == kAnchor ? 0 : limits.smallest_cosine))) return reject();
+    if (fork && cosine < 0) direction = -direction;
     // A turn could dip below the target and return within one step.
     const bool turned_near_target = tangent_.tau < 0 && direction > 0 && step_ > 1e-6 &&
+                                    aim_ != kAnchor &&
                                     anchor_.tau * (1 + 1.5 * step_ * tangent_.tau) < target_;
     if (point_.tau < target_ || turned_near_target) return reject();
     orientation_ = static_cast<int>(direction) * sign;
-    const double growth = std::sqrt(limits.aimed_error / (first_error_ + 1e-12));
-    step_ = std::min(step_ * std::clamp(growth, 0.5, shortened_ ? 1.0 : 2.0), limits.longest_step);
   }
-  started_ = true;
-  shortened_ = leaping_ = false;
+  if (aim_ == kNext || aim_ == kLeap) {
+    double growth = std::sqrt(limits.aimed_error / (first_error_ + 1e-12));
+    if (style_ != kHasty && !fork) {
+      // Both the turn and the error's share of the step grow with it. Aim well within their limits.
+      growth = std::min(growth, 0.6 * std::sqrt((1 - limits.smallest_cosine) / (1.0001 - cosine)));
+      growth = std::min(growth, 0.15 * step_ / (std::max(first_error_ - noise_, 0.0) + 1e-300));
+    }
+    step_ = std::min(step_ * std::clamp(growth, 0.5, shortened_ ? 1.0 : 2.0), limits.longest_step);
+    shortened_ = false;
+  }
   anchor_ = point_;
+  anchor_slack_ = slack, sign_ = sign, crossed_fork_ = fork;
   if (anchor_.tau <= target_) return kArrived;
-  const double scale = direction / length(new_tangent_);
-  tangent_.tau = scale;
-  for (Index i = 0; i < shape_.size(); ++i) tangent_.z[i] = scale * new_tangent_.z[i];
-  if (style_ == kFaithful && step_ > 1e-3 && (step_ > 0.1 || leaps_ == 0))
+  direction /= new_course_.length();
+  tangent_.assign(direction, new_tangent_);
+  course_.assign(direction, new_course_);
+  if (style_ != kHasty && step_ > 1e-3 && (step_ > 0.1 || leaps_ == 0))
     heading_ = tangent_, leaps_ = 0;
+  aim(kNext);
   predict();
   return kNewPoint;
 }

@@ -14,34 +14,48 @@ namespace nashfast {
 
 class LogitPath {
  public:
-  // A faithful path never jumps to another branch, and its points are exact. A hasty one takes long
-  // steps with about one Jacobian each, for when any equilibrium will do.
-  enum Style { kFaithful, kHasty };
+  enum Style {
+    kExact,     // every point is exact
+    kFaithful,  // on the same branch, but only as exact as the next step needs, and at the target
+    kHasty,     // long steps that may jump to another branch, for when any equilibrium will do
+  };
   enum Event { kSearching, kNewPoint, kArrived, kLost };
 
   // Role k's temperature is tau() · units[k]. The path ends where tau() first reaches `target`.
   LogitPath(Linearisation& model, Style style, std::vector<double> units, double target = 0);
 
-  // An empty prior is uniform, and gives the principal branch.
-  void begin(const std::vector<double>& log_prior = {});
+  // An empty prior is uniform, and gives the principal branch. The path keeps the symmetry `alike`,
+  // as from alike_actions(), which the prior must have.
+  void begin(const std::vector<double>& log_prior = {}, std::vector<Index> alike = {});
+  // Goes on from the latest point with a uniform prior, which must be close to the one so far.
+  void level_prior();
+  double target() const { return target_; }
+  void set_target(double target) { target_ = target; }
+  void set_style(Style style) { style_ = style; }
+  std::vector<double>& units() { return units_; }  // a change counts from the next begin()
+  Style style() const { return style_; }
+
   // Evaluates one Jacobian.
   Event advance();
 
   // Of the latest point on the path.
   double tau() const { return anchor_.tau; }
   std::vector<double> profile() const;
+  // The sign of the Jacobian's determinant there, within the symmetry.
+  int sign() const { return sign_; }
+  // Whether another branch crossed this one in the last step, within the symmetry.
+  bool crossed_fork() const { return crossed_fork_; }
+  const std::vector<Index>& alike() const { return alike_; }
   // The profile at which the model was last evaluated, without its negligible actions.
   const std::vector<double>& evaluated() const { return x_; }
+  // After a new point: factorises its Jacobian within another symmetry, as factor_logit() does.
+  int factor_within(const std::vector<Index>& alike);
 
   // After a new point: the support and probabilities that the tangent points to at τ = 0. Returns
   // how ambiguous that support is: near 0 when every action is plainly in or plainly out.
   double extrapolate(double* x) const;
 
-  void state(Archive& archive) {
-    archive(log_prior_, log_knees_, couplings_, weights_, point_, anchor_, tangent_, heading_,
-            step_, first_error_, last_error_, corrections_, orientation_, failed_starts_, leaps_,
-            started_, landing_, shortened_, leaping_);
-  }
+  void state(Archive& archive);
 
  private:
   // A point (ln x, τ), or a change (δ ln x, δ ln τ) of one.
@@ -49,31 +63,43 @@ class LogitPath {
     std::vector<double> z;
     double tau = 0;
     void state(Archive& archive) { archive(z, tau); }
+    double inner(const Vector& other) const;
+    double length() const;
+    void add(double amount, const Vector& other);
+    void assign(double amount, const Vector& other);
   };
+  // What the corrector is converging to: the first point, the latest one again but more exactly,
+  // the next one, or one beyond a crossing of several branches.
+  enum Aim { kFirst, kAnchor, kNext, kLeap };
+
+  double slack() const;
   void evaluate();
   int find_directions();
   void complete(const double* change, const double* residual, Vector& out);
-  double component(const Vector& change, Index i) const;
-  double inner(const Vector& a, const Vector& b) const;
-  double length(const Vector& change) const;
+  void measure(const Vector& change, Vector& out) const;
   void move(Vector& point, const Vector& change, double amount) const;
   void update_knees();
-  Event accept(int sign, double tangent_squared);
+  Event accept(int sign);
   Event reject();
   void predict();
+  void aim(Aim aim);
 
   Linearisation& model_;
   const Shape& shape_;
-  const Style style_;
-  const std::vector<double> units_;
-  const double target_;
-  double negligible_;
+  Style style_;
+  std::vector<double> units_;
+  double target_;
+  double log_reach_ = 0;  // of the most that a probability can move a payoff, in units of τ
+  std::vector<Index> alike_;
   std::vector<double> log_prior_, x_, log_knees_, couplings_, weights_;
   Vector point_, anchor_, tangent_, new_tangent_, correction_;
-  Vector heading_;  // the last tangent from before the steps grew short
-  double step_ = 0, first_error_ = 0, last_error_ = 0, noise_ = 0;
-  int corrections_ = 0, orientation_ = 0, failed_starts_ = 0, leaps_ = 0;
-  bool started_ = false, landing_ = false, shortened_ = false, leaping_ = false;
+  Vector course_, new_course_, error_;  // the last three, each as measured where it was found
+  Vector heading_;                      // the last tangent from before the steps grew short
+  double step_ = 0, first_error_ = 0, last_error_ = 0, noise_ = 0, anchor_slack_ = 0,
+         evaluated_tau_ = 0;
+  int corrections_ = 0, orientation_ = 0, sign_ = 0, failed_starts_ = 0, leaps_ = 0;
+  Aim aim_ = kFirst;
+  bool landing_ = false, shortened_ = false, crossed_fork_ = false;
 };
 
 }  // namespace nashfast

@@ -33,7 +33,7 @@ bool admit_best_replies(Linearisation& model, double* x) {
   return admitted;
 }
 
-bool take_step(Linearisation& model, double* x) {
+bool take_step(Linearisation& model, const double* scales, double* x) {
   const Shape& shape = model.shape();
   const Index n = model.unknowns();
   Scratch scratch;
@@ -51,7 +51,7 @@ bool take_step(Linearisation& model, double* x) {
       }
     }
   };
-  for (int role = 0; role < shape.roles(); ++role) row_scale[role] = 1 / model.scale(role);
+  for (int role = 0; role < shape.roles(); ++role) row_scale[role] = 1 / scales[role];
   measure();
 
   double size = 0, typical = 1;
@@ -61,8 +61,7 @@ bool take_step(Linearisation& model, double* x) {
     for (Index j = 0; j < n; ++j) size = std::max(std::abs(step[j]), size);
   }
   for (int role = 0; role < shape.roles(); ++role) {
-    if (model.coupling(role) > 0)
-      typical = std::min(typical, model.coupling(role) / model.scale(role));
+    if (model.coupling(role) > 0) typical = std::min(typical, model.coupling(role) / scales[role]);
   }
   // Close to a continuum the matrix is singular by about the residual, and Newton's step is wild.
   const double weakest =
@@ -71,7 +70,7 @@ bool take_step(Linearisation& model, double* x) {
     for (int role = 0; role < shape.roles(); ++role) {
       // The payoffs in play set the scale, unless they differ only by rounding.
       const double coupling = model.coupling(role);
-      if (coupling > 1e-13 * model.scale(role)) row_scale[role] = 1 / coupling;
+      if (coupling > 1e-13 * scales[role]) row_scale[role] = 1 / coupling;
     }
     measure();
     if (!model.solve_damped({row_scale}, std::max(0.1 * squared, 1e-14 * n), step)) return false;
@@ -122,12 +121,14 @@ bool newton_on_support(Linearisation& model, double* x, int patience) {
   Scratch scratch;
   double* trial = scratch.take(size);
   double* best_g = scratch.take(size);
+  double* scales = scratch.take(shape.roles());
   std::copy_n(x, size, trial);
   double best = Tolerance::kNone;
   for (int step = 0; step < kMostSteps; ++step) {
     if (size > 200) poll_interrupt();
     model.evaluate(trial);
-    const double reached = model.relative_gain(trial);
+    if (step == 0) model.scales_in_play(trial, scales);
+    const double reached = model.relative_gain(trial, scales);
     const bool halved = reached < 0.5 * best;
     if (reached < best || step == 0) {
       best = reached;
@@ -139,7 +140,7 @@ bool newton_on_support(Linearisation& model, double* x, int patience) {
         (--patience < 0 || (best < 1e-13 && meets(model.game(), x, best_g, kToRoundingError))))
       break;
     if (admit_best_replies(model, trial)) model.evaluate(trial);
-    if (!take_step(model, trial)) break;
+    if (!take_step(model, scales, trial)) break;
   }
   if (!(best <= kToRoundingError.of_range)) return false;
 

@@ -56,6 +56,8 @@ constexpr double logit_step(double actions) { return 40 * actions; }
 constexpr double judge_chunk(double payoffs) { return 5e3 + 2 * kReadPayoff * payoffs; }
 // Chosen: progress is reported, and checkpoints can be written, about five times a second.
 constexpr double kLongestChunk = 2e8;
+// Chosen: a run that is shorter than this has no progress worth keeping.
+constexpr double kShortestChunk = 2e6;
 // Chosen: reading the clock then takes under a thousandth of the time.
 constexpr double kBetweenPolls = 1e5;
 

@@ -77,14 +77,15 @@ void Collection::classify(Equilibrium& equilibrium) {
   const Shape& shape = game_.shape();
   const double* x = equilibrium.x.data();
   model_.evaluate(x);
-  std::vector<double> row_scale(shape.roles()), magnitudes(shape.size());
-  for (int role = 0; role < shape.roles(); ++role) row_scale[role] = 1 / model_.scale(role);
+  std::vector<double> scales(shape.roles()), row_scale(shape.roles()), magnitudes(shape.size());
+  model_.scales_in_play(x, scales.data());
+  for (int role = 0; role < shape.roles(); ++role) row_scale[role] = 1 / scales[role];
   if (model_.unknowns() > 0) {
     model_.factor({row_scale.data()});
     for (int role = 0; role < shape.roles(); ++role) {
       // The payoffs in play set the scale, unless they differ only by rounding.
       const double coupling = model_.coupling(role);
-      if (coupling > 1e-13 * model_.scale(role)) row_scale[role] = 1 / coupling;
+      if (coupling > 1e-13 * scales[role]) row_scale[role] = 1 / coupling;
     }
     equilibrium.singular =
         model_.factor({row_scale.data()}) == 0 || model_.smallest_pivot() < 1e-10;

@@ -2,8 +2,6 @@
 // (McKelvey and Palfrey, 1995).
 #pragma once
 
-#include <memory>
-
 #include "continuation/logit_path.hpp"
 #include "solvers/solver.hpp"
 
@@ -20,26 +18,36 @@ class PrincipalBranch final : public Solver {
   // If recorded: each point's τ, followed by its profile.
   const std::vector<double>& points() const { return points_; }
 
-  // The run is short and repeatable, so resuming is starting again.
-  std::vector<Field> state() override { return {}; }
+  // Whether another branch has met this one, so that the way on was a choice.
+  bool forked() const { return forked_; }
+
+  void progress(Archive& archive) override;
 
  private:
   bool offers_start() const override { return false; }
-  double step_nanoseconds() const override { return model_.nanoseconds / (iterations_ + 1) + 1e3; }
-  Index chunk_steps() const override { return 1 + static_cast<Index>(1e8 / step_nanoseconds()); }
+  double step_nanoseconds() const override { return last_step_; }
+  Index chunk_steps() const override { return Index{1} << 40; }
   Outcome step(Index queries_left) override;
   Outcome follow();
-  void begin_tilted();
-  bool near_limit() const;
+  Outcome recover();
+  void begin(std::vector<Index> alike);
+  bool warm_large_players();
+  void watch_for_forks();
+  double smallest_scale();
+  bool near_limit();
   bool jump_to_limit(double farthest);
-  void record(double tau);
 
   Linearisation model_;
   LogitPath path_;
-  const bool to_limit_, records_;
-  bool arrived_ = false;
+  const double target_;
+  const bool records_;
+  bool begun_ = false, arrived_ = false, forked_ = false, tilted_ = false;
   int tilts_ = 0;
-  double next_try_;
+  double next_try_ = 0, next_pause_, last_step_ = 1e3;
+  // A lesser symmetry, and the signs that the determinant has outside it and outside the path's.
+  std::vector<Index> less_alike_;
+  int signs_[2] = {};
+  bool watching_ = false;
   std::vector<double> points_;
 };
 

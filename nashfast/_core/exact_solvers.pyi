@@ -21,6 +21,7 @@ def solve_many(
 
 class PrincipalBranch(Solver):
     arrived: bool
+    forked: bool
     tau: float
     def __init__(self, game: Game, tau: float, record: bool, /) -> None: ...
     def points(self) -> Floats: ...

@@ -22,22 +22,32 @@ from ..games.base import Game
 _INSTEAD = "solve with SGD(tau=...)"
 
 
+class _BranchRun(CompiledRun):
+    _solver: _core.PrincipalBranch
+
+    def advance(self, seconds: float, max_queries: int) -> Chunk:
+        chunk = super().advance(seconds, max_queries)
+        chunk.forked = self._solver.forked
+        return chunk
+
+
 @dataclass(frozen=True)
 class Logit(Method):
     """The limit of the principal logit branch as τ falls to 0: the equilibrium that Gambit selects.
 
-    Where the branch forks, as it may in a symmetric game, it goes straight on. Where there is no
-    way straight on, a tiny bias in its start chooses.
+    Where the branch forks, as it may in a game with ties, it keeps the game's symmetries and goes
+    straight on. If there is no way straight on, a tiny bias chooses. The Solution is then `forked`.
     """
 
     _tolerance = TO_ROUNDING_ERROR
     _takes_start = False
+    _state_version = 2
 
     def _begin(self, problem: Problem) -> Run:
         kernel = problem.game._exact("Logit", instead="the default method")
         if problem.start is not None:
             raise ValueError("start: Logit takes none, as its branch begins at the uniform profile")
-        return CompiledRun(_core.PrincipalBranch(kernel, 0.0, False), problem)
+        return _BranchRun(_core.PrincipalBranch(kernel, 0.0, False), problem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +55,14 @@ class LogitPath(Picklable):
     """Points along the principal branch, from λ = 0 to just short of its limit.
 
     `profiles` is a batch: one (points, actions) array for each role. λ may fall along the way.
+    `forked` says that another branch met this one.
     """
 
     taus: Floats
     profiles: Profile
     player_labels: tuple[str, ...]
     action_labels: tuple[tuple[str, ...], ...]
+    forked: bool = False
 
     @property
     def lambdas(self) -> Floats:
@@ -97,7 +109,7 @@ def qre_path(game: Any, *, max_time: float | None = None, threads: int | None = 
     uniform = np.repeat(1 / np.array(game.shape), game.shape)
     points = np.concatenate([[math.inf], uniform, branch.points()]).reshape(-1, 1 + len(uniform))
     batch = profiles.split(game.shape, points[:, 1:])
-    return LogitPath(points[:, 0], batch, game.player_labels, game.action_labels)
+    return LogitPath(points[:, 0], batch, game.player_labels, game.action_labels, branch.forked)
 
 
 class _Arrival(Criterion):
@@ -116,7 +128,7 @@ def _follow(
 ) -> tuple[_core.PrincipalBranch, Solution]:
     branch = _core.PrincipalBranch(game._kernel, tau, record)
     problem = Problem(game, game._kernel, TO_ROUNDING_ERROR, None, 0, checks.threads(threads))
-    chunk, history = iterate(CompiledRun(branch, problem), _Arrival(branch), budget)
+    chunk, history = iterate(_BranchRun(branch, problem), _Arrival(branch), budget)
     if not branch.arrived:
         notify(
             f"the logit branch was followed only to tau = {branch.tau:.6g} ({chunk.status})",

@@ -41,6 +41,7 @@ class Solution(Picklable):
     simulator it is an estimate, and `upper_bound` holds with 95% confidence: by a normal
     approximation unless `rigorous`. `payoffs` has the expected payoff of a player of each role.
     `tau` is the temperature that it was solved at, and 0 for a Nash equilibrium.
+    `forked` says that the logit branch met another on the way here, so that it could end elsewhere.
     """
 
     profile: Profile
@@ -54,6 +55,7 @@ class Solution(Picklable):
     rigorous: bool = True
     cells: Any = None
     tau: float = 0.0
+    forked: bool = field(default=False, kw_only=True)
     _labels: Labels | None = field(default=None, kw_only=True)
     _rows: tuple[HistoryRow, ...] = field(default=(), kw_only=True)
     _sampled: bool = field(default=False, kw_only=True)  # whether the figures are statistical
@@ -109,6 +111,8 @@ class Solution(Picklable):
         if self._sampled or self.upper_bound != self.exploitability:
             basis = "" if self.rigorous else " (normal approximation, not rigorous)"
             headline += f", at most {self.upper_bound:.3g} with 95% confidence{basis}"
+        if self.forked:
+            headline += "; the logit branch forked, and this is one of its ways"
         # A payoff no larger than an exact answer's rounding errors is zero.
         noise = 4 * self.exploitability if self.exploitability < 1e-14 else 0
         payoffs = np.where(abs(self.payoffs) <= noise, 0, self.payoffs)

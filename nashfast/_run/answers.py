@@ -27,6 +27,8 @@ def to_solution(
         fields["tau"] = tau
     if chunk.cells is not None:
         fields["cells"] = chunk.cells
+    if chunk.forked:
+        fields["forked"] = True
     if type(payoffs) is Bound:
         fields["payoffs"], fields["upper_bound"], fields["rigorous"] = payoffs
         fields["_sampled"] = True

@@ -84,6 +84,7 @@ class Chunk:
     verdict: Verdict | None = None  # if the run has it at hand
     cells: Any = None
     idle: bool = False  # whether it could pay for no step, so that nothing else should be spent
+    forked: bool = False
 
 
 class Run(Protocol):
