@@ -14,8 +14,9 @@ namespace nashfast {
 namespace {
 
 constexpr Index kAttempts = 4, kRefinements = 2;
-// A path on a grid takes one or two, and the longest seen, in a zero-sum game, eight.
-constexpr Index kMostPivotsPerAction = 16;
+// A path on a grid takes one or two, and the longest seen in a zero-sum game eight. Only there is
+// an end certain to be near: elsewhere a path that runs long shows that the game is no grid.
+constexpr Index kMostPivotsPerAction = 16, kMostPivotsOnGrid = 5;
 // With fewer actions, the path from nothing is shorter than the first-order method.
 constexpr Index kLeastForPrimalDual = 64, kPrimalDualSteps = 80;
 // A payoff this many times the usual size is as good as infinite, and more would overflow.
@@ -52,7 +53,10 @@ class BonusSearch final : public Search {
       progress = path_.step();
     model_.nanoseconds += (path_.exchanges() - before) * cost::exchange(m_, n_);
     pivots_left_ -= path_.exchanges() - before;
-    if (progress != BonusPath::Progress::kUnderWay || pivots_left_ <= 0) finish(findings);
+    const bool under_way = progress == BonusPath::Progress::kUnderWay;
+    if (under_way && pivots_left_ > 0) return;
+    const bool ran_long = under_way && ratio_ == 0 && refinements_ == 0;
+    ran_long ? void(attempt_ = std::min(attempt_ + 2, kAttempts)) : finish(findings);
   }
 
   void state(Archive& archive) override {
@@ -87,7 +91,8 @@ class BonusSearch final : public Search {
     const Stream stream = Stream{}.child(attempt_);
     ratio_ > 0 && !x_.empty() ? path_.begin_near(x_.data(), stream) : path_.begin(stream);
     model_.nanoseconds += (path_.exchanges() - before) * cost::exchange(m_, n_);
-    refinements_ = 0, pivots_left_ = kMostPivotsPerAction * (m_ + n_);
+    refinements_ = 0,
+    pivots_left_ = (ratio_ > 0 ? kMostPivotsPerAction : kMostPivotsOnGrid) * (m_ + n_);
   }
 
   // Returns whether there is a profile. The model is left at it.

@@ -40,9 +40,10 @@ void normalise(double* v, Index length) {
 
 bool has_similar_actions(const DenseTable& table) {
   // Differences of rows, so that actions which are simply better than others do not count.
-  constexpr Index kDifferences = 8;
+  constexpr Index kDifferences = 16;
   const Index m = table.shape().actions(0), contexts = table.joint_actions() / m;
   const Index length = std::min<Index>(m, 64);
+  if (m < 10 || contexts < 2) return false;
   Scratch scratch;
   double* rows = scratch.take(kDifferences * length);
   double squared_correlations = 0;
@@ -57,8 +58,10 @@ bool has_similar_actions(const DenseTable& table) {
     for (Index l = 0; l < k; ++l)
       squared_correlations += std::pow(dot(row, rows + l * length, length), 2);
   }
-  // Between independent rows the mean is 1 / length.
-  return squared_correlations / (kDifferences * (kDifferences - 1) / 2) > 0.02 + 2.0 / length;
+  // Beyond what independent rows have, auctions and price wars show 0.07 to 0.3, and random tables
+  // under 0.04, even with copied actions.
+  const double mean = squared_correlations / (kDifferences * (kDifferences - 1) / 2);
+  return mean - 1.0 / (length - 1) > 0.04;
 }
 
 double zero_sum_ratio(const DenseTable& table) {
