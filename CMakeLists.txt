@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18...3.31)
 project(nashfast LANGUAGES CXX)
 
-option(NASHFAST_OPENMP "Thread the kernels with OpenMP, where the compiler has it" ON)
+option(NASHFAST_OPENMP "Follow OpenMP's limit on threads, which threadpoolctl sets" ON)
 option(NASHFAST_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 # Faster from nothing, as pip builds, and slower after an edit.
 string(COMPARE NOTEQUAL "${SKBUILD}" "" pip_is_building)
@@ -57,6 +57,15 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND NOT CMAKE_OSX_ARCHITE
   target_compile_definitions(kernels PRIVATE NASHFAST_X86)
   set_source_files_properties(csrc/simd/avx2.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
     COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:MSVC>,/arch:AVX2,-mavx2;-mfma;-ffp-contract=fast>")
+  set_source_files_properties(csrc/simd/avx512.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+    COMPILE_OPTIONS
+    "$<IF:$<CXX_COMPILER_ID:MSVC>,/arch:AVX512,-mavx512vl;-mavx512dq;-mfma;-ffp-contract=fast>")
+endif()
+if(NOT MSVC)
+  set_source_files_properties(csrc/simd/neon.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+    COMPILE_OPTIONS -ffp-contract=fast)
+  set_source_files_properties(csrc/simd/eight_lanes.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+    COMPILE_OPTIONS "-O1;-Wno-psabi")
 endif()
 
 # The bindings are slow to compile, and of them only the reading of arrays is hot.

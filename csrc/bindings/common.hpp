@@ -26,6 +26,28 @@ struct Registration {
   explicit Registration(void (*bind)(py::module_&), Stage stage = kRest);
 };
 
+// Once the interpreter is shutting down, Python ends a daemon thread that wants the GIL by
+// unwinding its stack. That would crash in our destructors, so with these three the thread sleeps
+// instead.
+class WithoutGil {
+ public:
+  WithoutGil();
+  ~WithoutGil();
+
+ private:
+  PyThreadState* outer_;
+};
+// For the thread that called run(), whether or not it holds the GIL.
+class WithGil {
+ public:
+  WithGil();
+  ~WithGil();
+
+ private:
+  bool was_released_;
+};
+py::object call_python(py::handle function, const py::tuple& arguments);
+
 // Raises KeyboardInterrupt, or whatever a signal handler raises. The GIL need not be held.
 void check_signals();
 
@@ -33,7 +55,7 @@ void check_signals();
 template <class Kernel>
 auto run(int threads, const Kernel& kernel,
          double seconds = std::numeric_limits<double>::infinity()) {
-  const py::gil_scoped_release release;
+  const WithoutGil released;
   const Execution execution(threads, check_signals, seconds);
   return kernel();
 }

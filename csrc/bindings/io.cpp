@@ -14,8 +14,8 @@ namespace {
 
 io::Source source_of(const py::function& read) {
   return [&read](char* buffer, std::size_t size) {
-    const py::gil_scoped_acquire acquire;
-    const py::bytes block = read(size);
+    const WithGil held;
+    const py::bytes block = call_python(read, py::make_tuple(size));
     const std::string_view text = block;
     if (text.size() > size) throw py::value_error("the stream gave more bytes than were asked for");
     std::memcpy(buffer, text.data(), text.size());
@@ -48,8 +48,8 @@ void write_listing(const DenseGame& game, bool by_player, const std::string& bef
     offsets.push_back(game.offset(player));
   }
   const io::Sink sink = [&](std::string_view text) {
-    const py::gil_scoped_acquire acquire;
-    write(py::bytes(text));
+    const WithGil held;
+    call_python(write, py::make_tuple(py::bytes(text)));
   };
   const auto order = by_player ? io::Order::kByPlayer : io::Order::kByJointAction;
   run(0, [&] { io::write_listing(*game.table(), offsets, order, before, after, sink); });

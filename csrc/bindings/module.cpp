@@ -1,5 +1,6 @@
 // The extension module: its registry of bindings, its errors, and facts about this machine.
 #include "bindings/common.hpp"
+#include "core/machine.hpp"
 #include "core/memory.hpp"
 #include "simd/kernels.hpp"
 
@@ -18,6 +19,15 @@ void bind_module(py::module_& m) {
   py::register_exception<TooLarge>(
       m, "TooLargeError",
       py::make_tuple(py::handle(PyExc_ValueError), py::handle(PyExc_MemoryError)));
+  py::register_local_exception_translator([](std::exception_ptr error) {
+    try {
+      std::rethrow_exception(error);
+    } catch (const std::bad_alloc&) {
+      const std::string message = "out of memory: could not get the work space for this call";
+      PyErr_SetString(PyExc_MemoryError, (message + kMemoryAdvice).c_str());
+    }
+  });
+  m.def("read_container_limits", read_container_limits);
   m.def("require_memory", require_memory);
   m.def("default_threads", default_threads);
   m.def("has_openmp", has_openmp);

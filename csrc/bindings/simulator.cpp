@@ -76,11 +76,11 @@ class PythonSimulator final : public Simulator {
 
  private:
   void answer(const Calls& calls) const override {
-    const py::gil_scoped_acquire acquire;
+    const WithGil held;
     const py::object handle = py::cast(OpenCalls(*this, calls));
     OpenCalls& open = handle.cast<OpenCalls&>();
     try {
-      make_calls_(handle);
+      call_python(make_calls_, py::make_tuple(handle));
     } catch (...) {
       open.close();
       throw;

@@ -38,8 +38,8 @@ std::unique_ptr<SymmetricGame> from_rows(const std::vector<Index>& actions,
   if (!(denominator >= 1)) throw py::value_error("denominator: expected at least 1");
   const Shape shape(actions, players);
   const auto fill = [&](const Configurations&, int role, Index first, Index count, double* out) {
-    const py::gil_scoped_acquire acquire;
-    const Doubles values(rows(role, first, count));
+    const WithGil held;
+    const Doubles values(call_python(rows, py::make_tuple(role, first, count)));
     if (values.size() != count * shape.actions(role)) throw py::value_error("rows: wrong size");
     std::copy_n(values.data(), values.size(), out);
   };

@@ -4,15 +4,14 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
+#include <new>
 #include <vector>
 
+#include "core/machine.hpp"
 #include "core/shape.hpp"
 
-#if defined(_WIN32)
-#include <windows.h>
-#else
+#if !defined(_WIN32)
 #include <sys/mman.h>
-#include <unistd.h>
 #endif
 #if defined(__SANITIZE_ADDRESS__)
 #include <sanitizer/asan_interface.h>
@@ -26,25 +25,6 @@ constexpr std::size_t kHugePage = 2 << 20;
 constexpr std::size_t kFirstBlock = 256 << 10;
 constexpr std::size_t kLargestKeptBlock = 64 << 20;
 
-double memory_limit() {
-#if defined(_WIN32)
-  MEMORYSTATUSEX status{sizeof status};
-  GlobalMemoryStatusEx(&status);
-  return static_cast<double>(status.ullTotalPhys);
-#else
-  double limit = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (std::FILE* file = std::fopen(path, "r")) {
-      double bytes;
-      if (std::fscanf(file, "%lf", &bytes) == 1) limit = std::min(limit, bytes);
-      std::fclose(file);
-    }
-  }
-  return limit;
-#endif
-}
-
 std::string describe_bytes(double bytes) {
   if (!std::isfinite(bytes)) return "more than 1e308 bytes";
   char text[48];
@@ -55,10 +35,12 @@ std::string describe_bytes(double bytes) {
 }  // namespace
 
 void require_memory(double bytes, const std::string& what) {
-  static const double limit = memory_limit();
+  static const double installed = machine_bytes();
+  const double limit = std::min(installed, container_limits().bytes);
   if (!(bytes <= limit)) {
     throw TooLarge(what + " is too large: it needs " + describe_bytes(bytes) +
-                   " of memory, and this machine has " + describe_bytes(limit));
+                   " of memory, and this machine has " + describe_bytes(limit) +
+                   (limit < installed ? " for this container" : ""));
   }
 }
 
@@ -70,7 +52,10 @@ void require_table(double bytes, const char* kind, double payoffs) {
 
 Buffer::Buffer(std::size_t bytes) : bytes_(bytes) {
   const std::size_t alignment = bytes >= 2 * kHugePage ? kHugePage : kCacheLine;
-  owner_.reset(new char[bytes + alignment + kCacheLine]);
+  owner_.reset(new (std::nothrow) char[bytes + alignment + kCacheLine]);
+  if (!owner_)
+    throw TooLarge("out of memory: could not get another " + describe_bytes(1.0 * bytes) +
+                   kMemoryAdvice);
   const auto address = reinterpret_cast<std::uintptr_t>(owner_.get());
   data_ = owner_.get() + (alignment - address % alignment) % alignment;
 #if defined(MADV_HUGEPAGE)

@@ -6,6 +6,7 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "core/types.hpp"
 
@@ -14,6 +15,11 @@ namespace nashfast {
 struct TooLarge : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
+
+constexpr char kMemoryAdvice[] =
+    ". Free some memory, raise the process's limit, or use a smaller game: float32 payoffs take "
+    "half as "
+    "much, and symmetric, sparse and polymatrix games far less";
 
 // Throws TooLarge, with the size, if `bytes` exceeds this machine's or container's memory.
 void require_memory(double bytes, const std::string& what);
@@ -38,6 +44,35 @@ class Buffer {
   char* data_ = nullptr;
   std::size_t bytes_ = 0;
 };
+
+// A vector that begins on a cache line, so that no padded row of it straddles two in one load.
+// The standard's aligned new takes several times as long as this.
+template <class T>
+struct AlignedAllocator {
+  using value_type = T;
+  AlignedAllocator() = default;
+  template <class U>
+  AlignedAllocator(AlignedAllocator<U>) {}
+
+  T* allocate(std::size_t count) {
+    char* block = new char[count * sizeof(T) + 64];
+    const char gap = static_cast<char>(64 - reinterpret_cast<std::uintptr_t>(block) % 64);
+    block[gap - 1] = gap;
+    return reinterpret_cast<T*>(block + gap);
+  }
+  void deallocate(T* values, std::size_t) {
+    char* first = reinterpret_cast<char*>(values);
+    delete[] (first - first[-1]);
+  }
+  // resize() leaves new values uninitialised.
+  template <class U>
+  void construct(U* place) {
+    ::new (static_cast<void*>(place)) U;
+  }
+  bool operator==(AlignedAllocator) const { return true; }
+  bool operator!=(AlignedAllocator) const { return false; }
+};
+using AlignedVector = std::vector<double, AlignedAllocator<double>>;
 
 // Temporary arrays from this thread's stack of blocks, all released when the Scratch dies.
 // Only the newest Scratch of a thread may hand out arrays. A vector load may overrun any of them.

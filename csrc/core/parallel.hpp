@@ -1,4 +1,7 @@
-// Threads, deadlines and interruption. This is the only place that uses OpenMP.
+// Threads, deadlines and interruption.
+//
+// The threads are our own. OpenMP's would hang a forked child if any library had used them in the
+// parent. Where OpenMP is linked, it only holds the limit, so that threadpoolctl can set it.
 #pragma once
 
 #include <exception>
@@ -8,15 +11,16 @@
 
 namespace nashfast {
 
-// OpenMP's current limit: 1 in a forked child, and in a build without OpenMP.
+// 1 in a forked child. Otherwise what threadpoolctl or OMP_NUM_THREADS says, or else the cores that
+// the machine and the container allow.
 int default_threads();
 bool has_openmp();
 double seconds_now();
 
 struct OutOfTime : std::exception {};
 
-// How the kernels called from this thread run, for as long as this lives. Without one, as in a
-// worker thread, they run serially and are never interrupted.
+// How the kernels called from this thread run, for as long as this lives. Without one,
+// they run serially and are never interrupted.
 class Execution {
  public:
   // `check_signals` may throw, and is called a few times a second. `threads` 0 is the default.
@@ -28,6 +32,7 @@ class Execution {
 
  private:
   friend void poll_interrupt();
+  friend class Job;
   friend void run_tasks(Index, double, void (*)(const void*, Index), const void*);
 
   int threads_;
@@ -36,7 +41,20 @@ class Execution {
   Execution* outer_;
 };
 
+// Postpones this thread's deadline while it lives, so that a short piece of work can end whole.
+class Grace {
+ public:
+  explicit Grace(double seconds);
+  ~Grace();
+  Grace(const Grace&) = delete;
+  Grace& operator=(const Grace&) = delete;
+
+ private:
+  double before_;
+};
+
 // Throws OutOfTime past the deadline, or whatever a pending signal raises. Costs a clock read.
+// It stops a task of parallel_for() on any thread.
 void poll_interrupt();
 
 void run_tasks(Index count, double work, void (*task)(const void*, Index), const void* closure);
@@ -76,6 +94,9 @@ void sum_in_parts(Index parts, double work, Index size, double* out, const Add& 
     }
   });
 }
+
+// In pieces if they are many, as the first touch of gigabytes takes seconds.
+void assign_zeros(AlignedVector& values, Index count);
 
 // The first of `total` items that belongs to `part` of `parts` nearly equal ones.
 inline Index part_start(Index total, Index parts, Index part) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/memory.hpp"
+#include "core/parallel.hpp"
 #include "core/simplex.hpp"
 #include "simd/kernels.hpp"
 
@@ -57,7 +57,7 @@ void Blocks::lay_out(const Game& game, const ActiveSet& active) {
   }
   if (size > static_cast<Index>(values.size())) {
     require_memory(8.0 * size, "the Jacobian");
-    values.resize(size);
+    assign_zeros(values, size);
   }
 }
 

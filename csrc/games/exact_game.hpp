@@ -1,6 +1,7 @@
 // Exact expectations: deviation payoffs g, and their derivatives by the profile.
 #pragma once
 
+#include "core/memory.hpp"
 #include "games/game.hpp"
 #include "simd/padding.hpp"
 
@@ -32,7 +33,7 @@ struct Blocks {
   };
   std::vector<Block> list;   // by role, then by other
   std::vector<Index> first;  // each role's first block in the list, and one more for its end
-  std::vector<double> values;
+  AlignedVector values;
 
   // Makes room, not zeroed, for both blocks of each of the game's pairs.
   void lay_out(const Game& game, const ActiveSet& active);

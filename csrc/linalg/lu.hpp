@@ -4,9 +4,11 @@
 
 #include <vector>
 
-#include "core/types.hpp"
+#include "core/memory.hpp"
 
 namespace nashfast {
+
+struct LuFactors;
 
 // A square matrix by columns, which can be replaced by its LU factors.
 class DenseLu {
@@ -32,15 +34,15 @@ class DenseLu {
   bool solve_damped(double damping, double* b) const;
 
  private:
-  void factor_columns(Index first, Index last);
-  void factor_panel(Index first, Index last);
+  LuFactors factors() const;
+  Index factor_columns(Index first, Index last);
   void eliminate(Index first, Index last, Index from, Index to);
   void update(Index row, Index row_end, Index first, Index last, Index from, Index to);
 
   Index size_ = 0, stride_ = 0;
-  std::vector<double> values_, inverse_pivots_;
+  AlignedVector values_;
+  std::vector<double> inverse_pivots_;
   std::vector<Index> swaps_;
-  int sign_ = 0;
   double smallest_pivot_ = 0;
 };
 

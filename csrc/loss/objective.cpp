@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "core/memory.hpp"
+#include "core/cost.hpp"
+#include "core/parallel.hpp"
 #include "core/simplex.hpp"
 
 namespace nashfast {
@@ -71,12 +72,14 @@ void dense_jacobian(const ExactGame& game, const double* x, double* out) {
   std::vector<double> g(size);
   Blocks h;
   game.contract(x, ActiveSet::everything(shape), g.data(), h);
-  std::fill_n(out, size * size, 0.0);
+  for_each_run(size * size, 1 << 20, cost::kCopyPayoff * size * size,
+               [&](Index first, Index count) { std::fill_n(out + first, count, 0.0); });
   for (const Blocks::Block& block : h.list) {
     const Index m = shape.actions(block.role);
     const double offset = game.offset(block.role) * shape.opponents(block.role, block.other);
     double* corner = out + shape.start(block.role) * size + shape.start(block.other);
     for (Index a = 0; a < m; ++a) {
+      if (a % 256 == 255) poll_interrupt();
       for (Index b = 0; b < shape.actions(block.other); ++b) {
         corner[a * size + b] = h.values[block.start + b * padded(m) + a] + offset;
       }

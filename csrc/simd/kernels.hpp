@@ -25,9 +25,30 @@ struct TableKernels {
   void (*widen)(const void* table, Index first, Index length, double* out);
 };
 
+// A square matrix by columns, with zeros up to padded(size) rows and columns, and its pivots.
+struct LuFactors {
+  double* values;
+  Index size, stride;
+  Index* swaps;
+  double* inverse_pivots;  // padded with zeros
+};
+
+// `first` and `from` are padded lengths, as are `last` and `to` unless they are the size.
+struct LuKernels {
+  // Factorises columns [first, last) from row `first` down, and swaps whole rows. Returns `last`,
+  // or else the column whose pivot is 0 or not finite.
+  Index (*factor)(LuFactors lu, Index first, Index last);
+  // Applies the inverse of L's diagonal block [first, last) to the columns [from, to).
+  void (*eliminate)(LuFactors lu, Index first, Index last, Index from, Index to);
+  // With L U or its transpose, without the swaps. b is padded with zeros.
+  void (*solve)(LuFactors lu, double* b);
+  void (*solve_transposed)(LuFactors lu, double* b);
+};
+
 struct Kernels {
   const char* name;
   TableKernels table[kStorageKinds];
+  LuKernels lu;
   // Widens [low, high] to hold the values, which are not padded. A NaN makes `high` infinite.
   void (*extend)(const double* values, Index count, double& low, double& high);
   // With d = row - row[0] - shift for each row: sum += d, and the result is Σ ‖Pd‖².

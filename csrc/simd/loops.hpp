@@ -3,6 +3,7 @@
 // To add a kernel, write its loop with vec.hpp, and name it in Kernels and in make_kernels().
 #pragma once
 
+#include "simd/lu_loops.hpp"
 #include "simd/product_loops.hpp"
 #include "simd/residual_loops.hpp"
 #include "simd/table_loops.hpp"
@@ -22,6 +23,7 @@ constexpr Kernels make_kernels(const char* name) {
   all.table[kFloat32] = table_kernels<float>();
   all.table[kInt16] = table_kernels<std::int16_t>();
   all.table[kInt8] = table_kernels<std::int8_t>();
+  all.lu = {factor_columns, eliminate, solve, solve_transposed};
   all.extend = extend;
   all.add_residuals = add_residuals;
   all.subtract_product = subtract_product;

@@ -186,7 +186,8 @@ struct At {
     if constexpr (N == kLanes<T>) {
       return x;
     } else {
-      return from_lanes<T>([&](auto i) { return i() < N ? x.lanes[i() % N] : 0; });
+      const Vec<T, N> whole = in_register(x);  // or GCC would load it in pieces
+      return from_lanes<T>([&](auto i) { return i() < N ? whole.lanes[i() % N] : 0; });
     }
   }
   void store(T* row, Vec<T> x, int vector = 0) const {

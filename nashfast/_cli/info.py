@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     available = ", ".join(_core.instruction_sets())
-    openmp = "OpenMP" if _core.has_openmp() else "built without OpenMP"
+    openmp = "under OpenMP's limit" if _core.has_openmp() else "built without OpenMP"
     print(f"nashfast {__version__}")
     print(f"instruction set: {_core.instruction_set()} (available: {available})")
     print(f"threads: {_core.default_threads()} ({openmp})")

@@ -156,10 +156,13 @@ void conditional_rows(const Tensor& tensor, double* const* blocks) {
   const Index width = padded(tensor.length);
   const TableKernels& loops = kernels().table[tensor.storage];
   if (tensor.rank == 1) {
-    for (Index j = 0; j < tensor.axes[0].count; ++j) {
-      loops.widen(tensor.data, tensor.axes[0].starts[j], tensor.length, blocks[0] + j * width);
-    }
-    return;
+    const WeightedRows& only = tensor.axes[0];
+    const double work = cost::kReadPayoff * only.count * width;
+    return for_each_run(only.count, ceil_div(1 << 16, width), work, [&](Index first, Index count) {
+      for (Index j = first; j < first + count; ++j) {
+        loops.widen(tensor.data, only.starts[j], tensor.length, blocks[0] + j * width);
+      }
+    });
   }
   const Index rows = entries_of(tensor.axes, tensor.rank);
   const WeightedRows& last = tensor.axes[tensor.rank - 1];

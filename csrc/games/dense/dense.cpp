@@ -62,6 +62,7 @@ DenseGame::DenseGame(const std::vector<Index>& actions, Storage storage,
 
 void DenseGame::set_range(int player, Extent extent) {
   for (Index element = table_.tensor_start(player); !extent.is_valid(); ++element) {
+    if (element % (1 << 20) == 0) poll_interrupt();
     if (is_payoff(table_.at(element))) continue;
     const std::vector<Action> joint = table_.joint_action_of(player, element);
     refuse_payoff("payoffs: the payoff of player " + std::to_string(player) + " at joint action " +

@@ -92,6 +92,7 @@ PayoffRange PolymatrixGame::measure(int player) const {
     std::copy_n(column, m, least);
     std::copy_n(column, m, most);
     for (Index b = 0; b < shape_.actions(edges_[e].other); ++b, column += m) {
+      if (b % 256 == 255) poll_interrupt();
       for (Index a = 0; a < m; ++a) {
         least[a] = std::min(least[a], column[a]);
         most[a] = std::max(most[a], column[a]);
@@ -129,6 +130,7 @@ void PolymatrixGame::copy_out(bool centred, Index* edges, double* matrices,
       const double shift = centred ? 0 : edge.offset;
       double* out = matrices + edge.start;
       for (Index a = 0; a < m; ++a) {
+        if (a % 256 == 255) poll_interrupt();
         for (Index b = 0; b < columns; ++b) *out++ = values()[edge.start + b * m + a] + shift;
       }
     }

@@ -229,6 +229,7 @@ void SparseGame::add_pullback(const Action* joint, const double* w, double* out)
   Word* row_hashes = scratch.take<Word>(n);
   Word hash = layout_.pack(joint, key);
   for (int l = 1; l < n; ++l) {
+    if (l % 64 == 0) poll_interrupt();
     for (Action b = 0; b < shape_.actions(l); ++b) {
       hash = layout_.change(key, hash, l, b);
       const Index lb = shape_.start(l) + b;
