@@ -19,7 +19,7 @@ from .tables import pipeline, tuples, writing
 from .tables.sheet import Marks, Sheet, from_values
 
 _LARGEST_FILE = 2 * 10**9
-_SAMPLE_BYTES = 1 << 20
+_SAMPLE_BYTES, _SAMPLE_LINES = 1 << 20, 1000
 # In the order that settles a tie: a comma is the likeliest to be inside a cell.
 _SEPARATORS = {
     "\t": Marks.PROBABLY_POINT,
@@ -75,7 +75,8 @@ def write(game: Game, stream: IO[bytes], *, separator: str, grid: bool = False) 
 
 def _separator(data: bytes) -> str:
     """The one that cuts the most rows into the same number of cells."""
-    sample = re.sub(_QUOTED_CELL, b"cell", data[:_SAMPLE_BYTES]).replace(b'"', b"'")
+    head = b"\n".join(data[:_SAMPLE_BYTES].split(b"\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
+    sample = re.sub(_QUOTED_CELL, b"cell", head).replace(b'"', b"'")
     # Blank cells at its end do not make a row irregular.
     sample = re.sub(rb"([,;|\t])(?=[\r\n]|\Z)", rb"\1-", sample)
     sheets = {}

@@ -228,6 +228,8 @@ def _symmetry_groups(profile: dict[str, Any], place: str) -> Iterator[Group]:
 
 def _mean(value: Any, place: str, may_lack: bool) -> float:
     """A tuple has the payoffs of one group's players in one play, which are one observation."""
+    if not (may_lack or isinstance(value, tuple)):
+        return payoff_of(value, place)
     values = value if isinstance(value, tuple) else [value]
     known = [payoff_of(v, place) for v in values if not (may_lack and (v is None or v != v))]
     return known[0] + math.fsum(v - known[0] for v in known) / len(known) if known else math.nan

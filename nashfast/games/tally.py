@@ -124,11 +124,15 @@ class Tally:
         if (rows[1:] < rows[:-1]).any():
             order = np.argsort(rows, kind="stable")
             rows, values = rows[order], values[order]
+        if not (
+            (rows[1:] == rows[:-1]).any() or self.repeats[rows].any() or np.isnan(values).any()
+        ):
+            # Every row at once is much quicker to write as a slice.
+            at = slice(len(rows)) if len(rows) == self.rows else rows
+            self.means[at], self.repeats[at] = values, 1
+            return
         starts = np.flatnonzero(np.diff(rows, prepend=-1))
         own, added = rows[starts], np.diff(starts, append=len(rows))
-        if len(own) == len(rows) and not (self.repeats[own].any() or np.isnan(values).any()):
-            self.means[own], self.repeats[own] = values, 1
-            return
         before = self.repeats[own, None] - self.gaps[own]
         pivots = np.where(before, self.means[own], np.nan_to_num(np.fmax.reduceat(values, starts)))
         offsets, present = _offsets(values, pivots, starts)
