@@ -20,6 +20,7 @@ COMPARISONS = (
     "ladder",
     "hidden",
     "kernels",
+    "machine",
     "scaling",
     "structured",
     "simulators",
