@@ -28,6 +28,7 @@ COMPARISONS = (
     "bandits",
     "files",
     "costs",
+    "logit",
     "overhead",
 )
 DOCS = Path(__file__).resolve().parents[1] / "docs"

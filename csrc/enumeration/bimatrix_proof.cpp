@@ -54,6 +54,8 @@ class BimatrixProof final : public Proof {
     for (int side = 0; side < 2; ++side) {
       actions_[side] = static_cast<int>(table.shape.actions(side));
       polyhedra_.emplace_back(responses_of(table, side));
+      const ResponseTable::Role& other = table.roles[1 - side];
+      for (const double payoff : other.payoffs) noise_[side].push_back(other.noise(payoff));
       for (const double payoff : table.roles[side].payoffs) {
         if (payoff != 0) bits = std::max(bits, fraction_bits(payoff));
       }
@@ -97,9 +99,22 @@ class BimatrixProof final : public Proof {
   int entries() const { return actions_[0] * actions_[1]; }
   int labels() const { return actions_[0] + actions_[1]; }
 
+  Responses with_noise(int side) const {
+    Responses responses = responses_of(table_, side);
+    if (table_.roles[1 - side].precision > 0) responses.errors = noise_[side].data();
+    return responses;
+  }
+
+  // Whether a face is empty by so little that the payoffs' rounding could be why.
+  bool is_near_miss(const ExactFace& face, Variable v) const {
+    const ResponseTable::Role& other = table_.roles[1 - v.side];
+    const double unit = v.index < actions_[v.side] ? 1 : other.typical;
+    return other.precision > 0 && std::abs(face.least(v.index)) < other.blur * unit;
+  }
+
   void search_everything() {
-    stack_.push_back(FloatNode{{std::make_shared<FloatFace>(responses_of(table_, 0)),
-                                std::make_shared<FloatFace>(responses_of(table_, 1))}});
+    stack_.push_back(FloatNode{
+        {std::make_shared<FloatFace>(with_noise(0)), std::make_shared<FloatFace>(with_noise(1))}});
   }
 
   // The (side, label) of each variable that is clearly above zero. Equilibria of a constant-sum
@@ -191,6 +206,7 @@ class BimatrixProof final : public Proof {
       ExactFace& face = node.faces[side];
       const bool possible = node.eliminating ? face.eliminate(index) : face.fix(index);
       report.work += cost::kExactNode + face.take_work();
+      if (!possible && is_near_miss(face, {side, index})) report.give_up(Doubt::kUndecided);
       if (possible) stack.push_back(std::move(node));
       return;
     }
@@ -236,6 +252,7 @@ class BimatrixProof final : public Proof {
 
   const ResponseTable& table_;
   int actions_[2];
+  std::vector<double> noise_[2];
   bool quick_;
   std::set<std::pair<int, int>> assumed_;  // positive in the hint, and in no finding yet
   std::vector<ExactFace> polyhedra_;

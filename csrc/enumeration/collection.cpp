@@ -1,6 +1,7 @@
 #include "enumeration/collection.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 
 #include "continuation/support_newton.hpp"
@@ -95,7 +96,8 @@ void Collection::classify(Equilibrium& equilibrium) {
   for (int role = 0; role < shape.roles(); ++role) {
     const Index best = model_.reference(role);
     for (Index i = shape.start(role); i < shape.start(role) + shape.actions(role); ++i) {
-      const double noise = 1e-13 * std::max(magnitudes[i], magnitudes[best]);
+      const double noise = 1e-13 * std::max(magnitudes[i], magnitudes[best]) +
+                           4 * DBL_EPSILON * std::abs(game_.offset(role));
       tied |= x[i] < 1e-13 && model_.g()[best] - model_.g()[i] <= noise;
     }
   }
@@ -131,7 +133,7 @@ Collection::Result Collection::add(const std::vector<double>& x, bool wanted) {
 }
 
 Collection::Result Collection::add_proved(const std::vector<double>& x,
-                                          const std::vector<double>& radius) {
+                                          const std::vector<double>& radius, double blur) {
   const std::vector<Index> near = neighbours(x);
   for (const Index place : near) {
     const Equilibrium& other = all_[place];
@@ -144,12 +146,14 @@ Collection::Result Collection::add_proved(const std::vector<double>& x,
   Equilibrium equilibrium{x, judge(game_, x.data(), kToRoundingError), false, false, radius};
   if (!equilibrium.verdict.converged) {
     std::vector<double>& polished = equilibrium.x;
-    if (!newton_on_support(model_, polished.data()) || !agree(x, polished, 0, 1e-9))
+    if (!newton_on_support(model_, polished.data()) || !agree(x, polished, 0, 1e-9 + blur))
       return kRefused;
     equilibrium.verdict = judge(game_, polished.data(), kToRoundingError);
     if (!equilibrium.verdict.converged) return kRefused;
     for (std::size_t i = 0; i < x.size(); ++i)
       equilibrium.radius[i] += std::abs(x[i] - polished[i]);
+    // It has other neighbours now.
+    if (blur > 0) return add_proved(polished, equilibrium.radius, 0);
   }
   classify(equilibrium);
   for (const Index place : near) {

@@ -28,7 +28,8 @@ class Collection {
   // A continuum would fill the list, so unless `wanted`, a support keeps only a few singular ones.
   Result add(const std::vector<double>& x, bool wanted = false);
   // What a proof found. kIndistinct if it found another so close that the two count as one.
-  Result add_proved(const std::vector<double>& x, const std::vector<double>& radius);
+  // The proof's game may differ from this one by rounding, which moves x by up to `blur`.
+  Result add_proved(const std::vector<double>& x, const std::vector<double>& radius, double blur);
 
   const std::vector<Equilibrium>& all() const { return all_; }
   // Places in all(), of those with the same support as x.

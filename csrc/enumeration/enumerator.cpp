@@ -132,7 +132,8 @@ void Enumerator::take(const Report& report) {
   skipped_ |= report.skipped;
   for (const Finding& finding : report.findings) {
     poll_interrupt();
-    const auto result = collection_.add_proved(widen(finding.x), widen(finding.radius));
+    const auto result =
+        collection_.add_proved(widen(finding.x), widen(finding.radius), table_->blur());
     if (result == Collection::kNew) proof_progress_ = spent_[kProof];
     if (result == Collection::kRefused || result == Collection::kIndistinct) {
       doubt_ = std::max(doubt_, Doubt::kUndecided);

@@ -36,15 +36,14 @@ std::vector<int> extreme_ratios(const std::vector<int>& rows, const std::vector<
 ExactFace::ExactFace(const Responses& responses) : configurations_(responses.configurations) {
   const int m = responses.actions;
   const double* payoffs = responses.payoffs;
-  int shift = 0;
   for (int i = 0; i < configurations_ * m; ++i) {
-    if (payoffs[i] != 0) shift = std::max(shift, fraction_bits(payoffs[i]));
+    if (payoffs[i] != 0) shift_ = std::max(shift_, fraction_bits(payoffs[i]));
   }
   const int best = static_cast<int>(std::max_element(payoffs, payoffs + m) - payoffs);
   for (int c = 0; c < configurations_; ++c) {
-    Column column(m, BigInteger(payoffs[c * m + best], shift));
+    Column column(m, BigInteger(payoffs[c * m + best], shift_));
     for (int a = 0; a < m; ++a) {
-      column[a] -= BigInteger(payoffs[c * m + a], shift);
+      column[a] -= BigInteger(payoffs[c * m + a], shift_);
       if (c > 0) column[a] -= columns_[0][a];
     }
     column[best] = BigInteger(c == 0 ? 1 : -1);
@@ -125,6 +124,11 @@ bool ExactFace::fix(int variable, bool at_once) {
     nonbasic_.erase(nonbasic_.begin() + column);
   }
   return true;
+}
+
+double ExactFace::least(int variable) const {
+  const double value = ratio(columns_[0][row_of(variable)], determinant_);
+  return variable < configurations_ ? value : std::ldexp(value, -shift_);
 }
 
 bool ExactFace::is_feasible() const {

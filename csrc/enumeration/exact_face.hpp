@@ -19,6 +19,8 @@ class ExactFace {
   // The same in one pivot, which may leave the tableau infeasible: so it stays unless later calls
   // of this mend it.
   bool eliminate(int variable) { return fix(variable, true); }
+  // After fix() has failed: the least that the variable can be.
+  double least(int variable) const;
   bool is_feasible() const;
   // Whether the tableau shows that the variable is zero all over the face.
   bool vanishes(int variable) const;
@@ -52,7 +54,7 @@ class ExactFace {
   std::vector<Column> columns_;
   BigInteger determinant_{1.0};
   std::vector<int> basic_, nonbasic_;
-  int configurations_;
+  int configurations_, shift_ = 0;  // payoffs are whole once they are times 2^shift_
   double work_ = 0;
 };
 

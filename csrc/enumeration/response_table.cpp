@@ -13,6 +13,8 @@ namespace {
 
 constexpr double kMostPayoffs = 1 << 20, kMostListedActions = 1 << 25;
 constexpr double kLargestDenominator = 1 << 20;
+// How many times its payoffs' rounding an equilibrium is taken to move by, at most.
+constexpr double kCondition = 100;
 
 bool is_small(const Shape& shape) {
   double payoffs = 0;
@@ -123,17 +125,19 @@ double denominator_of(double value, double noise) {
 // Payoffs such as 0.1, 0.2 and 0.3 are evenly spaced, but their floats are not, and that can turn
 // a continuum of equilibria into points. If the payoffs are an affine image of small integers but
 // for rounding, and no two that differ would become equal, this puts the integers in their place.
-bool undo_rounding(std::vector<double>& payoffs, double offset) {
+bool undo_rounding(std::vector<double>& payoffs, double offset, double precision) {
   const auto [lowest, highest] = std::minmax_element(payoffs.begin(), payoffs.end());
   const double low = *lowest, width = *highest - low;
   const double size = std::max(std::abs(low + offset), std::abs(*highest + offset));
-  const double noise = width > 0 ? std::min(8 * DBL_EPSILON * size / width, 1e-13) : 0;
+  const double noise = width > 0 ? 4 * precision * size / width : 0;
+  // Any number is close to a fraction whose denominator is large enough.
+  const double most_steps = std::min(kLargestDenominator, 0.03 / std::sqrt(noise + 1e-300));
   const auto fraction = [&](double payoff) { return width > 0 ? (payoff - low) / width : 0; };
 
   double steps = 1;
   for (const double payoff : payoffs) {
     steps *= denominator_of(fraction(payoff) * steps, noise * steps);
-    if (steps > kLargestDenominator) return false;
+    if (steps > std::max(most_steps, 1.0)) return false;
   }
   std::unordered_map<double, double> sources;
   for (const double payoff : payoffs) {
@@ -145,13 +149,38 @@ bool undo_rounding(std::vector<double>& payoffs, double offset) {
   return true;
 }
 
+void weigh_rounding(ResponseTable::Role& own, double offset) {
+  bool whole = true, single = true;
+  std::vector<double> sizes;
+  for (const double payoff : own.payoffs) {
+    const double given = payoff + offset;
+    whole &= given == std::round(given) && std::abs(given) < 0x1p48;
+    single &= std::abs(given) < FLT_MAX && given == static_cast<float>(given);
+    if (payoff != 0) sizes.push_back(std::abs(payoff));
+  }
+  std::sort(sizes.begin(), sizes.end());
+  if (!sizes.empty()) own.typical = sizes[(sizes.size() - 1) / 2];
+  own.offset = std::abs(offset);
+  const double precision = whole ? 0 : single ? FLT_EPSILON : 2 * DBL_EPSILON;
+  const double swell = 1 + own.offset / own.typical;
+  // Halves and quarters fit a float32 too, but are exact. Only the division by their range rounds.
+  const bool exact = own.error == 0 && (whole || single) &&
+                     undo_rounding(own.payoffs, offset, 2 * DBL_EPSILON / swell);
+  own.few_steps =
+      exact || (own.error == 0 && !whole && undo_rounding(own.payoffs, offset, precision));
+  own.blur = exact ? 0 : std::min(kCondition * precision * swell, 1e-2);
+  own.whole = own.error == 0 && (whole || own.few_steps);
+  own.precision = own.whole ? 0 : precision;
+}
+
 // Scales by a power of two, which is exact. False if the proofs' products could then underflow.
 bool normalize(ResponseTable::Role& table) {
   double largest = table.error;
   for (const double payoff : table.payoffs) largest = std::max(largest, std::abs(payoff));
   int exponent;
   std::frexp(largest, &exponent);
-  table.error = std::ldexp(table.error, -exponent);
+  for (double* size : {&table.error, &table.offset, &table.typical})
+    *size = std::ldexp(*size, -exponent);
   for (double& payoff : table.payoffs) {
     if (payoff == 0) continue;
     payoff = std::ldexp(payoff, -exponent);
@@ -161,6 +190,12 @@ bool normalize(ResponseTable::Role& table) {
 }
 
 }  // namespace
+
+double ResponseTable::blur() const {
+  double largest = 0;
+  for (const Role& role : roles) largest = std::max(largest, role.blur);
+  return largest;
+}
 
 std::optional<ResponseTable> ResponseTable::of(const ExactGame& game) {
   const Shape& shape = game.shape();
@@ -175,11 +210,7 @@ std::optional<ResponseTable> ResponseTable::of(const ExactGame& game) {
   std::vector<Index> actions, counts;
   for (int role = 0; role < shape.roles(); ++role) {
     Role& own = roles[role];
-    const auto is_whole = [](double payoff) {
-      return payoff == std::round(payoff) && std::abs(payoff) < 0x1p48;
-    };
-    own.few_steps = own.error == 0 && undo_rounding(own.payoffs, game.offset(role));
-    own.whole = own.error == 0 && std::all_of(own.payoffs.begin(), own.payoffs.end(), is_whole);
+    weigh_rounding(own, game.offset(role));
     if (!own.few_steps && !normalize(own)) return std::nullopt;
     actions.push_back(kept.size(role));
     counts.push_back(shape.count(role));

@@ -1,6 +1,7 @@
 // A small game as the proofs read it: each role's payoffs against each configuration of the others.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -19,12 +20,21 @@ struct ResponseTable {
     // Whether the game's are integers, or an image of small ones, whose ties are no accident.
     bool whole = false;
     bool few_steps = false;  // whether these are integers of at most 2^20
+    // The game's payoffs may be the rounded image of another's under an affine map. Those that are
+    // equal then were equal, but the others' last digits prove nothing.
+    double precision = 0;  // of the game's floats, or 0 if these payoffs are the exact ones
+    double offset = 0;     // the size of what the game has taken off them
+    double typical = 1;    // the median size of those that are not zero
+    double blur = 0;       // how far that rounding may have moved a probability in an equilibrium
+
+    double noise(double payoff) const { return precision * (std::abs(payoff) + offset); }
   };
 
   ActiveSet kept;  // what iterated strict dominance leaves, which is all that the table holds
   Shape shape;     // of the kept actions
   std::vector<Role> roles;
 
+  double blur() const;  // the roles' largest
   // Empty if the table would be large, or if its payoffs span hundreds of orders of magnitude.
   static std::optional<ResponseTable> of(const ExactGame& game);
 };

@@ -247,8 +247,10 @@ class SubdivisionProof final : public Proof {
       const Index start = shape_.start(role), first = own.actions[0];
       for (const double* row : rows[role]) {
         for (const Index a : own.actions) {
-          const double error = a == first ? 0 : 2 * table_.roles[role].error;
-          part.leads.push_difference(row[a - start], row[first - start], error);
+          const ResponseTable::Role& table = table_.roles[role];
+          const double payoff = row[a - start], level = row[first - start];
+          const double noise = payoff == level ? 0 : table.noise(payoff) + table.noise(level);
+          part.leads.push_difference(payoff, level, a == first ? 0 : 2 * table.error + noise);
         }
       }
       report.work += cost::first_cell(part.leads.values.size() + own.coordinates.size());
@@ -298,7 +300,8 @@ class SubdivisionProof final : public Proof {
     if (result == CellNewton::kLocated) {
       const auto root = [&](int role, int j) { return newton.point(role)[j]; };
       Finding finding = profile_at(cell, root, newton.radius());
-      if (*std::max_element(finding.radius.begin(), finding.radius.end()) <= kLargestRadius) {
+      if (*std::max_element(finding.radius.begin(), finding.radius.end()) <=
+          kLargestRadius + 10 * table_.blur()) {
         return record(cell, std::move(finding), report);
       }
     }

@@ -1,6 +1,6 @@
 """All the equilibria of a game, or as many as can be found."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
 
@@ -8,18 +8,12 @@ from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
 from .._base.types import Floats, Rng
 from .._methods import methods
-from .._methods.blin import BLiN
 from .._results.solution import Solution
-from .._run.criteria import Exploitability
-from .._run.loop import iterate
-from .._run.run import Method, Problem
+from .._run.run import Method
 from ..games.labels import Labels
-from .blin_clusters import survivor_starts
+from .runs import polished_runs
 from .search import Effort, Search
 
-# A method's own run gets this share of max_time, so that its results can still be polished.
-_METHOD_SHARE = 0.9
-_FEWEST_RUNS = 24
 _MOST_SHOWN = 10
 _NO_PROOF = "only method=None tries to prove that there are no others"
 
@@ -101,20 +95,19 @@ def equilibria(
 
     method: None combines an exhaustive search, a scan for pure equilibria and many starts. BLiN
         polishes its clusters of surviving cells, and any other method is run from many starts.
+    executor: takes a method's runs, and changes no result. The default search runs on `threads`.
     max_time: in seconds. The search returns sooner if it is done, or has stopped finding any.
     """
     search = Search("equilibria", game, max_time, rng, threads)
     game = search.game
-    game._sampled(executor)  # only checks it, as stored payoffs are quicker to look up here
+    game._sampled(executor)  # checks it
     chosen = methods.resolve(method, exact=True)
     if method is None:
+        if executor is not None:
+            notify("executor: unused without a method, as the default search runs on threads=")
         search.take(iter(search.advance, False))
-    elif isinstance(chosen, BLiN):
-        seconds, generator = search.budget.share(_METHOD_SHARE).seconds, search.generator
-        starts = survivor_starts(game, chosen, max_time=seconds, rng=generator, threads=threads)
-        search.take(map(search.polish, starts))
     else:
-        search.take(_polished_runs(chosen, search), _METHOD_SHARE)
+        search.take(polished_runs(chosen, search, executor))
     reason = search.doubt if method is None else _NO_PROOF
     arrays = search.kernel.listed()[:3]
     found = Equilibria(game.shape, game._labels, arrays, search.effort, not reason)
@@ -128,18 +121,3 @@ def equilibria(
 
 def _counted(count: int) -> str:
     return "1 equilibrium" if count == 1 else f"{count} equilibria"
-
-
-def _polished_runs(method: Method, search: Search) -> Iterator[None]:
-    """Runs the method from its own start, and then from random ones while that finds more."""
-    game, start, runs, last_discovery = search.game, None, 0, 0
-    while runs < (_FEWEST_RUNS + 2 * last_discovery if method._takes_start else 1):
-        problem = Problem(
-            game, game._kernel, method._tolerance, start, search.generator, search.threads
-        )
-        criterion = Exploitability(problem, not method._spends_budget)
-        chunk, _ = iterate(method._begin(problem), criterion, search.budget.share(_METHOD_SHARE))
-        runs, start = runs + 1, search.random_profile()
-        if search.polish(chunk.x):
-            last_discovery = runs
-        yield

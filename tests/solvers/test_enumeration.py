@@ -1,6 +1,7 @@
 import itertools
 import pickle
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
@@ -499,3 +500,24 @@ def test_bad_arguments_are_named(settings, error):
 def test_a_simulator_is_refused(function):
     with pytest.raises(TypeError, match="tabulate"):
         function(nf.SimulatorGame(lambda actions: 1.0 * actions, (2, 2)))
+
+
+@pytest.mark.parametrize("method", [nf.SGD(samples=5, steps=300), nf.BLiN(pulls=5000), "logit"])
+def test_an_executor_takes_the_runs_and_changes_nothing(method):
+    class Counting(ThreadPoolExecutor):
+        tasks = 0
+
+        def submit(self, task, *arguments):
+            self.tasks += 1
+            return super().submit(pickle.loads(pickle.dumps(task)), *arguments)
+
+    game = [np.diag([3, 2, 2.5])] * 2
+    with Counting(2) as executor:
+        found = listed(game, method, executor=executor)
+    assert executor.tasks > 0
+    assert np.array_equal(flat(found), flat(listed(game, method)))
+
+
+def test_the_default_search_says_that_it_uses_no_executor():
+    with ThreadPoolExecutor(1) as executor, pytest.warns(UserWarning, match="executor"):
+        assert nf.equilibria(nf.games.chicken(), executor=executor).complete
