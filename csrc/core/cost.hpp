@@ -161,6 +161,21 @@ constexpr double kSampledRound = 1e6;
 // Chosen: a bandit's call is worth its overhead, yet little to lose if time runs out during it.
 constexpr double kBanditCall = 3e7;
 
+// Correlated equilibria.
+
+// Fitted: one joint action of one player, in a pass that meets the table with a distribution.
+constexpr double kVisitCell = 1;
+// Fitted: a factorisation whose `leading` equations are in small blocks, and whose tail is dense.
+constexpr double cholesky(double leading, double tail) {
+  return 100 * (leading + tail) + kMultiplyAdd * tail * tail * (leading + tail / 3);
+}
+// Fitted: a step of the projected Newton method, by the time of one product with the constraints.
+constexpr double newton_products(double product) { return 12 * product; }
+// Chosen: that method may spend about a quarter of what the interior point method would.
+constexpr double before_interior_point(double product, double factorisation) {
+  return 8 * factorisation + 200 * product;
+}
+
 // Enumeration. Fitted.
 
 // A turn of any search, beyond its own work. Polishing and filing what it finds triples that.

@@ -1,5 +1,6 @@
 # The stubs of the extension module, in one file for each area of the bindings.
 from .bandits import *
+from .correlated import *
 from .descent import *
 from .enumeration import *
 from .exact_solvers import *
