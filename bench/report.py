@@ -25,6 +25,7 @@ COMPARISONS = (
     "structured",
     "simulators",
     "enumeration",
+    "correlated",
     "bandits",
     "files",
     "costs",

@@ -10,6 +10,7 @@ from . import _pickling, analysis, bounds, games, losses, plot
 from . import io as io
 from ._base.notices import ConvergenceWarning
 from ._base.pickling import publish as _publish
+from ._correlated.equilibrium import correlated, correlated_gap
 from ._enumeration.enumeration import Equilibria, equilibria
 from ._enumeration.selection import select
 from ._interop.logs import read_observations
@@ -31,7 +32,10 @@ from ._methods.regret_matching import RegretMatching
 from ._methods.sgd import SGD
 from ._methods.solve import solve
 from ._methods.stosoo import StoSOO
+from ._ratings.rate import rate
 from ._results.cells import Cells
+from ._results.correlated import CorrelatedEquilibrium
+from ._results.ratings import Ratings
 from ._results.solution import Solution, Status
 from ._simulation.certificate import Certificate, certify
 from .games.base import DenseGame, Game
@@ -52,6 +56,7 @@ __all__ = [
     "Cells",
     "Certificate",
     "ConvergenceWarning",
+    "CorrelatedEquilibrium",
     "DenseGame",
     "Equilibria",
     "Estimate",
@@ -60,6 +65,7 @@ __all__ = [
     "LogitPath",
     "Observations",
     "PolymatrixGame",
+    "Ratings",
     "RegretMatching",
     "SimulatorGame",
     "Solution",
@@ -72,6 +78,8 @@ __all__ = [
     "as_game",
     "bounds",
     "certify",
+    "correlated",
+    "correlated_gap",
     "equilibria",
     "estimate_gradient",
     "estimate_loss",
@@ -88,6 +96,7 @@ __all__ = [
     "plot",
     "qre",
     "qre_path",
+    "rate",
     "read",
     "read_observations",
     "sample_actions",

@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import bench, check, convert, info, qre, solve
+from . import bench, check, convert, correlated, info, qre, rate, solve
 
 _COMMANDS = {
     solve: "find an equilibrium of a game",
     qre: "find a logit equilibrium, or the branch of them",
+    correlated: "find a correlated equilibrium, coarse or not",
+    rate: "rank agents by a table of match-ups, or of scores on tasks",
     check: "measure how far a profile is from equilibrium",
     convert: "write a game in another format",
     bench: "measure this CPU's throughput",

@@ -23,7 +23,7 @@ def draw_profiles(solutions: Sequence[Solution], target: str) -> None:
     from matplotlib import pyplot
 
     if len(solutions) == 1:
-        return _save(plot.profile(solutions[0]).figure, target)
+        return save(plot.profile(solutions[0]).figure, target)
     shown = solutions[:_MOST_PANELS]
     if len(shown) < len(solutions):
         notify(f"drew the first {len(shown)} of the {len(solutions)} equilibria")
@@ -31,14 +31,14 @@ def draw_profiles(solutions: Sequence[Solution], target: str) -> None:
     for k, solution in enumerate(shown, 1):
         ax = plot.profile(solution, ax=figure.add_subplot(len(shown), 1, k))
         ax.set_title(f"equilibrium {k}")
-    _save(figure, target)
+    save(figure, target)
 
 
 def draw_path(path: LogitPath, target: str, lam: float | None) -> None:
     ax = plot.qre_path(path)
     if lam is not None and 0 < lam < float("inf"):
         ax.axvline(lam, color="black", linestyle=":")
-    _save(ax.figure, target)
+    save(ax.figure, target)
 
 
 def _target(path: str) -> str:
@@ -59,7 +59,7 @@ def _format(path: str) -> str:
     return os.path.splitext(path)[1][1:].lower()
 
 
-def _save(figure: Any, target: str) -> None:
+def save(figure: Any, target: str) -> None:
     from matplotlib import pyplot
 
     with replacing(target) as stream:

@@ -4,8 +4,9 @@ import argparse
 import csv
 import os
 import sys
+from typing import Any
 
-from .._files.files import read_game
+from .._files.files import File, read_game
 from .._files.formats import FORMATS, TEXT_NAMES
 from .._files.options import OF_TABLES
 from ..games import catalogue
@@ -42,21 +43,27 @@ def add_to(parser: argparse.ArgumentParser, *, metavar: str = "GAME", piped: boo
 
 
 def load(args: argparse.Namespace) -> Game:
+    found, options = source(args)
+    return found if isinstance(found, Game) else read_game(found, **options)
+
+
+def source(args: argparse.Namespace) -> tuple[Game | File, dict[str, Any]]:
+    """A catalogue's game, or else what to read, with the options of `read`."""
     options = {name: vars(args)[name] for name in ("sheet", *OF_TABLES)}
     if args.game in (None, "-"):
         if sys.stdin is None or (args.game is None and sys.stdin.isatty()):
             raise ValueError("no GAME was given: name a file, or send one to standard input")
-        return read_game(sys.stdin.buffer, args.input_format, **options)
+        return sys.stdin.buffer, {"format": args.input_format, **options}
     if not os.path.isfile(args.game):
         game = catalogue.from_name(args.game)
         if game is not None:
             if args.input_format or args.total is not None or any(options.values()):
                 raise ValueError(f"{args.game} is a catalogue entry, and takes no option for files")
-            return game
+            return game, {}
         if not os.path.exists(args.game) and args.game.partition(":")[0].isidentifier():
             entries = " ".join(catalogue.usages())
             raise ValueError(f"{args.game}: no such file or catalogue entry; those are {entries}")
-    return read_game(args.game, args.input_format, **options)
+    return args.game, {"format": args.input_format, **options}
 
 
 def _names(text: str) -> list[str]:

@@ -11,6 +11,8 @@ import numpy as np
 
 from .._base.types import ProfileLike
 from .._results.cells import Cells
+from .._results.correlated import CorrelatedEquilibrium
+from .._results.ratings import Ratings
 from .._results.solution import Solution
 from ..games.base import Game
 
@@ -25,6 +27,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-d", "--decimals", type=_decimals, default=6, help="of each probability (default: 6)"
     )
     group.add_argument("-q", "--quiet", action="store_true", help="show no progress bar")
+
+
+def add_table_or_json(parser: argparse.ArgumentParser, decimals: int) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--format", choices=("table", "json"), default="table")
+    text = f"of each probability (default: {decimals})"
+    group.add_argument("-d", "--decimals", type=_decimals, default=decimals, help=text)
+
+
+def show_result(
+    args: argparse.Namespace, result: CorrelatedEquilibrium | Ratings, **fields: object
+) -> int:
+    """Prints it whole, and returns the exit status that it earns."""
+    if args.format == "json":
+        print_json({**result._pickle_state(), "converged": result.converged, **fields})
+    else:
+        print(result._describe(args.decimals, whole=True))
+    return SOLVED if result.converged else MISSED
 
 
 def show(args: argparse.Namespace, game: Game, solutions: Sequence[Solution], *, many: bool) -> int:

@@ -16,6 +16,7 @@ from .._results.solution import Solution, Status
 from .._run.criteria import Criterion
 from .._run.loop import Budget, iterate
 from .._run.run import TO_ROUNDING_ERROR, Steps
+from . import entropy
 from .search import Search
 from .sliding import LARGEST_SLIDE, slide
 
@@ -38,13 +39,18 @@ def select(
 ) -> Solution:
     """The best equilibrium found in an exact game. It is the best of all if the game is small.
 
-    prefer: "welfare", the sum of all players' payoffs; a profile to be near, in Euclidean distance;
-        or a function of a Solution, whose value is to be high. That function also gets profiles
-        near a continuum of equilibria, whose `converged` is false.
+    prefer: "welfare", the sum of all players' payoffs; "entropy", the sum of their strategies'
+        entropies; a profile to be near, in Euclidean distance; or a function of a Solution, whose
+        value is to be high. That function also gets profiles near a continuum of equilibria, whose
+        `converged` is false.
     min_welfare: the least welfare to accept. If nothing found has it, a ValueError says so.
     """
     search = Search("select", game, max_time, rng, threads)
     ranking = _Ranking(search, prefer, min_welfare)
+    if ranking.by_entropy and entropy.find_in_zero_sum(search):
+        ranking.review()
+        if ranking.best is not None:
+            return ranking.answer()
     if ranking.target is not None:
         search.polish(ranking.target, wanted=True)
     steps = map(ranking.review, iter(search.advance, False))
@@ -58,13 +64,20 @@ def select(
         ranked = sorted(ranking.degenerate, key=lambda entry: entry[0], reverse=True)[:_MOST_SLIDES]
         search.take(search.polish(slide(search.game, x, *settings), True) for _, x in ranked)
         ranking.review()
+    if search.doubt and ranking.by_entropy:
+        ranked = sorted(ranking.degenerate, key=lambda entry: entry[0], reverse=True)[:_MOST_SLIDES]
+        search.take(search.polish(entropy.spread_out(search, x), True) for _, x in ranked)
+        ranking.review()
     return ranking.answer()
 
 
 class _Ranking:
     def __init__(self, search: Search, prefer: Any, min_welfare: float | None) -> None:
-        if isinstance(prefer, str) and prefer != "welfare":
-            raise ValueError(f"prefer: expected 'welfare', a profile or a function, got {prefer!r}")
+        if isinstance(prefer, str) and prefer not in ("welfare", "entropy"):
+            raise ValueError(
+                f"prefer: expected 'entropy', 'welfare', a profile or a function, got {prefer!r}"
+            )
+        self.by_entropy = isinstance(prefer, str) and prefer == "entropy"
         self._search, self._function = search, prefer if callable(prefer) else None
         self.target = None
         if not (isinstance(prefer, str) or callable(prefer)):
@@ -74,13 +87,13 @@ class _Ranking:
         if min_welfare is not None:
             self.min_welfare = checks.real(min_welfare, "min_welfare")
         self.seen, self._most_welfare = 0, -math.inf
-        self._best: tuple[float, Floats, Floats, float] | None = None
+        self.best: tuple[float, Floats, Floats, float] | None = None
         # Each equilibrium that may lie on a continuum, after its rank.
         self.degenerate: list[tuple[tuple[bool, float], Floats]] = []
 
     def answer(self) -> Solution:
-        if self._best is not None:
-            return self._solution(*self._best[1:])
+        if self.best is not None:
+            return self._solution(*self.best[1:])
         if not self.seen:
             raise ValueError("max_time: no equilibrium was found in that time")
         doubt = self._search.doubt
@@ -99,6 +112,8 @@ class _Ranking:
         qualifies = welfare + 1e-14 * (np.abs(payoffs) @ search.game.counts) >= self.min_welfare
         self._most_welfare = welfare.max(initial=self._most_welfare)
         values = welfare if self.target is None else -np.square(x - self.target).sum(axis=1)
+        if self.by_entropy:
+            values = entropy.of_profiles(search.game, x)
         if self._function is not None:
             own: list[float] = []
             seconds = max(search.budget.seconds_left(), 0) + _GRACE_SECONDS
@@ -114,13 +129,15 @@ class _Ranking:
         for i in order[~regular[order]][:_MOST_SLIDES]:
             self.degenerate.append(((qualifies[i], values[i]), x[i].copy()))
         for top in order[:1]:
-            if qualifies[top] and (self._best is None or values[top] > self._best[0]):
-                self._best = values[top], x[top], payoffs[top], gains[top]
+            if qualifies[top] and (self.best is None or values[top] > self.best[0]):
+                self.best = values[top], x[top], payoffs[top], gains[top]
 
     def value_on_the_way(self, x: Floats) -> float:
         if self.target is not None:
             return -float(np.square(x - self.target).sum())
         game = self._search.game
+        if self.by_entropy:
+            return float(entropy.of_profiles(game, x))
         gain, met, payoffs = _core.judge(game._kernel, x, TO_ROUNDING_ERROR, self._search.threads)
         if self._function is None:
             return float(payoffs @ game.counts)

@@ -1,10 +1,18 @@
-"""Profiles as pygambit's objects."""
+"""Results as other libraries' objects."""
 
 import itertools
 from typing import Any
 
 from .._base.types import Floats, Profile
 from ..games.labels import Labels
+
+
+def dataframe(names: list[str], columns: list[Any]) -> Any:
+    try:
+        import pandas as pd
+    except ImportError:
+        raise ImportError("to_dataframe needs pandas: pip install pandas") from None
+    return pd.DataFrame(dict(enumerate(columns))).set_axis(names, axis=1)
 
 
 def to_pygambit(profile: Profile, labels: Labels, game: Any) -> Any:

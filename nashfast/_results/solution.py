@@ -85,13 +85,9 @@ class Solution(Picklable):
 
     def to_dataframe(self) -> Any:
         """A pandas DataFrame with a row for each action: its player, label and probability."""
-        try:
-            import pandas as pd
-        except ImportError:
-            raise ImportError("to_dataframe needs pandas: pip install pandas") from None
         roles = zip(self.player_labels, self.action_labels, self.profile, strict=True)
         rows = [(who, *entry) for who, names, x in roles for entry in zip(names, x, strict=True)]
-        return pd.DataFrame(rows, columns=["player", "action", "probability"])
+        return exports.dataframe(["player", "action", "probability"], [*zip(*rows, strict=True)])
 
     def to_pygambit(self, game: Any) -> Any:
         """The profile as a mixed strategy profile of a pygambit game."""

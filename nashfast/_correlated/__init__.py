@@ -1,0 +1,1 @@
+"""Correlated equilibria, and the distributions of highest entropy that others build on."""

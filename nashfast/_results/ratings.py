@@ -1,0 +1,89 @@
+"""What `rate` returns."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.pickling import Picklable
+from .._base.types import Floats, Ints
+from .exports import dataframe
+from .report import aligned
+from .solution import Status
+
+_MOST_ROWS = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ratings(Picklable):
+    """Each agent's rating, and its probability in the equilibrium, in the table's order.
+
+    `lower` and `upper` are the bootstrap's bounds on each rating, at `confidence`, or None.
+    `meaning` says in words what the numbers are.
+    """
+
+    labels: tuple[str, ...]
+    ratings: Floats
+    weights: Floats
+    lower: Floats | None
+    upper: Floats | None
+    confidence: float
+    method: str
+    meaning: str
+    status: Status
+
+    @property
+    def converged(self) -> bool:
+        """Whether every equilibrium behind these numbers was found."""
+        return self.status is Status.CONVERGED
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with a row for each agent, in the table's order."""
+        columns: dict[str, Any] = {"agent": self.labels, "rating": self.ratings}
+        columns["weight"] = self.weights
+        if self.lower is not None:
+            columns.update(lower=self.lower, upper=self.upper)
+        return dataframe(list(columns), list(columns.values()))
+
+    def __repr__(self) -> str:
+        return f"Ratings(method='{self.method}', status='{self.status}', agents={len(self.labels)})"
+
+    def __str__(self) -> str:
+        return self._describe()
+
+    def _describe(self, decimals: int = 4, whole: bool = False) -> str:
+        """The best first. `decimals` are those of a weight, and of a rating of about 0.1."""
+        largest = np.abs(self.ratings).max() or 0.1
+        places = max(decimals - 1 - math.floor(math.log10(largest)), 0)
+
+        def text(rating: float) -> str:
+            return f"{round(float(rating), places) + 0.0:.{places}f}"
+
+        order = self._order()
+        rows = [["rank", "agent", "rating", "weight"]]
+        if self.lower is not None:
+            rows[0].append(f"{100 * self.confidence:g}% interval")
+        ratings = [text(self.ratings[i]) for i in order[: None if whole else _MOST_ROWS]]
+        width, ranks = max(map(len, ratings)), self._ranks()
+        for i, rating in zip(order, ratings, strict=False):
+            # Padded with a stand-in, as `aligned` drops white space.
+            rating = rating.rjust(width, "\0")
+            rows.append([str(ranks[i]), self.labels[i], rating, f"{self.weights[i]:.{decimals}f}"])
+            if self.lower is not None and self.upper is not None:
+                rows[-1].append(f"{text(self.lower[i])} to {text(self.upper[i])}")
+        lines = [aligned(rows).replace("\0", " ")]
+        if len(ratings) < len(order):
+            lines.append(f"({len(order) - len(ratings)} more agents)")
+        if not self.converged:
+            lines.insert(0, f"{self.status}: these ratings are unfinished")
+        return "\n".join([*lines, self.meaning])
+
+    def _ranks(self) -> Ints:
+        """From 1. Ratings that agree to rounding error share a rank."""
+        falling = np.sort(-self.ratings)
+        better: Ints = np.searchsorted(falling, -self.ratings - 1e-9 * np.abs(falling).max())
+        return better + 1
+
+    def _order(self) -> Ints:
+        return np.lexsort((-self.weights.round(9), self._ranks()))
