@@ -9,10 +9,10 @@ namespace nashfast::correlated {
 namespace {
 
 // A residual below the first is rounding error. So is one below the second that stops falling.
-constexpr double kExact = 2e-16, kNearlyExact = 1e-13;
+constexpr double kExact = 1e-15, kNearlyExact = 1e-13;
 // Steps ignore a row's scale, and would break a tie as soon as rounding had. So a row must be
-// violated by more than the first, and a multiplier beyond the second is left to the other method.
-constexpr double kRounding = 1e-15, kLargestMultiplier = 1e7;
+// violated by more than kExact, and a multiplier beyond this is left to the other method.
+constexpr double kLargestMultiplier = 1e7;
 // Of the diagonal, at the first step. It falls with the residual.
 constexpr double kDamping = 0.3;
 // A multiplier goes to zero if this share of a diagonal Newton step would take it there.
@@ -24,7 +24,7 @@ constexpr int kMostProducts = 200, kMostHalvings = 20, kStepsToHalveResidual = 1
 Progress ProjectedNewton::step(Dual& dual) {
   const Vector &multipliers = dual.multipliers(), &excess = dual.excess();
   const Index rows = excess.size();
-  const auto is_free = [&](Index i) { return multipliers[i] > 0 || excess[i] > kRounding; };
+  const auto is_free = [&](Index i) { return multipliers[i] > 0 || excess[i] > kExact; };
   double residual = 0;
   for (Index i = 0; i < rows; ++i) {
     if (std::isnan(excess[i]) || multipliers[i] > kLargestMultiplier) return Progress::kStalled;
