@@ -28,6 +28,32 @@ struct Bool {
 template <class T, bool kSwapped>
 void read_values(const char* first, Index row_stride, Index rows, Index stride, Index length,
                  double* out) {
+  // The usual arrays are read a vector at a time: along their rows, or in small transposed blocks.
+  if constexpr (!kSwapped && (std::is_same_v<T, double> || std::is_same_v<T, float>)) {
+    const auto at = [](const char* place, Index i) {
+      T value;
+      std::memcpy(&value, place + i * sizeof value, sizeof value);
+      return value;
+    };
+    if (stride == sizeof(T)) {
+      if (row_stride == length * stride) length *= rows, rows = 1;
+      for (; rows > 0; --rows, first += row_stride, out += length) {
+        for (Index i = 0; i < length; ++i) out[i] = at(first, i);
+      }
+    }
+    for (; rows >= 4 && row_stride == sizeof(T);
+         rows -= 4, first += 4 * sizeof(T), out += 4 * length) {
+      Index i = 0;
+      for (; i + 2 <= length; i += 2) {
+        T block[2][4];
+        for (int c = 0; c < 2; ++c)
+          std::memcpy(block[c], first + (i + c) * stride, sizeof block[c]);
+        for (int r = 0; r < 4; ++r)
+          out[r * length + i] = block[0][r], out[r * length + i + 1] = block[1][r];
+      }
+      for (int r = 0; r < 4 && i < length; ++r) out[r * length + i] = at(first + i * stride, r);
+    }
+  }
   for (; rows > 0; --rows, first += row_stride) {
     for (Index i = 0; i < length; ++i) {
       char bytes[sizeof(T)];

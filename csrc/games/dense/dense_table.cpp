@@ -88,7 +88,7 @@ struct DenseTable::Tile {
 template <class Visit>
 Extent DenseTable::for_each_tile(int player, const std::vector<Index>& strides,
                                  const Visit& visit) const {
-  constexpr Index kTile = 1 << 12, kTask = 1 << 18, kAcross = 64;
+  constexpr Index kTile = 1 << 11, kTask = 1 << 15, kAcross = 64;
   const Index m = shape_.actions(player), rows = joint_actions_ / m;
   // The last axes, as far as they can be taken for one.
   Index run = 1, step = 0;
@@ -101,7 +101,7 @@ Extent DenseTable::for_each_tile(int player, const std::vector<Index>& strides,
   }
   // A transposition needs both sides of a tile long, or one end would waste its cache lines.
   const bool transposes = std::abs(step) < std::abs(strides[player]) && run > 1;
-  const Index length = std::min(m, transposes ? kAcross : kTile);
+  const Index length = std::min(m, transposes && m > 2 * kAcross ? kAcross : kTile);
   const Index height = std::min(run, kTile / length), each = ceil_div(kTask, height * m) * height;
   Scratch shared;
   Extent* extents = shared.zeros<Extent>(ceil_div(rows, each));
@@ -134,12 +134,14 @@ Extent DenseTable::copy_in(int player, const StridedTensor& source) {
   const Index m = shape_.actions(player);
   return for_each_tile(player, source.strides, [&](const Tile& tile, Extent& extent) {
     const Index size = tile.rows * tile.length, piece = tile.length == m ? size : tile.length;
+    const bool in_place = piece == size && storage() == kFloat64;
+    double* values = in_place ? static_cast<double*>(data(tile.element)) : tile.space;
     source.read(source.data + tile.position, tile.row_stride, tile.rows, source.strides[player],
-                tile.length, tile.space);
-    for (Index i = 0; i < size && source.negated; ++i) tile.space[i] = 0 - tile.space[i];
-    extent.add(tile.space, size);
-    for (Index i = 0; i * piece < size; ++i)
-      write(tile.element + i * m, piece, tile.space + i * piece);
+                tile.length, values);
+    for (Index i = 0; i < size && source.negated; ++i) values[i] = 0 - values[i];
+    extent.add(values, size);
+    for (Index i = 0; i * piece < size && !in_place; ++i)
+      write(tile.element + i * m, piece, values + i * piece);
   });
 }
 
