@@ -24,6 +24,8 @@ COMPARISONS = (
     "scaling",
     "structured",
     "simulators",
+    "descent",
+    "layers",
     "enumeration",
     "correlated",
     "bandits",

@@ -19,7 +19,7 @@ GAMES = {
     "20 players, noise within ±0.5": (20, 0.5),
     "100 players": (100, 0.0),
 }
-METHODS = {"default": None, "SGD": nf.SGD(samples=1, steps=10**9)}
+METHODS = {"default": None, "SGD": nf.SGD()}
 
 
 def trace(triples: Triples, method: object, budget: int) -> tuple[np.ndarray, nf.Solution]:

@@ -17,6 +17,7 @@ EXAMPLES = sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples" / "psro_k
 OPTIONAL = {
     *("matplotlib", "pandas", "openpyxl", "dask", "distributed", "Cython", "threadpoolctl"),
     *("nashpy", "quantecon", "pygambit", "pyspiel", "open_spiel", "cvxpy", "numba", "jax"),
+    "torch",
 }
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 

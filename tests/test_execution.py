@@ -82,8 +82,11 @@ def test_a_forked_child_does_not_hang():
         lambda game, x: nf.estimate_loss(game, x, tau=0, samples=10**13),
         lambda game, x: nf.solve(game, nf.SGD(samples=10**12), tol=0),
         lambda game, x: nf.solve(game, nf.SGD(samples=1, steps=10**12), tol=0),
+        lambda game, x: nf.analysis.critical_points(
+            np.eye(150)[None].repeat(2, 0), tau=0.1, paths=0
+        ),
     ],
-    ids=["estimate", "one huge step", "many steps"],
+    ids=["estimate", "one huge step", "many steps", "analysis"],
 )
 def test_ctrl_c_ends_work_that_would_take_days(work):
     game = nf.games.covariant(3, 4, rng=0)
@@ -102,3 +105,4 @@ def test_import_loads_only_numpy_and_the_extension():
     assert "numpy" in loaded
     assert not loaded & {"zipfile", "hashlib", "concurrent", "tempfile"}, "these are slow to import"
     assert not loaded & {"scipy", "tqdm", "matplotlib", "pandas", "distributed", "openpyxl"}
+    assert not loaded & {"jax", "torch"}

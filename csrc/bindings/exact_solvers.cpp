@@ -1,5 +1,4 @@
-// The default solver, for one game or a stack of them, and the principal logit branch.
-#include "bindings/arrays.hpp"
+// The default solver, and the principal logit branch.
 #include "bindings/solver.hpp"
 #include "solvers/portfolio/default_solver.hpp"
 #include "solvers/portfolio/portfolio.hpp"
@@ -27,27 +26,9 @@ py::tuple probe_portfolio(const ExactGame& game, std::string without, double sec
   return py::make_tuple(solved, probe.seconds, 1e-9 * solver->nanoseconds());
 }
 
-py::tuple solve_stack(const py::array& payoffs, int threads) {
-  if (payoffs.ndim() < 3 || payoffs.shape(1) != payoffs.ndim() - 2) {
-    throw py::value_error("payoffs: expected shape (games, players, m_1, ..., m_n)");
-  }
-  const std::vector<Index> actions(payoffs.shape() + 2, payoffs.shape() + payoffs.ndim());
-  const Shape shape(actions);
-  const Index games = payoffs.shape(0);
-  const StridedTensor stack = tensor_of(payoffs);
-  Doubles profiles = new_doubles({games, shape.size()});
-  Doubles values = new_doubles({games, shape.players()}), gains(games);
-  Array<bool> converged(games);
-  double *x = profiles.mutable_data(), *u = values.mutable_data(), *e = gains.mutable_data();
-  bool* done = converged.mutable_data();
-  run(threads, [&] { solve_many(stack, games, actions, x, u, e, done); });
-  return py::make_tuple(profiles, values, gains, converged);
-}
-
 void bind_exact_solvers(py::module_& m) {
   m.def("default_solver", default_solver, py::keep_alive<0, 1>());
   m.def("probe_portfolio", probe_portfolio);
-  m.def("solve_many", solve_stack);
   py::class_<PrincipalBranch, Solver>(m, "PrincipalBranch")
       .def(py::init([](const ExactGame& game, double tau, bool record) {
              return std::make_unique<PrincipalBranch>(game, tau, record);

@@ -33,18 +33,16 @@ Estimate* as_estimates(Doubles& pairs) { return reinterpret_cast<Estimate*>(pair
 // One value for each profile, from a function of its offset in the batch.
 template <class Value>
 Doubles map_profiles(const ExactGame& game, Index profiles, int threads, const Value& value) {
-  const double work = profiles * cost::evaluate_profile(game.exact_queries());
-  const Index parts =
-      std::min(profiles, 1 + static_cast<Index>(work / cost::kShortestSamplingTask));
+  const double each = cost::evaluate_profile(game.exact_queries());
   Doubles result(profiles);
   double* out = result.mutable_data();
   run(threads, [&] {
-    parallel_for(parts, work, [&](Index part) {
-      const Index end = part_start(profiles, parts, part + 1);
-      for (Index p = part_start(profiles, parts, part); p < end; ++p) {
-        out[p] = value(p * game.shape().size());
-      }
-    });
+    for_each_run(profiles, 1 + cost::kShortestSamplingTask / each, profiles * each,
+                 [&](Index first, Index count) {
+                   if (first > 0) poll_interrupt();
+                   for (Index p = first; p < first + count; ++p)
+                     out[p] = value(p * game.shape().size());
+                 });
   });
   return result;
 }
@@ -56,21 +54,27 @@ Doubles losses(const ExactGame& game, const LossArguments& arguments, int thread
   });
 }
 
+// The losses, the gradients in the shape of x, and the queries of each.
 py::tuple loss_and_gradient(const ExactGame& game, const LossArguments& arguments, bool tangent,
                             bool logits, int threads) {
   const Shape& shape = game.shape();
-  const LossAt at(shape, arguments);
-  Doubles gradient(shape.size());
-  double* out = gradient.mutable_data();
-  Oracle oracle(game, Estimator::kOthers, 0, true);
-  const double loss = run(threads, [&] {
+  const LossAt at(shape, arguments, true);
+  Doubles gradient = std::get<0>(arguments).ndim() == 1 ? Doubles(shape.size())
+                                                        : new_doubles({at.profiles, shape.size()});
+  double* gradients = gradient.mutable_data();
+  Index queries = 0;
+  const Doubles losses = map_profiles(game, at.profiles, threads, [&](Index offset) {
+    Oracle oracle(game, Estimator::kOthers, 0, true);
     Scratch scratch;
-    double *g = scratch.take(shape.size()), *w = scratch.take(shape.size());
-    const double value = oracle.evaluate(at.objective, at.point, {}, g, w, out);
-    at.objective.gradient(shape, at.point.x, w, out, coordinates_of(tangent, logits), out);
-    return value;
+    double *g = scratch.take(shape.size()), *w = scratch.take(shape.size()),
+           *out = gradients + offset;
+    const double loss = oracle.evaluate(at.objective, at.point + offset, {}, g, w, out);
+    at.objective.gradient(shape, at.point.x + offset, w, out, coordinates_of(tangent, logits), out);
+    if (offset == 0) queries = oracle.queries();
+    return loss;
   });
-  return py::make_tuple(loss, gradient, oracle.queries());
+  if (gradient.ndim() == 1) return py::make_tuple(losses.at(0), gradient, queries);
+  return py::make_tuple(losses, gradient, queries);
 }
 
 // The residual r, and the part of the Hessian's S that comes from the game's second derivatives.

@@ -158,6 +158,8 @@ constexpr double evaluate_profile(double payoffs) { return 100 + kReadPayoff * p
 constexpr double kShortestSamplingTask = 2e4, kLongestSamplingTask = 1e7;
 // Chosen: a round of plain play is a chunk of its own, and is always worth a look at the clock.
 constexpr double kSampledRound = 1e6;
+// Chosen: after a deadline, the games of a stack that were not reached may be judged for this long.
+constexpr double kLastJudging = 2e8;
 // Chosen: a bandit's call is worth its overhead, yet little to lose if time runs out during it.
 constexpr double kBanditCall = 3e7;
 

@@ -7,5 +7,6 @@ from .exact_solvers import *
 from .foundation import *
 from .io import *
 from .loss import *
+from .many import *
 from .simulators import *
 from .structured import *

@@ -1,8 +1,3 @@
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
 from .._base.types import Floats
 from .foundation import Game, Solver
 
@@ -15,9 +10,6 @@ def solve_at_once(
 def probe_portfolio(
     game: Game, without: str, seconds: float, threads: int, /
 ) -> tuple[bool, dict[str, float], float]: ...
-def solve_many(
-    payoffs: NDArray[Any], threads: int, /
-) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]: ...
 
 class PrincipalBranch(Solver):
     arrived: bool

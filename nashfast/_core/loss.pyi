@@ -1,5 +1,5 @@
 from enum import Enum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from .._base.types import Floats
 from .foundation import Game
@@ -15,7 +15,7 @@ class EarlierLoss(Enum):
 def losses(game: Game, at: _At, threads: int, /) -> Floats: ...
 def loss_and_gradient(
     game: Game, at: _At, tangent: bool, logits: bool, threads: int, /
-) -> tuple[float, Floats, int]: ...
+) -> tuple[Any, Floats, int]: ...
 def residual_and_second(game: Game, at: _At, threads: int, /) -> tuple[Floats, Floats]: ...
 def sampled_losses(
     game: Game, at: _At, sample_all: bool, samples: int, key: int, threads: int, /

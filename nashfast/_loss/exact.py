@@ -10,6 +10,7 @@ from .._base import checks, profiles
 from .._base.types import Eta, Floats, Profile, ProfileLike
 from .._interop.objects import as_game
 from ..games.base import Game
+from .background import interruptibly
 
 
 def exploitability(
@@ -58,15 +59,16 @@ def loss_and_gradient(
     tangent: bool = True,
     logits: bool = False,
     threads: int | None = None,
-) -> tuple[float, Profile]:
+) -> tuple[Any, Profile]:
     """The loss and its gradient, one vector per role, for the price of the gradient.
 
     `tangent` projects the gradient onto the simplex's tangent space. With `logits`, the profile is
-    given as logits, and the gradient is with respect to them.
+    given as logits, and the gradient is with respect to them. For a batch of profiles, both have
+    its leading axis.
     """
     game = as_game(game)
     kernel = game._exact("the loss's gradient", instead="estimate_gradient")
-    at, workers = arguments(game.shape, profile, tau, eta, logits), checks.threads(threads)
+    at, workers = arguments(game.shape, profile, tau, eta, logits, True), checks.threads(threads)
     value, gradient, _ = _core.loss_and_gradient(kernel, at, bool(tangent), bool(logits), workers)
     return value, profiles.split(game.shape, gradient)
 
@@ -106,16 +108,31 @@ def loss_hessian(
     residual, second = _core.residual_and_second(kernel, at, checks.threads(threads))
     weight = action_weights(game, eta)
     b = kernel.jacobian(x, checks.threads(threads))
+    return interruptibly(
+        len(x), lambda: _assemble(game.shape, x, tau, weight, residual, b, second, tangent)
+    )
+
+
+def _assemble(
+    shape: tuple[int, ...],
+    x: Floats,
+    tau: float,
+    weight: Floats,
+    residual: Floats,
+    b: Floats,
+    second: Floats,
+    tangent: bool,
+) -> Floats:
     if tau > 0:
         diagonal = np.diag_indices(len(x))
         b[diagonal] -= tau / x
         second[diagonal] += weight * tau * residual / x / x
-    _project_columns(game.shape, b)
+    _project_columns(shape, b)
     b *= np.sqrt(weight)[:, None]
     hessian: Floats = 2 * (b.T @ b + second)
     if tangent:
-        _project_columns(game.shape, hessian)
-        _project_columns(game.shape, hessian.T)
+        _project_columns(shape, hessian)
+        _project_columns(shape, hessian.T)
     return (hessian + hessian.T) / 2
 
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, Profile, Rng
 from .._interop.objects import as_game
+from .._loss.background import interruptibly
 from .._loss.exact import action_weights, exploitability, loss
 from .._methods.sgd import SGD
 from .._run.run import Problem, Tolerance
@@ -137,7 +139,7 @@ class _Search:
         self._eta = [weight / largest for weight in checks.eta(eta)]
         self._weights = action_weights(game, self._eta)
         self._projection = _scales.tangent_projection(game)
-        self._same_role = _scales.membership(game).T @ _scales.membership(game)
+        self._same_role = _scales.same_role(game)
 
     def places_on_paths(
         self,
@@ -173,7 +175,8 @@ class _Search:
 
     def run(self, logits: Floats) -> tuple[Floats, Floats]:
         """Where the searches end: at critical points, and elsewhere short of the boundary."""
-        state = self._differentiate(logits)
+        size = logits.shape[1]
+        state = interruptibly(size, partial(self._differentiate, logits))
         damping, found, stalled = np.full(len(logits), 1e-2), [], []
         for iteration in itertools.count():
             logits, x, gradient, hessian = state
@@ -189,18 +192,25 @@ class _Search:
             logits, x, gradient, hessian = state
 
             norm = np.linalg.norm(gradient, axis=1)
-            normal = hessian @ hessian
-            diagonal = np.einsum("pii->pi", normal)
-            diagonal += (damping * norm + 1e-14 * diagonal.max(axis=1) + 1e-300)[:, None]
-            step = np.linalg.solve(normal, hessian @ gradient[..., None])[..., 0]
-            reach = 2 - logits / 2
-            step /= np.maximum(np.abs(step / reach).max(axis=1, keepdims=True), 1)
-            trial = self._differentiate(logits - step)
+            trial = interruptibly(
+                size, partial(self._step, logits, gradient, hessian, damping * norm)
+            )
             better = np.linalg.norm(trial[2], axis=1) < norm
             for array, tried in zip(state, trial, strict=True):
                 array[better] = tried[better]
             damping *= np.where(better, 1 / 3, 4)
         return np.vstack(found), np.vstack(stalled)
+
+    def _step(
+        self, logits: Floats, gradient: Floats, hessian: Floats, damping: Floats
+    ) -> tuple[Floats, ...]:
+        normal = hessian @ hessian
+        diagonal = np.einsum("pii->pi", normal)
+        diagonal += (damping + 1e-14 * diagonal.max(axis=1) + 1e-300)[:, None]
+        step = np.linalg.solve(normal, hessian @ gradient[..., None])[..., 0]
+        reach = 2 - logits / 2
+        step /= np.maximum(np.abs(step / reach).max(axis=1, keepdims=True), 1)
+        return self._differentiate(logits - step)
 
     def _differentiate(self, logits: Floats) -> tuple[Floats, ...]:
         """ln x, x, and the gradient and the Hessian of the loss by the logits."""

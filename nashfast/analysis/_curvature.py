@@ -8,7 +8,9 @@ from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, Ints, Profile, ProfileLike
 from .._interop.objects import as_game
+from .._loss.background import interruptibly
 from .._loss.exact import loss_hessian
+from ..games.base import Game
 from . import _scales
 
 
@@ -47,6 +49,10 @@ def curvature(
             "profile: the Hessian overflows, as it grows like the square of the payoffs and of "
             f"tau / x, and the least probability is {x.min():.3g}; rank_test has no such limit"
         )
+    return interruptibly(len(x), lambda: _spectrum(game, x, tau, hessian))
+
+
+def _spectrum(game: Game, x: Floats, tau: float, hessian: Floats) -> Curvature:
     basis, newest = _graded_basis(game.shape, x)
     tangent = basis.T @ hessian @ basis
     eigenvalues, vectors = np.linalg.eigh(tangent)

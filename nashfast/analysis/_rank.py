@@ -8,7 +8,9 @@ from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Eta, Floats, ProfileLike
 from .._interop.objects import as_game
+from .._loss.background import interruptibly
 from .._loss.exact import action_weights
+from ..games.base import Game
 from . import _scales
 
 # Above the error of a computed equilibrium, and below a game's own scale beside a payoff of -1e9.
@@ -50,6 +52,10 @@ def rank_test(
     tau, weights = checks.number(tau, "tau"), action_weights(game, eta)
     x = profiles.flatten(game.shape, profile)
     h = kernel.jacobian(x, checks.threads(threads))
+    return interruptibly(len(x), lambda: _test(game, x, tau, weights, h))
+
+
+def _test(game: Game, x: Floats, tau: float, weights: Floats, h: Floats) -> RankTest:
     ones, projection = _scales.membership(game), _scales.tangent_projection(game)
 
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):

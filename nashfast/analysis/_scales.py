@@ -27,8 +27,12 @@ def membership(game: Game) -> Floats:
     return np.repeat(np.eye(len(game.shape)), game.shape, axis=1)
 
 
+def same_role(game: Game) -> Floats:
+    """(size, size), with a one where both actions are one role's."""
+    return np.repeat(membership(game), game.shape, axis=0)
+
+
 def tangent_projection(game: Game) -> Floats:
     """P, for all roles at once."""
-    ones = membership(game)
-    projection: Floats = np.eye(ones.shape[1]) - ones.T @ (ones / np.array(game.shape)[:, None])
-    return projection
+    means: Floats = same_role(game) / np.repeat(game.shape, game.shape)
+    return np.eye(len(means)) - means
