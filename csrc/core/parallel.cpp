@@ -142,7 +142,8 @@ bool spin_until(const Ready& ready) {
   for (const double began = seconds_now(); !ready();) {
     const double waited = seconds_now() - began;
     if (waited > patience) return false;
-    if (waited > 2e-5) std::this_thread::yield();
+    // On a busy machine this costs a whole time slice, so not while a short task may yet end.
+    if (waited > 1e-4) std::this_thread::yield();
   }
   return true;
 }

@@ -27,23 +27,6 @@ void DenseLu::reset(Index size) {
   swaps_.resize(size);
 }
 
-void DenseLu::add_outer_products(const double* rows, Index count, Index stride,
-                                 const double* weights) {
-  constexpr Index kDepth = 128;
-  Scratch scratch;
-  double* scaled = scratch.take(size_ * kDepth);
-  for (Index first = 0; first < count; first += kDepth, rows += kDepth * stride) {
-    const Index depth = std::min(kDepth, count - first);
-    for (Index j = 0; j < size_; ++j) {
-      for (Index i = 0; i < depth; ++i) {
-        scaled[j * depth + i] = -weights[first + i] * rows[i * stride + j];
-      }
-    }
-    subtract_product(size_, padded(size_), depth, scaled, depth, rows, stride, values_.data(),
-                     stride_);
-  }
-}
-
 LuFactors DenseLu::factors() const {
   auto& self = const_cast<DenseLu&>(*this);  // a solve only reads them
   return {self.values_.data(), size_, stride_, self.swaps_.data(), self.inverse_pivots_.data()};

@@ -20,9 +20,6 @@ class DenseLu {
   double* column(Index j) { return values_.data() + j * stride_; }
   double& at(Index i, Index j) { return column(j)[i]; }
 
-  // Adds Σ weights[i] · r_i r_iᵀ, for `count` padded rows r_i that are `stride` apart.
-  void add_outer_products(const double* rows, Index count, Index stride, const double* weights);
-
   // With partial pivoting. Returns the sign of the determinant, or 0 if a pivot is 0 or not finite.
   int factor();
   double smallest_pivot() const { return smallest_pivot_; }
