@@ -16,7 +16,7 @@ from .._run.run import Chunk, CompiledRun, Method, Problem, Run
 GEOMETRIES = ("mirror", "euclidean")
 DEFAULT_SAMPLES = 10
 # A default minibatch shrinks until the budget pays for this many.
-_WANTED_STEPS = 1000
+_WANTED_STEPS = 10
 
 
 class _Unless(int):
