@@ -26,6 +26,7 @@ COMPARISONS = (
     "simulators",
     "descent",
     "layers",
+    "studies",
     "enumeration",
     "correlated",
     "bandits",

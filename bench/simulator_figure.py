@@ -1,64 +1,52 @@
-"""Plots true exploitability against queries, for the default method and for SGD.
+"""Plots true exploitability against the budget, for the default method and three others.
 
 `python -m bench.simulator_figure` writes docs/figures/simulator_queries.png, in a few minutes.
 """
 
 import argparse
-import shutil
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-import nashfast as nf
+from . import release
+from .crowds import by_method, by_regression
 
-from .triples import Triples
-
-GAMES = {
-    "20 players": (20, 0.0),
-    "20 players, noise within ±0.5": (20, 0.5),
-    "100 players": (100, 0.0),
-}
-METHODS = {"default": None, "SGD": nf.SGD()}
+FAMILY = (12,), (10,), 3
 
 
-def trace(triples: Triples, method: object, budget: int) -> tuple[np.ndarray, nf.Solution]:
-    """Queries and true exploitability, for each answer on the way."""
-    fn = triples.compiled() if shutil.which("cc") else triples
-    game = nf.SimulatorGame(fn, triples.shape, bounds=triples.bounds, noisy=triples.noise > 0)
-    points = []
-    solution = nf.solve(
-        game,
-        method,
-        max_queries=budget,
-        rng=0,
-        callback=lambda s: points.append((s.queries, triples.exploitability(s.profile))),
+def draw(largest: int, seeds: int, path: Path) -> None:
+    budgets = [10**power for power in range(2, len(str(largest)))]
+    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
+    ax = figure.subplots()
+    with release.release(quick=False) as call:
+        methods = {
+            "nashfast": by_method,
+            release.NAME: lambda *run: call(by_method, *run),
+            "regression": by_regression,
+            "regret matching": lambda *run: by_method(*run, "regretmatching"),
+        }
+        for name, method in methods.items():
+            medians = [
+                np.median([method(FAMILY, seed, budget) for seed in range(seeds)])
+                for budget in budgets
+            ]
+            ax.loglog(budgets, medians, "o-", label=name, markersize=4)
+            print(name, *(f"{median:.2g}" for median in medians), flush=True)
+    ax.set(
+        xlabel="queries, certificates included", ylabel=f"true exploitability, median of {seeds}"
     )
-    return np.transpose(points), solution
-
-
-def draw(budget: int, path: Path) -> None:
-    figure = Figure(figsize=(10, 3.4), layout="constrained")
-    panels = figure.subplots(1, len(GAMES), sharey=True)
-    for ax, (title, (players, noise)) in zip(panels, GAMES.items(), strict=True):
-        for name, method in METHODS.items():
-            points, solution = trace(Triples(players, 5, 0, noise), method, budget)
-            (line,) = ax.loglog(*points, label=name)
-            bound = solution.upper_bound
-            ax.plot(solution.queries, bound, "v", color=line.get_color(), label="its 95% bound")
-            print(f"{title}, {name}: {points[1, -1]:.2g}, at most {bound:.2g}", flush=True)
-        ax.set(title=title, xlabel="queries, certificates included")
-        ax.grid(alpha=0.3)
-    panels[0].set_ylabel("true exploitability")
-    panels[0].legend(loc="lower left", fontsize="small")
+    ax.grid(alpha=0.3)
+    ax.legend()
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("--queries", type=int, default=20_000_000)
+    parser.add_argument("--queries", type=int, default=10_000_000)
+    parser.add_argument("--seeds", type=int, default=9)
     default = Path(__file__).parents[1] / "docs" / "figures" / "simulator_queries.png"
     parser.add_argument("--output", type=Path, default=default)
     arguments = parser.parse_args()
-    draw(arguments.queries, arguments.output)
+    draw(arguments.queries, arguments.seeds, arguments.output)

@@ -30,7 +30,7 @@ class Timed:
 
 
 def accuracy(quick: bool) -> Iterator[Row]:
-    budget, seeds = (200_000, 1) if quick else (20_000_000, 5)
+    budget, seeds = (200_000, 1) if quick else (10_000_000, 5)
     truths, bounds, own, simulated = [], [], [], []
     for seed in range(seeds):
         triples = Triples(20, 5, seed)
@@ -42,8 +42,8 @@ def accuracy(quick: bool) -> Iterator[Row]:
         own.append(solution.seconds - timed.seconds)
         simulated.append(timed.seconds)
     workload = f"Triples 20×5, {budget:,} queries"
-    yield Row(f"{workload}: true exploitability", truths, target="0.003", unit="")
-    yield Row(f"{workload}: 95% upper bound", bounds, target="0.008", unit="")
+    yield Row(f"{workload}: true exploitability", truths, target="0.0004", unit="")
+    yield Row(f"{workload}: 95% upper bound", bounds, target="0.0009", unit="")
     yield Row(f"{workload}: the solver's own time", own, "the NumPy simulator", simulated, "1×")
 
 

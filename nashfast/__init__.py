@@ -32,6 +32,7 @@ from ._methods.regret_matching import RegretMatching
 from ._methods.sgd import SGD
 from ._methods.solve import solve
 from ._methods.stosoo import StoSOO
+from ._methods.study import Study
 from ._ratings.rate import rate
 from ._results.cells import Cells
 from ._results.correlated import CorrelatedEquilibrium
@@ -73,6 +74,7 @@ __all__ = [
     "SparseGame",
     "Status",
     "StoSOO",
+    "Study",
     "SymmetricGame",
     "analysis",
     "as_game",

@@ -6,7 +6,6 @@ set NASHFAST_SEEDS to the number of seeds.
 
 import itertools
 import os
-import re
 import warnings
 from contextlib import suppress
 
@@ -43,17 +42,6 @@ every_case = pytest.mark.parametrize(
         if case[0] != "logit" or case[1] in KINDS[:4]
     ],
 )
-# Faults that are not mended yet, by the names of their tests.
-KNOWN = {
-    r"affine.*(simulator|noisy)": "a certificate serves the player with the largest payoffs",
-}
-
-
-@pytest.fixture(autouse=True)
-def known_faults(request):
-    for pattern, reason in KNOWN.items():
-        if re.search(pattern, request.node.name):
-            request.applymarker(pytest.mark.xfail(reason=reason))
 
 
 def original(kind, rng, common):

@@ -17,7 +17,21 @@ py::tuple summary(const Certifier& certifier) {
                         to_array(all.payoffs), to_array(all.widths));
 }
 
-// False if the time ran out first.
+py::tuple plan(const Certifier& certifier, Index queries) {
+  const Certifier::Plan chosen = certifier.plan(queries);
+  return py::make_tuple(chosen.shared, Array<Index>(chosen.paired.size(), chosen.paired.data()));
+}
+
+void add(Certifier& certifier, const Array<Action>& joints, const Doubles& payoffs,
+         const Array<Index>& switches) {
+  const Index players = certifier.game().shape().players(), shared = joints.size() / players;
+  if (payoffs.size() != (shared + 2 * switches.size()) * players) {
+    throw py::value_error("payoffs: expected a row for each shared draw, and two for each pair");
+  }
+  certifier.add({shared, switches.size(), joints.data(), payoffs.data(), switches.data()});
+}
+
+// False if the time ran out first. However it ends, the rows that were answered are in `out`.
 bool payoffs_in_time(const Game& game, const Array<Action>& actions, Doubles out, std::uint64_t key,
                      double seconds, int threads) {
   if (actions.ndim() != 2 || actions.shape(1) != game.shape().players() ||
@@ -26,13 +40,21 @@ bool payoffs_in_time(const Game& game, const Array<Action>& actions, Doubles out
   }
   const Index batch = actions.shape(0), players = actions.shape(1);
   double* payoffs = out.mutable_data();
-  const auto ask = [&] { game.payoffs(actions.data(), batch, Stream{key}, payoffs); };
-  if (!within(seconds, threads, ask)) return false;
-  for (int player = 0; player < players; ++player) {
-    const double offset = game.offset(game.shape().role_of(player));
-    for (Index i = 0; i < batch && offset != 0; ++i) payoffs[i * players + player] += offset;
+  const auto add_offsets = [&] {
+    for (int player = 0; player < players; ++player) {
+      const double offset = game.offset(game.shape().role_of(player));
+      for (Index i = 0; i < batch && offset != 0; ++i) payoffs[i * players + player] += offset;
+    }
+  };
+  try {
+    const auto ask = [&] { game.payoffs(actions.data(), batch, Stream{key}, payoffs); };
+    const bool in_time = within(seconds, threads, ask);
+    add_offsets();
+    return in_time;
+  } catch (...) {
+    add_offsets();
+    throw;
   }
-  return true;
 }
 
 void bind_sampled_solvers(py::module_& m) {
@@ -47,6 +69,13 @@ void bind_sampled_solvers(py::module_& m) {
       .def("summary", summary)
       .def("logit_residuals", [](const Certifier& own) { return to_array(own.logit_residuals()); })
       .def_readwrite("tau", &Certifier::tau)
+      .def("plan", plan)
+      .def("add", add)
+      .def_readwrite("horizon", &Certifier::horizon)
+      .def("aim",
+           [](Certifier& own, double of_range, double absolute) {
+             own.tolerance.of_range = of_range, own.tolerance.absolute = absolute;
+           })
       .def_property_readonly("queries", [](const Certifier& own) { return own.queries(); })
       .def_property_readonly("rigorous", &Certifier::rigorous);
   m.def(

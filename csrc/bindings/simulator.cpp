@@ -133,7 +133,9 @@ void bind_simulator(py::module_& m) {
       .def("seed", &OpenCalls::seed)
       .def("actions", &OpenCalls::actions)
       .def("answer", &OpenCalls::answer);
-  py::class_<Simulator, Game>(m, "Simulator").def_property_readonly("asked", &Simulator::asked);
+  py::class_<Simulator, Game>(m, "Simulator")
+      .def_property_readonly("asked", &Simulator::asked)
+      .def_readwrite("may_fail", &Simulator::may_fail);
   py::class_<PythonSimulator, Simulator>(m, "PythonSimulator",
                                          py::custom_type_setup(enable_collection))
       .def(py::init([](const std::vector<Index>& actions, const std::vector<Index>& counts,

@@ -5,6 +5,7 @@
 // product over samples is the wealth of a bet, which by Ville's inequality ever reaches 1/α with
 // probability at most α: the empirical Bernstein sequence of Waudby-Smith and Ramdas (2024). The
 // best λ depends on the radius that will be reached, so the stake is split over a grid of radii.
+// The grid is fixed at the first sample, and is short where few more will come.
 #pragma once
 
 #include <vector>
@@ -29,8 +30,9 @@ class GainIntervals {
   // What was believed of some samples before they were drawn. Only `reach` must be true.
   struct Forecast {
     double centre, variance;
-    double reach;  // no sample is further than this from the centre
-    double width;  // the largest radius of interest
+    double reach;    // no sample is further than this from the centre
+    double width;    // the largest radius of interest
+    double horizon;  // about how many samples there will be, which limits the smallest
   };
 
   // Unless `rigorous`, sums are taken to be normal, which makes ψ(u) = u²/2.

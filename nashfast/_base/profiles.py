@@ -36,6 +36,15 @@ def flatten(
     return x
 
 
+def padded(shape: Sequence[int], profile: ProfileLike, name: str = "profile") -> list[NDArray[Any]]:
+    """A profile from before actions were added at the end gives them no probability."""
+    parts = vectors(profile, name)
+    for role, (part, size) in enumerate(zip(parts, shape, strict=False)):
+        if part.ndim == 1 and 0 < len(part) < size:
+            parts[role] = np.pad(part, (0, size - len(part)))
+    return parts
+
+
 def point(
     shape: Sequence[int], profile: ProfileLike, tau: float, logits: bool, *, batch: bool = False
 ) -> tuple[Floats, Floats | None]:

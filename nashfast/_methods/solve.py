@@ -20,10 +20,12 @@ from .._run.criteria import Criterion, Exploitability, LogitResidual
 from .._run.loop import CONVERGED, Budget, History, iterate
 from .._run.resumable import Resumable
 from .._run.run import Chunk, Method, Problem, Tolerance
+from .._simulation import records
 from .._simulation.certified import Certified
 from ..games.base import DenseGame, Game
+from ..games.observations import Observations
 from . import methods
-from .simulated import Simulated
+from .simulated import Simulated, checked_share
 
 
 def solve(
@@ -41,8 +43,10 @@ def solve(
     checkpoint: str | os.PathLike[str] | None = None,
     threads: int | None = None,
     executor: object = None,
+    data: Observations | None = None,
+    certificate_share: float | None = None,
 ) -> Solution:
-    """Finds a Nash equilibrium of a game, or of anything that `as_game` takes.
+    """Finds a Nash equilibrium of a game, of Observations, or of anything that `as_game` takes.
 
     method: settings such as `SGD(samples=10)`, or a method's name. None is the fastest.
     tol, atol: the most that a player may gain by deviating, as a fraction of their payoff range
@@ -50,10 +54,12 @@ def solve(
         they limit the logit residual.
     max_time, max_queries: budgets, in seconds and in joint actions looked up. A simulator needs
         one of them, and it covers the certificate too.
-    start: a profile, or a Solution, to begin from.
+    start: a profile, or a Solution, to begin from. Actions may have been added since.
     callback: gets the Solution so far after each chunk, and stops the run by returning True.
     checkpoint: a file that keeps the state of the run. If it exists, the run resumes from it.
     executor: a `concurrent.futures.Executor` or a Dask client, to run a simulator's calls.
+    data: what is known of a simulator already. Each new answer is added, and a NaN is a failure.
+    certificate_share: of a simulator's budget, for `upper_bound`. None chooses by its size.
 
     A run that misses its tolerance returns its best profile, with a `ConvergenceWarning`.
     """
@@ -62,6 +68,8 @@ def solve(
     # One chunk takes far less than a second.
     limited = limited or (max_time is not None and checks.max_time(max_time) < 1)
     watched = not (callback is None and checkpoint is None and executor is None)
+    observed = isinstance(game, Observations)
+    watched = watched or observed or data is not None or certificate_share is not None
     if method is None and start is None and rng is None and not (limited or watched):
         game = game if type(game) is DenseGame else as_game(game)
         # A tiny game needs one chunk, which takes less time than setting up the loop.
@@ -71,7 +79,17 @@ def solve(
             history = [(steps, queries, seconds, verdict[0])]
             return to_solution(game._shape, game._labels, chunk, history)
     budget = Budget(max_time, max_queries)
+    if observed:
+        if method is not None or checkpoint is not None or data is not None:
+            raise ValueError(
+                "Observations are solved as they are, with no method, checkpoint or data; "
+                "for another method, solve their to_game()"
+            )
+        data, game, max_queries, budget.max_queries = game, records.stand_in(game), 0, 0
+        rng = 0 if rng is None else rng  # the same data give the same answer
     game = game if type(game) is DenseGame else as_game(game)
+    if data is not None:
+        records.check_fit(data, game, method)
     exact = game._kernel.exact
     if not exact and max_queries is None and budget.seconds == math.inf:
         raise ValueError("a simulator needs a budget: give max_queries, or a finite max_time")
@@ -81,7 +99,9 @@ def solve(
     targeted = tol is not None or atol is not None
     if start is not None:
         given = start.profile if isinstance(start, Solution) else start
-        start = profiles.flatten(game.shape, given, name="start")
+        start = profiles.flatten(
+            game.shape, profiles.padded(game.shape, given, "start"), name="start"
+        )
     problem = Problem(
         game,
         game._kernel,
@@ -93,6 +113,8 @@ def solve(
         targeted,
         budget.seconds < math.inf,
         chosen._tau,
+        data=data,
+        certificate_share=checked_share(certificate_share),
     )
     watch = None if callback is None else partial(_call_back, callback, game, problem.tau)
     saved = None if checkpoint is None else Checkpoint(checkpoint, chosen, problem)
@@ -109,6 +131,8 @@ def solve(
             run = Resumable(chosen if isinstance(chosen, Simulated) else Certified(chosen), problem)
             chunk, history = iterate(run, Criterion(), budget, progress, watch, saved)
     solution = to_solution(game._shape, game._labels, chunk, history, problem.tau)
+    if data is not None:
+        records.warn_of_failures(data)
     # Without a tolerance, a simulator's budget is there to be spent.
     if chunk.status is not CONVERGED and (targeted or not solution._sampled):
         estimate, bound = solution.exploitability, solution.upper_bound

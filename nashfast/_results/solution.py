@@ -59,6 +59,7 @@ class Solution(Picklable):
     _labels: Labels | None = field(default=None, kw_only=True)
     _rows: tuple[HistoryRow, ...] = field(default=(), kw_only=True)
     _sampled: bool = field(default=False, kw_only=True)  # whether the figures are statistical
+    _note: str = field(default="", kw_only=True)  # what a reader should know of the bound
 
     _pickle_version = 2
 
@@ -112,7 +113,11 @@ class Solution(Picklable):
         # A payoff no larger than an exact answer's rounding errors is zero.
         noise = 4 * self.exploitability if self.exploitability < 1e-14 else 0
         payoffs = np.where(abs(self.payoffs) <= noise, 0, self.payoffs)
-        return f"{headline}\n{profile_table(self.profile, payoffs, self._named(), decimals, whole)}"
+        table = profile_table(self.profile, payoffs, self._named(), decimals, whole)
+        return "\n".join(filter(None, [headline, self._caveat(), table]))
+
+    def _caveat(self) -> str:
+        return self._note or self._named().caveat
 
     def _named(self) -> Labels:
         return self._labels or Labels([len(x) for x in self.profile])
@@ -124,6 +129,7 @@ class Solution(Picklable):
             "status": str(self.status),
             "history": self.history,
             **({"sampled": True} if self._sampled else {}),
+            **({"note": self._caveat()} if self._caveat() else {}),
             **self._named().given(),
         }
 
@@ -134,5 +140,5 @@ class Solution(Picklable):
         labels = Labels(shape, state.pop("player_labels"), state.pop("action_labels"))
         history = state.pop("history")
         rows = tuple(zip(*(history[name].tolist() for name in _HISTORY), strict=True))
-        sampled = state.pop("sampled", False)
-        return cls(**state, _labels=labels, _rows=rows, _sampled=sampled)
+        sampled, note = state.pop("sampled", False), str(state.pop("note", ""))
+        return cls(**state, _labels=labels, _rows=rows, _sampled=sampled, _note=note)

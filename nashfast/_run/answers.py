@@ -30,6 +30,6 @@ def to_solution(
     if chunk.forked:
         fields["forked"] = True
     if type(payoffs) is Bound:
-        fields["payoffs"], fields["upper_bound"], fields["rigorous"] = payoffs
+        fields["payoffs"], fields["upper_bound"], fields["rigorous"], fields["_note"] = payoffs
         fields["_sampled"] = True
     return solution

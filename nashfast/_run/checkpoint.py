@@ -76,6 +76,11 @@ class Checkpoint:
         if perf_counter() >= self._next_write:
             self._write()
 
+    def save(self, run: Run, history: list[HistoryRow], shape: tuple[int, ...]) -> None:
+        """At once, for a run that its owner drives, and whose game may have grown to `shape`."""
+        self._header["game"]["shape"], self._next_write = list(shape), 0.0
+        self.keep(run, Criterion(), history)
+
     def _copy(self, run: Run, criterion: Criterion, history: list[HistoryRow]) -> None:
         state = nested("run", run.state()) | nested("criterion", criterion.state())
         copies = {name: own.copy() if own.flags.writeable else own for name, own in state.items()}

@@ -15,6 +15,7 @@ from .._base.pickling import Picklable
 from .._base.types import Floats, Rng
 from .._results.solution import Status
 from ..games.base import Game
+from ..games.observations import Observations
 
 
 class Tolerance(NamedTuple):
@@ -46,6 +47,7 @@ class Bound(NamedTuple):
     payoffs: Floats
     upper: float
     rigorous: bool
+    note: str = ""  # why the bound is no lower, if that can be said
 
 
 @dataclass
@@ -62,6 +64,8 @@ class Problem:
     targeted: bool = False  # whether the tolerance is the caller's
     timed: bool = False  # whether max_time is a budget to spend
     tau: float = 0.0  # if positive, the aim is a logit equilibrium
+    data: Observations | None = None  # what is known of a simulator, and gets its answers
+    certificate_share: float | None = None
 
     @property
     def budgeted(self) -> bool:

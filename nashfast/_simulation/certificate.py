@@ -1,7 +1,8 @@
 """Confidence bounds on a profile's exploitability, from samples alone."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from .. import _core
@@ -12,6 +13,16 @@ from .._interop.objects import as_game
 from .._run.criteria import Criterion
 from .._run.loop import Budget, iterate
 from .._run.run import Steps
+from ..games.observations import Observations
+from . import records
+from .cells import Cells, Layout
+from .data_bound import data_bound
+from .even_rows import EvenRows
+
+# Chosen. In draws of the others, each played against every action.
+_FEWEST_ROWS, _RACING_ROWS = 3, 24
+# The adaptive design gains on the other as it goes on.
+_PILOT_SHARE, _ADAPTIVE_CREDIT = 0.1, 1.15
 
 
 @dataclass(frozen=True)
@@ -27,12 +38,14 @@ class Certificate(Picklable):
     confidence: float
     queries: int
     rigorous: bool
+    note: str = field(default="", repr=False)  # what observations lack, if anything
 
     def __str__(self) -> str:
         return (
             f"exploitability {self.estimate:.3g}, from {self.lower_bound:.3g} to "
             f"{self.upper_bound:.3g} with {100 * self.confidence:g}% confidence"
             + ("" if self.rigorous else " (normal approximation, not rigorous)")
+            + (self.note and f". {self.note}")
         )
 
 
@@ -40,7 +53,7 @@ def certify(
     game: Any,
     profile: ProfileLike,
     *,
-    max_queries: int,
+    max_queries: int | None = None,
     confidence: float = 0.95,
     rng: Rng = None,
     threads: int | None = None,
@@ -48,18 +61,53 @@ def certify(
 ) -> Certificate:
     """Bounds the exploitability of a profile, in any kind of game, from fresh samples.
 
-    Each action's gain gets an empirical Bernstein interval, and the queries go to the actions that
-    could still be the best deviation.
+    Each action's gain gets a betting interval, and the queries go to the actions that could still
+    be the best deviation. Without `bounds` it gets a t-interval, if that promises to be narrower.
+
+    Observations need no `max_queries`. Their bounds hold even if the profile was chosen from them.
     """
-    game = as_game(game)
-    x = profiles.flatten(game.shape, profile)
-    budget, workers = checks.count(max_queries, "max_queries"), checks.threads(threads)
     confidence = checks.number(confidence, "confidence")
     if not 0 < confidence < 1:
         raise ValueError(f"confidence: expected a number between 0 and 1, got {confidence}")
+    if isinstance(game, Observations):
+        x = profiles.flatten(game.shape, profile)
+        found = data_bound(game, Cells(game._tally), x, 1 - confidence)
+        records.warn_of_failures(game)
+        return Certificate(*_largest(found), confidence, len(game), found.rigorous, found.note)
+    game = as_game(game)
+    x = profiles.flatten(game.shape, profile)
+    if max_queries is None:
+        raise TypeError("max_queries: a game's certificate needs a budget of fresh samples")
+    budget, workers = checks.count(max_queries, "max_queries"), checks.threads(threads)
+    risk, key, size = (1 - confidence) / 2, checks.stream_key(rng), len(x)
     with game._sampled(executor) as kernel:
-        certifier = _core.Certifier(kernel, x, (1 - confidence) / 2, checks.stream_key(rng), 0)
-        rounds = iter(lambda: certifier.play_round(math.inf, budget, workers), False)
-        iterate(Steps(rounds), Criterion(), Budget())
-    estimate, lower, upper = (float(values.max()) for values in certifier.summary()[:3])
-    return Certificate(estimate, lower, upper, confidence, certifier.queries, certifier.rigorous)
+        certifier = _core.Certifier(kernel, x, risk, key, 0)
+        certifier.horizon = budget
+
+        def adapt(queries: int) -> tuple[float, float, float]:
+            _finish(lambda: certifier.play_round(math.inf, queries, workers))
+            return _largest(certifier.summary())
+
+        if certifier.rigorous or budget < _FEWEST_ROWS * size:
+            return Certificate(*adapt(budget), confidence, certifier.queries, certifier.rigorous)
+        # Each design gets a short trial, and the one with the narrower interval gets the rest.
+        rows = EvenRows(kernel, Layout(game.shape, game.counts), x, key, workers)
+        draws = max(int(_PILOT_SHARE * budget) // size, _FEWEST_ROWS)
+        if budget >= _RACING_ROWS * size:
+            _finish(lambda: rows.play(draws))
+            _, lower, upper = adapt(draws * size + budget % size)
+            _, row_lower, row_upper = rows.summary(risk, math.inf)
+            if upper - lower < _ADAPTIVE_CREDIT * (row_upper - row_lower):
+                return Certificate(*adapt(budget - draws * size), confidence, budget, False)
+        _finish(lambda: rows.play((budget - certifier.queries) // size))
+        queries = certifier.queries + rows.draws * size
+        return Certificate(*rows.summary(risk), confidence, queries, False)
+
+
+def _finish(step: Callable[[], bool]) -> None:
+    iterate(Steps(iter(step, False)), Criterion(), Budget())
+
+
+def _largest(by_role: Sequence[Any]) -> tuple[float, float, float]:
+    estimate, lower, upper = (float(values.max()) for values in by_role[:3])
+    return estimate, lower, upper

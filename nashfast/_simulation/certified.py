@@ -18,10 +18,10 @@ from .._base import checks
 from .._base.types import Floats
 from .._results.solution import Status
 from .._run.resumable import Resumable
-from .._run.run import Bound, Chunk, Method, Problem, Run, State, Verdict, nested, part
+from .._run.run import Bound, Chunk, Method, Problem, Run, State, Tolerance, Verdict, nested, part
 
-RUN_SHARE = 0.75
-_RISK = 0.05
+RISK = 0.05
+_CERTIFICATE_SHARE = 0.25
 _LOOK_SPACING = 1.5
 _LOOK_SHARE = 1 / 32
 _LONG_LOOK_SHARE = 1 / 2
@@ -89,7 +89,7 @@ class CertifiedRun:
         if self._certifier:
             state |= nested("certifier", self._certifier.state())
         if self._best:
-            x, (estimate, _, (payoffs, upper, rigorous)) = self._best
+            x, (estimate, _, (payoffs, upper, rigorous, _)) = self._best
             figures = np.array([estimate, upper, rigorous])
             state |= {"best.x": x, "best.payoffs": payoffs, "best.figures": figures}
         return state
@@ -125,18 +125,21 @@ class CertifiedRun:
         return None
 
     def _run_seconds(self, deadline: float) -> float:
-        return self._began + RUN_SHARE * (deadline - self._began) - perf_counter()
+        return self._began + run_share(self._problem) * (deadline - self._began) - perf_counter()
 
     def _look_is_due(self) -> bool:
         left = self._run_budget - self.queries
-        return self._run_queries >= self._next_look and left >= 8 * self._shortest_look
+        wanted = self._problem.certificate_share != 0 and self._run_queries >= self._next_look
+        return wanted and left >= 8 * self._shortest_look
 
     def _open(self, x: Floats, *, final: bool) -> _core.Certifier:
         # The looks' risks add up to a quarter of the whole.
-        risk = _RISK * (0.75 if final else 1 / (self._looks + 4) / (self._looks + 5))
+        risk = RISK * (0.75 if final else 1 / (self._looks + 4) / (self._looks + 5))
         problem = self._problem
         self._certifier = _core.Certifier(problem.kernel, x, risk, problem.key, self._looks)
         self._certifier.tau = problem.tau
+        if problem.targeted:
+            self._certifier.aim(*problem.tolerance[:2])
         self._x, self._final = x.copy(), final
         return self._certifier
 
@@ -177,18 +180,16 @@ class CertifiedRun:
         if status in (Status.MAX_STEPS, Status.STALLED):
             # The method has ended by itself, and a certificate should not dwarf it.
             budget = min(budget, max(self._run_queries, 256 * self._shortest_look))
+            budget *= self._problem.certificate_share != 0
         if self._chunk and self._chunk.idle:
             budget = 0
+        certifier.horizon = budget
         if certifier.play_round(deadline - perf_counter(), budget, self._problem.threads):
             return None
         status = Status.MAX_TIME if perf_counter() >= deadline else status
         if self._best and self._best[1][2].upper < verdict[2].upper:
             return status, *self._best
         return status, self._x, verdict
-
-    def _allowed_gains(self, widths: Floats) -> Floats:
-        share, absolute, _ = self._problem.tolerance
-        return np.minimum(absolute, share * widths if share < math.inf else widths + math.inf)
 
     def _is_promising(self, certifier: _core.Certifier, budget: int) -> bool:
         """Whether `budget` queries could bring the bound within the tolerance."""
@@ -202,13 +203,13 @@ class CertifiedRun:
         if self._problem.tau:  # the residual's bound has the radii of two actions
             estimates, radii = certifier.logit_residuals() - 2 * radii, 2 * radii
         hoped = np.maximum(estimates - radii / 3, 0) + radii * (certifier.queries / budget) ** 0.5
-        return bool((hoped <= self._allowed_gains(widths)).all())
+        return bool((hoped <= allowed_gains(self._problem.tolerance, widths)).all())
 
     def _verdict(self, certifier: _core.Certifier) -> Verdict:
         estimates, _, uppers, payoffs, widths = certifier.summary()
         may_stop = self._problem.targeted and certifier.queries > 0
         gaps = certifier.logit_residuals() if self._problem.tau else uppers
-        met = may_stop and all(gaps <= self._allowed_gains(widths))
+        met = may_stop and all(gaps <= allowed_gains(self._problem.tolerance, widths))
         return float(estimates.max()), met, Bound(payoffs, float(uppers.max()), certifier.rigorous)
 
 
@@ -216,8 +217,18 @@ def queries_asked(problem: Problem) -> int:
     return problem.kernel.asked if isinstance(problem.kernel, _core.Simulator) else 0
 
 
+def allowed_gains(tolerance: Tolerance, widths: Floats) -> Floats:
+    share, absolute, _ = tolerance
+    return np.minimum(absolute, share * widths if share < math.inf else widths + math.inf)
+
+
+def run_share(problem: Problem) -> float:
+    share = problem.certificate_share
+    return 1 - (_CERTIFICATE_SHARE if share is None else share)
+
+
 def run_budget(problem: Problem) -> int:
     """The queries that are not kept for the last certificate."""
     if problem.max_queries == checks.LARGEST_COUNT:
         return problem.max_queries
-    return int(RUN_SHARE * problem.max_queries)
+    return int(run_share(problem) * problem.max_queries)

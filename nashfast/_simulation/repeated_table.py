@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .._base import profiles
+from .._base.types import Floats
 from .._results.solution import Status
 from .._run.criteria import Exploitability
 from .._run.loop import Budget, iterate
@@ -14,6 +15,7 @@ from ..games.tabulation import Table
 _GROWTH = 0.5
 _EVEN_SHARE = 0.2
 _SMALLEST_ROUND = 256
+_JUMP = 4
 
 
 class RepeatedTable:
@@ -29,7 +31,7 @@ class RepeatedTable:
         table, status = self._table, None
         left = max_queries - (table.queries - table.rows)
         if self._solved_at < table.queries and (left <= 0 or not self._owed.any()):
-            status = self._solve(Budget(max(seconds, 0.0)))
+            status = self._solve(Budget(max(seconds, 0.0)), last=left <= 0)
         elif left <= 0:
             status = Status.MAX_QUERIES
         else:
@@ -63,15 +65,21 @@ class RepeatedTable:
 
     def _plan(self, queries: int) -> None:
         """Σ w²/n, the variance of a weighted sum of rows, is least with n in proportion to w."""
-        table, shape = self._table, self._problem.game.shape
-        blur = 0.1 / math.sqrt(sum(self._problem.game.counts))
-        profile = tuple((1 - blur) * x + blur / len(x) for x in profiles.split(shape, self._x))
-        shares = (1 - _EVEN_SHARE) * table.relevance(profile) + _EVEN_SHARE / table.rows
+        table = self._table
+        shares = (1 - _EVEN_SHARE) * self._relevance(self._x) + _EVEN_SHARE / table.rows
         lacking = np.cumsum(np.maximum(shares * (table.queries + queries) - table.repeats, 0))
         ends = np.rint(lacking / lacking[-1] * queries).astype(np.int64)
         self._owed = np.diff(ends, prepend=0)
 
-    def _solve(self, budget: Budget) -> Status | None:
+    def _relevance(self, x: Floats) -> Floats:
+        game = self._problem.game
+        blur, parts = 0.1 / math.sqrt(sum(game.counts)), profiles.split(game.shape, x)
+        return self._table.relevance(tuple((1 - blur) * own + blur / len(own) for own in parts))
+
+    def _variance(self, x: Floats) -> float:
+        return float(self._relevance(x) ** 2 @ (1 / self._table.repeats))
+
+    def _solve(self, budget: Budget, last: bool) -> Status | None:
         game, problem = self._table.to_game(), self._problem
         # From the last answer, to stay with the equilibrium whose rows are known best.
         start = self._x if self._rounds else problem.start
@@ -80,6 +88,11 @@ class RepeatedTable:
         if chunk.status is Status.MAX_TIME:
             self._x = self._x if self._rounds else chunk.x
             return Status.MAX_TIME
-        self._x, self._solved_at = chunk.x, self._table.queries
+        # With no queries left to check it, an equilibrium among little-known rows is mostly luck.
+        if not (
+            last and self._rounds and self._variance(chunk.x) > _JUMP * self._variance(self._x)
+        ):
+            self._x = chunk.x
+        self._solved_at = self._table.queries
         self._rounds += 1
         return None

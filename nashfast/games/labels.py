@@ -9,6 +9,8 @@ from . import arrays
 class Labels:
     """Labels that were not given are numbers from 0, and are made only when asked for."""
 
+    caveat = ""  # about the payoffs, which is printed with each of the game's solutions
+
     def __init__(
         self,
         shape: Sequence[int],

@@ -141,7 +141,13 @@ class Observations(Picklable):
                 f"{lacking}, or lack a player's payoff: {', '.join(f'({g}{more})' for g in gaps)}; "
                 "add them, or solve the observations as they are"
             )
-        return self._tally.to_game(**self._labels.given())
+        game = self._tally.to_game(**self._labels.given())
+        if self._noisy:
+            game._labels.caveat = (
+                "These figures are about the table of means, and allow for none of its noise. "
+                "For a bound that does, solve the Observations themselves."
+            )
+        return game
 
     def _joints(self, actions: ArrayLike) -> NDArray[Any]:
         joints, players = np.atleast_2d(checks.real_array(actions, "actions")), sum(self.counts)

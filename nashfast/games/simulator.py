@@ -99,7 +99,13 @@ class SimulatorGame(Game):
             total = checks.count(table.rows * repeats, "repeats × joint actions")
             for first in range(0, total, table.batch):
                 table.simulate(np.arange(first, min(first + table.batch, total)) // repeats)
-        return table.to_game()
+        game = table.to_game()
+        if self._noisy:
+            game._labels.caveat = (
+                "These figures are about the table of means, and allow for none of the simulator's "
+                "noise. For a bound that does, solve the simulator or its Observations."
+            )
+        return game
 
     def _new_kernel(self, make_calls: Callable[[_core.Calls], None] | None = None) -> _core.Game:
         function, rows = self._function, self._batch_size

@@ -34,9 +34,8 @@ def test_the_budget_covers_the_certificate_and_is_spent_without_a_warning(budget
     assert (solution.status, solution.converged) == ("max_queries", False)
     assert reference.exploitability(payoffs, solution.profile) <= solution.upper_bound
     # The width of the bounds, 1.2, is all that can be said without evidence.
-    assert solution.upper_bound <= {1000: 1.21 if method else 0.9, 33_333: 0.2}.get(
-        budget, 1.2 + 1e-9
-    )
+    limits = {1000: 1.21 if method or shape == SHAPE else 0.9, 33_333: 0.2}
+    assert solution.upper_bound <= limits.get(budget, 1.2 + 1e-9)
 
 
 @pytest.mark.parametrize("budget", [{"max_queries": 60}, {"max_time": 100}])

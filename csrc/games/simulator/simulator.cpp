@@ -189,11 +189,14 @@ void Simulator::accept(const Calls& calls, Index call, const double* payoffs) co
     if (all_within(payoffs + first, lows_.data(), highs_.data(), std::min(tile, entries - first))) {
       continue;
     }
-    Index i = 0;
-    while (all_within(payoffs + first + i, &lows_[i], &highs_[i], 1)) ++i;
-    Scratch scratch;
-    refuse(calls.joints(call, scratch) + (first + i) / players * players,
-           static_cast<int>(i % players), payoffs[first + i]);
+    for (Index i = 0; i < std::min(tile, entries - first); ++i) {
+      const double* payoff = payoffs + first + i;
+      if (all_within(payoff, &lows_[i], &highs_[i], 1) || (may_fail && std::isnan(*payoff)))
+        continue;
+      Scratch scratch;
+      refuse(calls.joints(call, scratch) + (first + i) / players * players,
+             static_cast<int>(i % players), *payoff);
+    }
   }
   calls.deliver(call, payoffs);
 }

@@ -56,6 +56,9 @@ class Simulator : public Game {
   Index asked() const { return asked_; }
   void count_asked(Index queries) const { asked_ += queries; }
 
+  // Whether a NaN is delivered, as a query that failed, and not refused.
+  bool may_fail = false;
+
  protected:
   Simulator(Shape shape, SimulatorSettings settings);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "core/cost.hpp"
 #include "core/parallel.hpp"
@@ -15,6 +16,8 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr Index kSmallestRound = 256, kShortRound = 4096;
 // An action that is drawn fewer times than this in a round learns nothing from shared play.
 constexpr double kFewestSightings = 8;
+// Without bounds, fewer samples than this say nothing of their own spread.
+constexpr double kFewestSamples = 4;
 
 }  // namespace
 
@@ -52,8 +55,10 @@ std::vector<Field> Certifier::state() {
 
 double Certifier::step_nanoseconds() const { return cost::kSampledRound; }
 
-double Certifier::baseline(int role) const {
-  if (seen_.plain_draws == 0) return rigorous_ ? seen_.lows[role] / 2 + seen_.highs[role] / 2 : 0;
+double Certifier::baseline(int role, const Seen& known) const {
+  if (seen_.plain_draws == 0 || seen_.lows[role] > seen_.highs[role]) {
+    return known.lows[role] <= known.highs[role] ? known.lows[role] / 2 + known.highs[role] / 2 : 0;
+  }
   return std::clamp(seen_.payoff_sums[role] / seen_.plain_draws, seen_.lows[role],
                     seen_.highs[role]);
 }
@@ -64,6 +69,20 @@ bool Certifier::settled(int role, Index action) const {
   const double* x = &profile_[shape_.start(role)];
   return profile_[action] == 1 &&
          std::count(x, x + shape_.actions(role), 0.0) + 1 == shape_.actions(role);
+}
+
+bool Certifier::unsampled(int role, Index action) const {
+  const double sightings = std::min(profile_[action] * shape_.count(role), 1.0);
+  return moments(kPaired, action).count + moments(kShared, action).count * sightings <
+         (rigorous_ ? 1e-300 : kFewestSamples);
+}
+
+// What a unit of the role's gain counts for in the race. With a tolerance, that is the share of
+// what the role is allowed.
+double Certifier::urgency(int role) const {
+  const double range = seen_.width(role) * seen_.unit(role);
+  const double allowed = std::min(tolerance.absolute, tolerance.of_range * range);
+  return allowed > 0 && allowed < kInfinity ? 1 / allowed : 1;
 }
 
 bool Certifier::shares(int role, Index action, double draws) const {
@@ -88,7 +107,7 @@ GainIntervals::Forecast Certifier::forecast(Kind kind, int role, Index action,
     prior /= p;
   }
   const double variance = (prior + seen.squares_about(centre)) / (seen.count + 1);
-  return {centre, variance, reach + std::abs(centre), w};
+  return {centre, variance, reach + std::abs(centre), w, 1.0 * horizon};
 }
 
 Certifier::Belief Certifier::belief(int role, Index action) const {
@@ -105,26 +124,40 @@ Certifier::Belief Certifier::belief(int role, Index action) const {
 
 Outcome Certifier::step(Index queries_left) {
   if (queries_left < 1) return Outcome::kMaxQueries;
-  const Index least = std::max(kSmallestRound, 2 * (shape_.size() + 1));
+  const Index least = std::max(std::min(kSmallestRound, horizon / 8), 2 * (shape_.size() + 1));
   const Index most = std::max({least, play_.capacity(), Index{1} << 16});
   // Short rounds double, because each costs a cluster a fixed delay.
   Index queries = std::clamp(std::max(queries_ / 2, std::min(queries_, kShortRound)), least, most);
   if (queries_left < queries + queries / 2) queries = queries_left;
-  const Plan chosen = iterations_ == 0 ? first_plan(queries) : plan(queries);
+  const Plan chosen = plan(queries);
 
   const std::vector<Moments> nothing(shape_.size());
   Round round{seen_, {nothing, nothing}};
   const Stream stream = stream_.child(iterations_);
   play_shared(chosen.shared, stream.child(kShared), round);
   queries = chosen.shared + play_paired(chosen.paired, stream.child(kPaired), round);
-  commit(round);
+  commit(round, std::max(chosen.shared, std::min(horizon, kShortRound) / 2));
   queries_ += queries;
   return Outcome::kRunning;
 }
 
+// Pairs for every action. A short certificate cannot afford them where shared play will do.
 Certifier::Plan Certifier::first_plan(Index queries) const {
-  const Index draws = queries / (shape_.size() + 1);
-  return {draws > 0 ? 0 : queries, std::vector<Index>(shape_.size(), draws)};
+  const bool is_short = horizon < 16 * (shape_.size() + 1);
+  Plan chosen{queries, std::vector<Index>(shape_.size(), 0)};
+  Index wanted = 0, shared = 0;
+  for (int role = 0; role < shape_.roles(); ++role) {
+    for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+      if (settled(role, i)) continue;
+      const bool served = is_short && shares(role, i, horizon / 2);
+      if (served) shared = queries / 3;
+      wanted += chosen.paired[i] = !served;
+    }
+  }
+  const Index draws = wanted ? (queries - shared) / (wanted + 1) : 0;
+  for (Index& own : chosen.paired) own *= draws;
+  chosen.shared -= draws * (wanted + 1);
+  return chosen;
 }
 
 // A radius shrinks as one over the root of the precision. For each split of the queries between
@@ -141,7 +174,7 @@ Certifier::Plan Certifier::plan(Index queries) const {
     for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
       if (settled(role, i)) continue;
       const Belief now = belief(role, i);
-      if (now.precision == 0) return first_plan(queries);
+      if (unsampled(role, i) || uppers_[i] == kInfinity) return first_plan(queries);
       // A lower centre stops one lucky action from taking the whole round.
       const double radius = 1.25 * std::max(uppers_[i] - now.mean, 1 / std::sqrt(now.precision));
       Candidate own{i,
@@ -157,12 +190,15 @@ Certifier::Plan Certifier::plan(Index queries) const {
         own.precision += moments(kind, i).count / own.costs[kind];
       }
       if (tau > 0) own.centre -= tau * std::log(std::max(profile_[i], 1e-300));
+      own.centre *= urgency(role), own.radius *= urgency(role);
       if (own.precision == 0) own.precision = now.precision;
       floor = std::max(floor, own.centre);
       ceiling = std::max(ceiling, own.centre + own.radius);
       candidates.push_back(own);
     }
   }
+
+  if (candidates.empty()) return first_plan(queries);
 
   const auto paired_draws = [](const Candidate& own, double level, Index shared, bool helped) {
     const double ratio = own.radius / (level - own.centre);
@@ -200,19 +236,30 @@ Certifier::Plan Certifier::plan(Index queries) const {
   return chosen;
 }
 
-void Certifier::ask(Index queries, Stream noise, Round& round) {
-  play_.ask(queries, noise);
+void Certifier::widen(Index queries, Round& round) {
   if (rigorous_) return;
   play_.widen(queries, round.lows, round.highs);
   for (int role = 0; role < shape_.roles(); ++role) {
-    if (round.units[role] == 0) round.units[role] = round.highs[role] - round.lows[role];
+    if (round.units[role] == 0)
+      round.units[role] = std::max(round.highs[role] - round.lows[role], 0.0);
+  }
+}
+
+void Certifier::play_shared(Index draws, Stream stream, Round& round) {
+  const Index batches = ceil_div(draws, play_.capacity());
+  for (Index batch = 0; batch < batches; ++batch) {
+    const Index first = part_start(draws, batches, batch);
+    const Index count = part_start(draws, batches, batch + 1) - first;
+    play_.draw(profile_.data(), stream.child(0), first, count);
+    play_.ask(count, stream.child(1).child(batch));
+    widen(count, round);
+    tally_shared(count, round);
   }
 }
 
 // With u less its baseline, a draw's estimate for action a is the mean over the role's players of
 // (1[plays a]/x_a - 1) u. It is -ū for every action that nobody drew, so those are summed at once.
-void Certifier::play_shared(Index draws, Stream stream, Round& round) {
-  if (draws == 0) return;
+void Certifier::tally_shared(Index draws, Round& round) {
   Scratch scratch;
   std::vector<Moments> undrawn(shape_.roles());
   std::vector<Moments>& gains = round.gains[kShared];
@@ -220,46 +267,77 @@ void Certifier::play_shared(Index draws, Stream stream, Round& round) {
   double* inverse = scratch.take(shape_.size());
   for (Index i = 0; i < shape_.size(); ++i) inverse[i] = profile_[i] > 0 ? 1 / profile_[i] : 0;
 
-  const Index batches = ceil_div(draws, play_.capacity()), tile = ceil_div(4096, shape_.players());
-  for (Index batch = 0; batch < batches; ++batch) {
-    const Index first = part_start(draws, batches, batch);
-    const Index count = part_start(draws, batches, batch + 1) - first;
-    play_.draw(profile_.data(), stream.child(0), first, count);
-    ask(count, stream.child(1).child(batch), round);
-    for (Index begin = 0; begin < count; begin += tile) {
-      for (int role = 0; role < shape_.roles(); ++role) {
-        const Index players = shape_.count(role), start = shape_.start(role);
-        const double base = baseline(role), scale = 1 / round.unit(role) / players;
-        Moments common;
-        for (Index draw = begin; draw < std::min(count, begin + tile); ++draw) {
-          const Action* actions = play_.joint(draw) + shape_.first_player(role);
-          const double* payoffs = play_.payoffs(draw) + shape_.first_player(role);
-          double mean = 0;
-          for (Index j = 0; j < players; ++j) {
-            const double share = (payoffs[j] - base) * scale;
-            totals[start + actions[j]] += share;
-            mean += share;
-          }
-          common.add(-mean);
-          for (Index j = 0; j < players; ++j) {
-            const Index i = start + actions[j];
-            const double extra = totals[i] * inverse[i];
-            totals[i] = 0;
-            gains[i].sum += extra;
-            gains[i].squares += extra * (extra - 2 * mean);
-          }
+  const Index tile = ceil_div(4096, shape_.players());
+  for (Index begin = 0; begin < draws; begin += tile) {
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index players = shape_.count(role), start = shape_.start(role);
+      const double base = baseline(role, round), scale = 1 / round.unit(role) / players;
+      Moments common;
+      for (Index draw = begin; draw < std::min(draws, begin + tile); ++draw) {
+        const Action* actions = play_.joint(draw) + shape_.first_player(role);
+        const double* payoffs = play_.payoffs(draw) + shape_.first_player(role);
+        double mean = 0;
+        for (Index j = 0; j < players; ++j) {
+          const double share = (payoffs[j] - base) * scale;
+          totals[start + actions[j]] += share;
+          mean += share;
         }
-        undrawn[role] += common;
+        const bool failed = std::isnan(mean);
+        if (!failed) common.add(-mean);
+        for (Index j = 0; j < players; ++j) {
+          const Index i = start + actions[j];
+          const double extra = std::exchange(totals[i], 0) * inverse[i];
+          if (failed) continue;
+          gains[i].sum += extra;
+          gains[i].squares += extra * (extra - 2 * mean);
+        }
       }
+      undrawn[role] += common;
     }
   }
   for (int role = 0; role < shape_.roles(); ++role) {
-    round.payoff_sums[role] += draws * baseline(role) - undrawn[role].sum * round.unit(role);
+    round.payoff_sums[role] += draws * baseline(role, round) - undrawn[role].sum * round.unit(role);
     for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
-      gains[i] = shares(role, i, draws) ? gains[i] += undrawn[role] : Moments();
+      gains[i] += undrawn[role];
     }
   }
   round.plain_draws += draws;
+}
+
+// A switched player is compared with the mean of their role, which has less noise than their own.
+void Certifier::tally_plain(const double* payoffs, double* means, Round& round) const {
+  for (int role = 0; role < shape_.roles(); ++role) {
+    const double* own = payoffs + shape_.first_player(role);
+    double excess = 0;
+    for (Index j = 1; j < shape_.count(role); ++j) excess += own[j] - own[0];
+    means[role] = own[0] + excess / shape_.count(role);
+    round.payoff_sums[role] += std::isnan(means[role]) ? baseline(role) : means[role];
+  }
+  round.plain_draws += 1;
+}
+
+void Certifier::add(const Answers& answers) {
+  const Index players = shape_.players(), rows = answers.shared + 2 * answers.pairs;
+  const std::vector<Moments> nothing(shape_.size());
+  Round round{seen_, {nothing, nothing}};
+  play_.reserve(rows);
+  std::copy_n(answers.joints, answers.shared * players, play_.joint(0));
+  for (Index at = 0; at < rows * players; ++at) {
+    play_.payoffs(0)[at] = answers.payoffs[at] - game_.offset(shape_.role_of(at % players));
+  }
+  widen(rows, round);
+  tally_shared(answers.shared, round);
+  std::vector<double> means(shape_.roles());
+  for (Index pair = 0; pair < answers.pairs; ++pair) {
+    const Index plain = answers.shared + 2 * pair, action = answers.switches[pair];
+    int role = 0;
+    while (action >= shape_.start(role) + shape_.actions(role)) ++role;
+    tally_plain(play_.payoffs(plain), means.data(), round);
+    const double gain = play_.payoffs(plain + 1)[shape_.first_player(role)] - means[role];
+    if (!std::isnan(gain)) round.gains[kPaired][action].add(gain / round.unit(role));
+  }
+  commit(round, std::min<Index>(horizon, kShortRound) / 2);
+  queries_ += rows;
 }
 
 // Draw d is played once as it is, and once more for each action that was given more than d draws.
@@ -287,7 +365,7 @@ Index Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Rou
   Sampler sampler(shape_, scratch);
   sampler.set_profile(profile_.data());
   Action* drawn = scratch.take<Action>(players);
-  double* plain = scratch.take(players);
+  double* means = scratch.take(shape_.roles());
   size_t next = switches.size();
   for (Index batch = 0, draw = -1; batch < batches; ++batch) {
     const Index count =
@@ -307,29 +385,26 @@ Index Certifier::play_paired(const std::vector<Index>& draws, Stream stream, Rou
             static_cast<Action>(own->index - shape_.start(own->role));
       }
     }
-    ask(count, stream.child(1).child(batch), round);
+    play_.ask(count, stream.child(1).child(batch));
+    widen(count, round);
     for (Index query = 0; query < count; ++query) {
       const double* payoffs = play_.payoffs(query);
       if (const Switch* own = asked[query]) {
         const int player = shape_.first_player(own->role);
-        round.gains[kPaired][own->index].add((payoffs[player] - plain[player]) /
+        round.gains[kPaired][own->index].add((payoffs[player] - means[own->role]) /
                                              round.unit(own->role));
-        continue;
-      }
-      std::copy_n(payoffs, players, plain);
-      for (int player = 0; player < players; ++player) {
-        const int role = shape_.role_of(player);
-        round.payoff_sums[role] += plain[player] / shape_.count(role);
+      } else {
+        tally_plain(payoffs, means, round);
       }
     }
   }
-  round.plain_draws += switches[0].draws;
   return queries;
 }
 
-void Certifier::commit(const Round& round) {
+// Shared samples count for the actions that `shared` draws would see often.
+void Certifier::commit(const Round& round, Index shared) {
   for (int role = 0; role < shape_.roles(); ++role) {
-    const double base = baseline(role), width_before = seen_.width(role);
+    const double base = baseline(role, round), width_before = seen_.width(role);
     seen_.lows[role] = round.lows[role], seen_.highs[role] = round.highs[role];
     seen_.units[role] = round.units[role];
     for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
@@ -337,7 +412,7 @@ void Certifier::commit(const Round& round) {
       if (seen_.width(role) > width_before) uppers_[i] = intervals_.upper(i, risk_);
       for (const Kind kind : {kShared, kPaired}) {
         const Moments& samples = round.gains[kind][i];
-        if (samples.count == 0) continue;
+        if (samples.count == 0 || (kind == kShared && !shares(role, i, shared))) continue;
         if (seen_.width(role) > 0) intervals_.add(i, samples, forecast(kind, role, i, base));
         double* own = &moments_[3 * (kKinds * i + kind)];
         own[0] += samples.count, own[1] += samples.sum, own[2] += samples.squares;
@@ -345,6 +420,7 @@ void Certifier::commit(const Round& round) {
         // the risk need not be divided among them.
         uppers_[i] = seen_.width(role) > 0 ? std::min(uppers_[i], intervals_.upper(i, risk_)) : 0;
       }
+      if (!rigorous_ && unsampled(role, i)) uppers_[i] = kInfinity;
     }
   }
   seen_ = round;
@@ -374,7 +450,8 @@ Certifier::Summary Certifier::summary() const {
       if (settled(role, i)) continue;
       estimate = std::max(estimate, belief(role, i).mean);
       upper = std::max(upper, uppers_[i]);
-      if (uppers_[i] > lower) lower = std::max(lower, intervals_.lower(i, risk_ / shape_.size()));
+      if (uppers_[i] > lower && !unsampled(role, i))
+        lower = std::max(lower, intervals_.lower(i, risk_ / shape_.size()));
     }
     lower = std::min(lower, upper);
     all.estimates.push_back(queries_ ? std::clamp(estimate, lower, upper) * seen_.unit(role) : NAN);

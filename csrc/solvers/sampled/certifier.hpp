@@ -7,6 +7,7 @@
 // the confidence sequences of gain_intervals.hpp.
 #pragma once
 
+#include "loss/verdict.hpp"
 #include "sampling/gain_intervals.hpp"
 #include "sampling/play.hpp"
 #include "solvers/solver.hpp"
@@ -33,12 +34,28 @@ class Certifier final : public Solver {
   bool rigorous() const { return rigorous_; }
   std::vector<Field> state() override;
 
- private:
-  enum Kind { kShared, kPaired, kKinds };
+  // These two only steer the rounds: the queries that are likely to be made in all, and the gains
+  // that would be small enough.
+  Index horizon = Index{1} << 40;
+  Tolerance tolerance;
+
+  // For a caller who makes the queries. `plan` shares out so many of them. `add` takes any answers,
+  // in any order that does not depend on their payoffs, and leaves out what is NaN.
   struct Plan {
     Index shared = 0;
-    std::vector<Index> paired;  // per action
+    std::vector<Index> paired;  // per action; the longest is also the number of plain draws
   };
+  struct Answers {
+    Index shared, pairs;
+    const Action* joints;   // of the shared draws
+    const double* payoffs;  // of those, and then of each pair's plain draw and its switched one
+    const Index* switches;  // each pair's action
+  };
+  Plan plan(Index queries) const;
+  void add(const Answers& answers);
+
+ private:
+  enum Kind { kShared, kPaired, kKinds };
   // Each role's payoffs so far. Gains are in units of its range, or else of the first range seen.
   struct Seen {
     std::vector<double> payoff_sums, lows, highs, units;
@@ -61,14 +78,19 @@ class Certifier final : public Solver {
   Index chunk_steps() const override { return 1; }
 
   Plan first_plan(Index queries) const;
-  Plan plan(Index queries) const;
-  void ask(Index queries, Stream noise, Round& round);
+  double urgency(int role) const;
+  void widen(Index queries, Round& round);
+  void tally_shared(Index draws, Round& round);
+  void tally_plain(const double* payoffs, double* means, Round& round) const;
   void play_shared(Index draws, Stream stream, Round& round);
   Index play_paired(const std::vector<Index>& draws, Stream stream, Round& round);
-  void commit(const Round& round);
+  void commit(const Round& round, Index shared);
 
-  double baseline(int role) const;
+  // The mean payoff so far. Before any, the middle of the range that `known` has.
+  double baseline(int role, const Seen& known) const;
+  double baseline(int role) const { return baseline(role, seen_); }
   bool settled(int role, Index action) const;
+  bool unsampled(int role, Index action) const;
   bool shares(int role, Index action, double draws) const;
   Moments moments(Kind kind, Index action) const;
   GainIntervals::Forecast forecast(Kind kind, int role, Index action, double baseline) const;

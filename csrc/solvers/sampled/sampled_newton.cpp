@@ -6,6 +6,7 @@
 
 #include "core/cost.hpp"
 #include "core/simplex.hpp"
+#include "loss/verdict.hpp"
 #include "sampling/play.hpp"
 #include "solvers/sampled/barrier_step.hpp"
 
@@ -23,6 +24,15 @@ constexpr double kLatestAnswerShare = 0.25;
 // Earlier rounds count for less with each round, and for much less after a long move.
 constexpr double kJacobianMemory = 0.95, kForgettingByMove = 10;
 constexpr double kForecastMemory = 0.8, kForecastTrust = 100;
+// The error of a linear model, for each squared relative move and in units of the noise.
+constexpr double kCurvature = 0.2;
+// The pooled answer takes several steps, so only a small game gets it, and only now and then.
+constexpr Index kLargestPooled = 400, kRoundsAnAnswer = 4, kPooledSteps = 5;
+constexpr double kFewestPooledRounds = 3, kModelDoubt = 3, kPooledBarrier = 0.5;
+// An earlier answer may have been lucky, so it loses credit each round, and in the end expires.
+constexpr double kAgeing = 1.01, kOldestAnswer = 8, kNearlyBest = 1.3;
+// Control variates cost players² a draw, and need rounds that are long enough to know H.
+constexpr Index kLargestControlled = 200, kMostControlledPlayers = 48, kControlledDraws = 10;
 
 class SampledNewton final : public Solver {
  public:
@@ -33,16 +43,30 @@ class SampledNewton final : public Solver {
         play_(game),
         jacobian_(make_sampled_jacobian(shape_)),
         x_(profile_),
+        average_(profile_),
         advantages_(x_.size(), 0.0),
         evidence_(advantages_),
         units_(shape_.roles(), 1.0),
-        round_{Vector(x_.size(), 0.0), Vector(x_.size(), 0.0)} {
+        round_{Vector(x_.size(), 0.0), Vector(x_.size(), 0.0)},
+        pool_{x_, advantages_},
+        control_(shape_.size() <= kLargestControlled && shape_.players() <= kMostControlledPlayers
+                     ? x_.size() * x_.size()
+                     : 0,
+                 0.0) {
     begin_round();
   }
 
   std::vector<Field> state() override {
     std::vector<Field> fields = Solver::state();
     fields.insert(fields.end(), {{"x", &x_},
+                                 {"average", &average_},
+                                 {"control", &control_},
+                                 {"recent_gain", &recent_gain_},
+                                 {"best_gain", &best_gain_},
+                                 {"best_queries", &best_queries_},
+                                 {"pool_x", &pool_.x},
+                                 {"pool_advantages", &pool_.advantages},
+                                 {"pool_draws", &pool_.draws},
                                  {"advantages", &advantages_},
                                  {"evidence", &evidence_},
                                  {"units", &units_},
@@ -61,6 +85,11 @@ class SampledNewton final : public Solver {
   struct Tally {
     Vector sightings, means;
   };
+  // The rounds' mean profile and their mean advantages, which to first order are that profile's.
+  struct Pool {
+    Vector x, advantages;
+    double draws = 0;  // that they are worth
+  };
 
   double step_nanoseconds() const override { return cost::kSampledRound; }
   Index chunk_steps() const override { return 1; }
@@ -75,13 +104,14 @@ class SampledNewton final : public Solver {
     play_.ask(draws, stream.child(1));
 
     const Tally batch = tally(draws);
+    const Vector means = controlled(batch, draws);
     Tally round = round_;
     for (size_t i = 0; i < x_.size(); ++i) {
       if (batch.sightings[i] == 0) continue;
       round.sightings[i] += batch.sightings[i];
-      round.means[i] += (batch.means[i] - round.means[i]) * batch.sightings[i] / round.sightings[i];
+      round.means[i] += (means[i] - round.means[i]) * batch.sightings[i] / round.sightings[i];
     }
-    if (draws == rest) move(round, batch, draws);
+    if (draws == rest) move(round, batch, draws, queries_left - draws < 1.2 * round_draws_);
     round_ = round;
     queries_ += draws;
     if (draws == rest) begin_round();
@@ -138,9 +168,62 @@ class SampledNewton final : public Solver {
     return batch;
   }
 
+  bool controls() const {
+    return !control_.empty() && round_draws_ >= kControlledDraws * shape_.size();
+  }
+
+  // The batch's means, less what the last round's H blames on the luck of the others' draws.
+  Vector controlled(const Tally& batch, Index draws) {
+    Vector means = batch.means;
+    if (!controls()) return means;
+    const Index size = shape_.size(), players = shape_.players();
+    Vector sums(size, 0.0);
+    std::vector<Index> played(players);
+    for (Index draw = 0; draw < draws; ++draw) {
+      for (Index p = 0; p < players; ++p) played[p] = starts_[p] + play_.joint(draw)[p];
+      for (const Index i : played) {
+        double total = 0;
+        for (const Index j : played) total += control_[i * size + j];
+        sums[i] += total;
+      }
+    }
+    for (int role = 0; role < shape_.roles(); ++role) {
+      for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+        if (batch.sightings[i] == 0) continue;
+        double luck = sums[i] / batch.sightings[i] - control_[i * size + i];
+        for (int other = 0; other < shape_.roles(); ++other) {
+          const Index start = shape_.start(other);
+          luck -= shape_.opponents(role, other) *
+                  dot(&control_[i * size + start], &x_[start], shape_.actions(other));
+        }
+        means[i] -= luck * units_[role];
+      }
+    }
+    return means;
+  }
+
+  // What one other player's action adds to each action's payoff, by rows.
+  void learn_control() {
+    const Index size = shape_.size();
+    Vector axis(size, 0.0), column(size);
+    for (int other = 0; other < shape_.roles(); ++other) {
+      for (Index j = shape_.start(other); j < shape_.start(other) + shape_.actions(other); ++j) {
+        axis[j] = 1;
+        jacobian_->multiply(axis.data(), column.data());
+        axis[j] = 0;
+        for (int role = 0; role < shape_.roles(); ++role) {
+          const double rivals = std::max<double>(shape_.opponents(role, other), 1);
+          for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+            control_[i * size + j] = column[i] / rivals;
+          }
+        }
+      }
+    }
+  }
+
   // Each action's mean payoff over its role's: the round's, pooled with the forecast.
-  Vector advantages(const Tally& round, Vector& evidence) const {
-    Vector result = advantages_;
+  Vector advantages(const Tally& round, Vector& evidence, Vector& fresh) const {
+    Vector result = fresh = advantages_;
     for (int role = 0; role < shape_.roles(); ++role) {
       const Index start = shape_.start(role), m = shape_.actions(role);
       const double* seen = &round.sightings[start];
@@ -151,8 +234,8 @@ class SampledNewton final : public Solver {
       for (Index a = 0; a < m; ++a) {
         evidence[start + a] = evidence_[start + a] + seen[a];
         if (seen[a] == 0) continue;
-        const double fresh = round.means[start + a] - origin - mean;
-        result[start + a] += (fresh - result[start + a]) * seen[a] / evidence[start + a];
+        fresh[start + a] = round.means[start + a] - origin - mean;
+        result[start + a] += (fresh[start + a] - result[start + a]) * seen[a] / evidence[start + a];
       }
     }
     return result;
@@ -196,9 +279,10 @@ class SampledNewton final : public Solver {
     return units;
   }
 
-  void move(const Tally& round, const Tally& batch, Index draws) {
-    Vector evidence(x_.size()), noise(shape_.roles());
-    const Vector gains = advantages(round, evidence), units = centre(batch, draws, gains, noise);
+  void move(const Tally& round, const Tally& batch, Index draws, bool last) {
+    Vector evidence(x_.size()), noise(shape_.roles()), fresh;
+    const Vector gains = advantages(round, evidence, fresh),
+                 units = centre(batch, draws, gains, noise);
     double steepest = 0;
     Vector g(x_.size()), tau(x_.size());
     for (int role = 0; role < shape_.roles(); ++role) {
@@ -225,6 +309,12 @@ class SampledNewton final : public Solver {
     jacobian_->multiply(dx.data(), predicted.data());
     for (size_t i = 0; i < x_.size(); ++i) predicted[i] += g[i];
 
+    const Pool pool = pooled(fresh);
+    const bool settled =
+        shape_.size() <= kLargestPooled && pool.draws >= kFewestPooledRounds * round_draws_;
+    const bool due = settled && (last || rounds_ % kRoundsAnAnswer == 0);
+    const Vector answer = due ? pooled_answer(pool, units, tau, strength) : profile_;
+
     // Nothing below can be interrupted, so the state changes as a whole.
     jacobian_->commit();
     const double moved =
@@ -233,7 +323,85 @@ class SampledNewton final : public Solver {
     units_ = units, residual_ = next.residual;
     forecast(next.x, predicted, evidence);
     average(next.answer);
-    x_ = next.x;
+    if (is_best(gains) && (due || !settled)) profile_ = settled ? answer : average_;
+    if (controls()) learn_control();
+    x_ = next.x, pool_ = pool;
+  }
+
+  // Where the path folds back as the barrier falls, the steps wander off to worse profiles.
+  bool is_best(const Vector& gains) {
+    double largest = 0;
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index start = shape_.start(role);
+      largest = std::max(largest, gain(&gains[start], &x_[start], shape_.actions(role)));
+    }
+    recent_gain_ += std::max(kLatestAnswerShare, 2.0 / (rounds_ + 1)) * (largest - recent_gain_);
+    best_gain_ *= kAgeing;
+    const bool is_fresh = round_end_ < kOldestAnswer * best_queries_;
+    if (recent_gain_ <= best_gain_ || !is_fresh)
+      best_gain_ = recent_gain_, best_queries_ = round_end_;
+    return recent_gain_ <= kNearlyBest * best_gain_;
+  }
+
+  // The squared move of each role relative to its strategy, for each of its players, on average.
+  double distance(const Vector& from, const Vector& to) const {
+    double total = 0;
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index start = shape_.start(role), m = shape_.actions(role);
+      double squares = 0;
+      for (Index i = start; i < start + m; ++i) squares += std::pow(to[i] - from[i], 2);
+      total += shape_.count(role) * squares / dot(&from[start], &from[start], m);
+    }
+    return total / shape_.roles();
+  }
+
+  // The pool with this round. The error of a linear model between the two discounts the old draws.
+  Pool pooled(const Vector& fresh) const {
+    Pool pool = pool_;
+    const double error = kCurvature * distance(x_, pool.x);
+    const double sightings = pool.draws * shape_.players() / shape_.size();
+    pool.draws = pool.draws / (1 + sightings * error * error) + round_draws_;
+    for (size_t i = 0; i < x_.size(); ++i) {
+      pool.x[i] += (x_[i] - pool.x[i]) * round_draws_ / pool.draws;
+      pool.advantages[i] += (fresh[i] - pool.advantages[i]) * round_draws_ / pool.draws;
+    }
+    return pool;
+  }
+
+  // Steps in the pool's linear model, with a barrier as low as the pool's noise. Some is worth
+  // keeping: to play a rare action too often costs less than to play it too seldom.
+  Vector pooled_answer(const Pool& pool, const Vector& units, Vector tau, double strength) const {
+    const auto payoffs = [&](const Vector& x) {
+      Vector dx(x.size()), g(x.size());
+      for (size_t i = 0; i < x.size(); ++i) dx[i] = x[i] - pool.x[i];
+      jacobian_->multiply(dx.data(), g.data());
+      for (int role = 0; role < shape_.roles(); ++role) {
+        for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+          g[i] += pool.advantages[i] / units[role];
+        }
+      }
+      return g;
+    };
+    const auto risk = [&](const Vector& x) {
+      const Vector g = payoffs(x);
+      double worst = 0;
+      for (int role = 0; role < shape_.roles(); ++role) {
+        const Index start = shape_.start(role);
+        worst = std::max(worst, gain(&g[start], &x[start], shape_.actions(role)));
+      }
+      const double moved = distance(pool.x, x);
+      return worst +
+             kModelDoubt * (kCurvature * moved + std::sqrt(moved * shape_.size() / pool.draws));
+    };
+    Vector x = pool.x, best = average_;
+    for (double& own : tau) own *= kPooledBarrier * std::sqrt(round_draws_ / pool.draws);
+    double least = risk(best);
+    for (Index step = 0; step < kPooledSteps; ++step) {
+      const BarrierStep next = barrier_step({shape_, x, payoffs(x), *jacobian_}, tau, strength);
+      if (const double own = risk(next.answer); own < least) least = own, best = next.answer;
+      x = next.x;
+    }
+    return best;
   }
 
   // Carries the model's payoffs to the next profile, as so many sightings. The model's error, which
@@ -261,11 +429,11 @@ class SampledNewton final : public Solver {
       const Index start = shape_.start(role), end = start + shape_.actions(role);
       double sum = 0;
       for (Index i = start; i < end; ++i) {
-        profile_[i] += share * (answer[i] - profile_[i]);
-        if (answer[i] == 0 && profile_[i] < floor(role)) profile_[i] = 0;
-        sum += profile_[i];
+        average_[i] += share * (answer[i] - average_[i]);
+        if (answer[i] == 0 && average_[i] < floor(role)) average_[i] = 0;
+        sum += average_[i];
       }
-      for (Index i = start; i < end; ++i) profile_[i] /= sum;
+      for (Index i = start; i < end; ++i) average_[i] /= sum;
     }
   }
 
@@ -275,9 +443,14 @@ class SampledNewton final : public Solver {
   const std::unique_ptr<SampledJacobian> jacobian_;
   const std::vector<Index> starts_ = shape_.player_starts();
   Vector x_;                      // the profile that is being played
+  Vector average_;                // of the latest answers, for while the pool is small
   Vector advantages_, evidence_;  // their forecast at x_, and how many sightings it is worth
   Vector units_;                  // per role
   Tally round_;
+  Pool pool_;
+  Vector control_;
+  double recent_gain_ = 0, best_gain_ = 0;  // the exploitability seen in the rounds
+  Index best_queries_ = 0;
   double memory_ = 0, residual_ = 0;
   Index rounds_ = 0, round_draws_ = 0, round_end_ = 0;
 };
