@@ -69,6 +69,10 @@ void bind_sampled_solvers(py::module_& m) {
       .def("summary", summary)
       .def("logit_residuals", [](const Certifier& own) { return to_array(own.logit_residuals()); })
       .def_readwrite("tau", &Certifier::tau)
+      .def("control",
+           [](Certifier& own, const Doubles& effects) {
+             own.control({effects.data(), effects.data() + effects.size()});
+           })
       .def("plan", plan)
       .def("add", add)
       .def_readwrite("horizon", &Certifier::horizon)

@@ -42,7 +42,7 @@ _MOST_MODELLED_QUERIES, _MOST_MODELLED_ACTIONS = 20_000, 160
 _DEAR_SECONDS = 1e-3  # of a query, when only max_time limits the run
 # Sampling gains more from a query than a certificate does, so a large budget gives the certificate
 # a larger share: by the logarithm of the budget.
-_SAMPLING_SHARES = (4.5, 5.5, 7), (0.2, 0.25, 0.55)
+_SAMPLING_SHARES = (4.5, 5.5, 7), (0.2, 0.25, 0.4)
 _EXACT_SOLVE_QUERIES = 2 * 10**10
 
 

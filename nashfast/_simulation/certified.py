@@ -22,6 +22,7 @@ from .._run.run import Bound, Chunk, Method, Problem, Run, State, Tolerance, Ver
 
 RISK = 0.05
 _CERTIFICATE_SHARE = 0.25
+_FEWEST_CONTROLLED = 200_000
 _LOOK_SPACING = 1.5
 _LOOK_SHARE = 1 / 32
 _LONG_LOOK_SHARE = 1 / 2
@@ -140,6 +141,9 @@ class CertifiedRun:
         self._certifier.tau = problem.tau
         if problem.targeted:
             self._certifier.aim(*problem.tolerance[:2])
+        # Control variates widen the samples' range, which only a long certificate can afford.
+        if final and self._run_queries >= _FEWEST_CONTROLLED:
+            self._certifier.control(self._run.state().get("control", np.empty(0)))
         self._x, self._final = x.copy(), final
         return self._certifier
 

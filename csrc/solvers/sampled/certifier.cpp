@@ -101,8 +101,8 @@ GainIntervals::Forecast Certifier::forecast(Kind kind, int role, Index action,
   const double centre = std::clamp(seen.sum / (seen.count + 1), -w, w);
   double reach = w, prior = w * w / 4;
   if (kind == kShared) {
-    const double furthest =
-        std::max(seen_.highs[role] - baseline, baseline - seen_.lows[role]) / seen_.unit(role);
+    const double spread = std::max(seen_.highs[role] - baseline, baseline - seen_.lows[role]);
+    const double furthest = (spread + variates_.swing(role)) / seen_.unit(role);
     reach = std::max(1 / p - 1, 1.0) * (furthest > 0 ? furthest : w);
     prior /= p;
   }
@@ -253,6 +253,11 @@ void Certifier::play_shared(Index draws, Stream stream, Round& round) {
     play_.draw(profile_.data(), stream.child(0), first, count);
     play_.ask(count, stream.child(1).child(batch));
     widen(count, round);
+    std::vector<double> luck(shape_.players());
+    for (Index draw = 0; draw < count && !variates_.empty(); ++draw) {
+      variates_.find_luck(play_.joint(draw), luck.data());
+      for (size_t p = 0; p < luck.size(); ++p) play_.payoffs(draw)[p] -= luck[p];
+    }
     tally_shared(count, round);
   }
 }

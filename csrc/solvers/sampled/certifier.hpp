@@ -10,6 +10,7 @@
 #include "loss/verdict.hpp"
 #include "sampling/gain_intervals.hpp"
 #include "sampling/play.hpp"
+#include "solvers/sampled/control_variates.hpp"
 #include "solvers/solver.hpp"
 
 namespace nashfast {
@@ -38,6 +39,8 @@ class Certifier final : public Solver {
   // that would be small enough.
   Index horizon = Index{1} << 40;
   Tolerance tolerance;
+  // Lowers the noise of shared play. The bounds hold whatever the effects are.
+  void control(std::vector<double> effects) { variates_ = {shape_, std::move(effects), profile_}; }
 
   // For a caller who makes the queries. `plan` shares out so many of them. `add` takes any answers,
   // in any order that does not depend on their payoffs, and leaves out what is NaN.
@@ -101,6 +104,7 @@ class Certifier final : public Solver {
   const Stream stream_;
   const bool rigorous_;
   Play play_;
+  ControlVariates variates_{shape_, {}, profile_};
   GainIntervals intervals_;
   std::vector<double> moments_, uppers_;
   Seen seen_;

@@ -9,6 +9,7 @@
 #include "loss/verdict.hpp"
 #include "sampling/play.hpp"
 #include "solvers/sampled/barrier_step.hpp"
+#include "solvers/sampled/control_variates.hpp"
 
 namespace nashfast {
 namespace {
@@ -176,33 +177,18 @@ class SampledNewton final : public Solver {
   Vector controlled(const Tally& batch, Index draws) {
     Vector means = batch.means;
     if (!controls()) return means;
-    const Index size = shape_.size(), players = shape_.players();
-    Vector sums(size, 0.0);
-    std::vector<Index> played(players);
+    ControlVariates variates(shape_, control_, x_);
+    Vector sums(x_.size(), 0.0), luck(starts_.size());
     for (Index draw = 0; draw < draws; ++draw) {
-      for (Index p = 0; p < players; ++p) played[p] = starts_[p] + play_.joint(draw)[p];
-      for (const Index i : played) {
-        double total = 0;
-        for (const Index j : played) total += control_[i * size + j];
-        sums[i] += total;
-      }
+      const Action* joint = play_.joint(draw);
+      variates.find_luck(joint, luck.data());
+      for (size_t p = 0; p < luck.size(); ++p) sums[starts_[p] + joint[p]] += luck[p];
     }
-    for (int role = 0; role < shape_.roles(); ++role) {
-      for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
-        if (batch.sightings[i] == 0) continue;
-        double luck = sums[i] / batch.sightings[i] - control_[i * size + i];
-        for (int other = 0; other < shape_.roles(); ++other) {
-          const Index start = shape_.start(other);
-          luck -= shape_.opponents(role, other) *
-                  dot(&control_[i * size + start], &x_[start], shape_.actions(other));
-        }
-        means[i] -= luck * units_[role];
-      }
-    }
+    for (size_t i = 0; i < x_.size(); ++i) means[i] -= sums[i] / std::max(batch.sightings[i], 1.0);
     return means;
   }
 
-  // What one other player's action adds to each action's payoff, by rows.
+  // The effects of the control variates, which the last certificate uses too.
   void learn_control() {
     const Index size = shape_.size();
     Vector axis(size, 0.0), column(size);
@@ -214,7 +200,7 @@ class SampledNewton final : public Solver {
         for (int role = 0; role < shape_.roles(); ++role) {
           const double rivals = std::max<double>(shape_.opponents(role, other), 1);
           for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
-            control_[i * size + j] = column[i] / rivals;
+            control_[i * size + j] = column[i] * units_[role] / rivals;
           }
         }
       }
