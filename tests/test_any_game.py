@@ -36,6 +36,8 @@ def call(function, game):
             arguments[name] = SETTINGS[name]
         elif parameter.default is parameter.empty and name != "options":
             arguments[name] = ARGUMENTS.get(name)
+    if function is nf.certify:  # only Observations need no budget
+        arguments["max_queries"] = ARGUMENTS["max_queries"]
     if "direction" in arguments:
         arguments |= {"solution": nf.solve(PAYOFFS), "direction": PAYOFFS**2}
     result = function(game, **arguments)

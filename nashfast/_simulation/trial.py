@@ -89,12 +89,14 @@ class Trial:
         return bool((np.abs(excess) > _SUSPICIOUS * deviations + 1).any())
 
     def state(self) -> State:
-        own = {name: vars(self)[name] for name in _ARRAYS} | {"asked": np.array(self.asked)}
+        own = {name: vars(self)[name] for name in _ARRAYS} | {
+            "progress": np.array([self.asked, self.certifier.horizon])
+        }
         return own | nested("certifier", self.certifier.state())
 
     def restore(self, state: State) -> None:
         vars(self).update({name: state[name].copy() for name in _ARRAYS})
-        self.asked = int(state["asked"])
+        self.asked, self.certifier.horizon = state["progress"].tolist()
         self.certifier.restore(part("certifier", state))
         self._wait_for(np.flatnonzero(~self.answered[: self.asked]))
 

@@ -111,7 +111,7 @@ def test_an_adaptive_cluster_is_shown_enough_work_to_grow(client):
     game = nf.SimulatorGame(Slow(PAYOFFS, 0.1), SHAPE, batch_size=1)
     target = 0
     with ThreadPoolExecutor(1) as background:
-        run = background.submit(nf.solve, game, max_time=2.5, max_queries=10**6, executor=client)
+        run = background.submit(nf.solve, game, max_time=2.5, executor=client)
         while not run.done() and target < 4:
             target = client.sync(client.scheduler.adaptive_target)
     assert target >= 4
