@@ -75,11 +75,16 @@ constexpr double jacobian(double payoffs, double actions) {
   return linearise(payoffs, 0, actions) + dense_lu(actions);
 }
 constexpr double pivot(double rows, double support) { return 50 + rows * (2 + 0.2 * support); }
+constexpr double smoothed_response(double first, double rest) {
+  return (first + rest) * (first + rest) + 1.5 * kMultiplyAdd * first * rest * rest +
+         dense_lu(rest);
+}
+constexpr double kScanJointAction = 4;
 constexpr double cluster_pivot(double unknowns) { return 250 + unknowns * (60 + 3 * unknowns); }
 constexpr double cluster_neighbour(double actions) { return 20 + 6 * actions; }
 constexpr double small_supports(double rows, double columns, double listed) {
   const double pairs = listed * listed;
-  return 50 + 4 * rows * columns + 3 * (rows + columns) * pairs + 12 * pairs * pairs;
+  return 100 + 6 * rows * columns + 5 * (rows + columns) * pairs + 20 * pairs * pairs;
 }
 constexpr double solve_small_game(double payoffs) { return 3e3 + 100 * payoffs; }
 // Chosen: cheap moves are taken in runs this long, so that choosing whose turn it is costs nothing.
@@ -108,22 +113,25 @@ constexpr int copies(Turns turns, double spent) {
          : spent < 8e9                             ? 4
                                                    : 8;
 }
-// Chosen by switching each off: the logit search is the best on the hardest games, so a search that
-// wins only on some gets a tenth of its time, and one made for the game at hand gets most.
-constexpr Turns logit_turns(double jacobian) { return {1, 0, 1e6 + 60 * jacobian}; }
-constexpr Turns enumeration_turns(double jacobian, bool warm) {
-  return {1, warm ? 0 : 1e3 * jacobian};
+// Chosen by switching each off in turn (`python -m bench.portfolio`). The search that usually wins
+// on a kind of game goes first, for about as long as it usually needs, and keeps the largest share.
+// A head start counts in the logit search's time, so a search gets its share times that.
+constexpr double usual_path(double payoffs, double actions) {
+  return 100 * linearise(payoffs, 0, actions) + 15 * dense_lu(actions);
 }
-constexpr Turns lemke_howson_turns(double jacobian, bool small_supports) {
-  return small_supports ? Turns{0.1, 100 * jacobian} : Turns{0.03, 0};
+constexpr Turns smoothing_turns(double path) { return {3, 0, 1e6 + 1.5 * path}; }
+constexpr Turns logit_turns(double path, bool table) {
+  return {1, table ? -path / 2 : 0, 1e6 + 2 * path};
 }
-constexpr Turns govindan_wilson_turns(double jacobian, bool small_supports) {
-  return small_supports ? Turns{1, 0, 1e6} : Turns{0.03, -200 * jacobian};
+constexpr Turns enumeration_turns(double path, bool warm) { return {3, warm ? 0 : path}; }
+constexpr Turns lemke_howson_turns(double path, bool small_supports) {
+  return small_supports ? Turns{1, 3e4 + path / 4, 5e6} : Turns{0.1, 0};
 }
-constexpr Turns warm_turns(double jacobian, bool linear) {
-  return {0.1, (linear ? 150 : 300) * jacobian};
+constexpr Turns govindan_wilson_turns(double path, bool small_supports) {
+  return small_supports ? Turns{1, 0, 5e6} : Turns{0.1, -path};
 }
-constexpr Turns kAnnealingTurns{10, 1e6, 2e6};
+constexpr Turns warm_turns(double path) { return {0.1, 5 * path}; }
+constexpr Turns kAnnealingTurns{20, 1e6, 2e6};
 
 // Structure that nobody declared.
 

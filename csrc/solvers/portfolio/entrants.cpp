@@ -72,6 +72,7 @@ void add_structured(const ExactGame& game, const std::vector<double>& start, dou
 std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& start) {
   const Shape& shape = game.shape();
   const double jacobian = cost::jacobian(game.exact_queries(), shape.size());
+  const double path = cost::usual_path(game.exact_queries(), shape.size());
   const bool warm = !start.empty(), pair = game.table() && shape.players() == 2;
   const bool small = game.table() && favours_small_supports(game);
   std::vector<Entrant> all;
@@ -85,23 +86,31 @@ std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& 
         {"pure scan", {}, [](Linearisation& model, Index) { return make_late_scan(model); }});
   }
   if (small && shape.players() > 2) {
-    all.push_back({"support enumeration", cost::enumeration_turns(jacobian, warm),
+    all.push_back({"support enumeration", cost::enumeration_turns(path, warm),
                    [](Linearisation& model, Index) { return make_support_enumeration(model); }});
   }
   all.push_back({"Govindan-Wilson",
-                 warm ? cost::warm_turns(jacobian, game.linear())
-                      : cost::govindan_wilson_turns(jacobian, small),
+                 warm ? cost::warm_turns(path)
+                      : cost::govindan_wilson_turns(
+                            path, (small && !pair) || shape.roles() < shape.players()),
                  [&start](Linearisation& model, Index copy) {
                    return make_govindan_wilson(model, Stream{}.child(0).child(copy),
                                                copy == 0 ? start : std::vector<double>());
                  }});
   if (pair) {
-    all.push_back({"Lemke-Howson", cost::lemke_howson_turns(jacobian, small),
+    all.push_back({"Lemke-Howson", cost::lemke_howson_turns(path, small),
                    [](Linearisation& model, Index copy) {
                      return make_lemke_howson(model, Stream{}.child(1).child(copy));
                    }});
   }
-  all.push_back({"logit", cost::logit_turns(jacobian), [](Linearisation& model, Index copy) {
+  if (game.table()) {
+    all.push_back({"smoothing", cost::smoothing_turns(path), [](Linearisation& model, Index copy) {
+                     return make_smoothing_homotopy(model, Stream{}.child(4).child(copy),
+                                                    copy == 0);
+                   }});
+  }
+  all.push_back({"logit", cost::logit_turns(path, game.table() != nullptr),
+                 [](Linearisation& model, Index copy) {
                    return make_hasty_logit(model, Stream{}.child(2).child(copy), copy == 0);
                  }});
   if (suits_annealing(game)) {

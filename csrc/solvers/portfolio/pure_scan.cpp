@@ -6,13 +6,20 @@
 
 namespace nashfast {
 
-PureScan::PureScan(const DenseTable& table) : table_(table), joint_(table.shape().players(), 0) {
+PureScan::PureScan(const DenseTable& table, Index part, Index parts)
+    : table_(table), joint_(table.shape().players(), 0) {
   // The player with the most actions has the fewest best replies.
   const Shape& shape = table.shape();
   for (int player = 1; player < shape.players(); ++player) {
     if (shape.actions(player) > shape.actions(lead_)) lead_ = player;
   }
-  rows_ = table.joint_actions() / shape.actions(lead_);
+  const Index all = table.joint_actions() / shape.actions(lead_);
+  row_ = part_start(all, parts, part), rows_ = part_start(all, parts, part + 1);
+  for (Index axis = shape.players() - 1, rest = row_; rest > 0 && row_ < all; --axis) {
+    if (axis == lead_) continue;
+    joint_[axis] = static_cast<Action>(rest % shape.actions(axis));
+    rest /= shape.actions(axis);
+  }
 }
 
 const double* PureScan::read(Index first, Index count, double* space) {

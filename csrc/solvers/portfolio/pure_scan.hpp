@@ -10,7 +10,8 @@ namespace nashfast {
 // Reads one player's payoffs in order, and looks at the others' only at that player's best replies.
 class PureScan {
  public:
-  explicit PureScan(const DenseTable& table);
+  // Of one of several nearly equal parts of the table.
+  explicit PureScan(const DenseTable& table, Index part = 0, Index parts = 1);
 
   // Goes on until it finds the next equilibrium (true), reaches the end, or would pass
   // `max_queries` in all.
@@ -26,7 +27,7 @@ class PureScan {
 
   const DenseTable& table_;
   int lead_ = 0;
-  Index rows_, row_ = 0, next_action_ = 0, queries_ = 0;
+  Index rows_, row_, next_action_ = 0, queries_ = 0;
   std::vector<Action> joint_;
 };
 

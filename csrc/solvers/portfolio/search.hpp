@@ -47,6 +47,9 @@ std::unique_ptr<Search> make_late_scan(Linearisation& model);
 std::unique_ptr<Search> make_support_enumeration(Linearisation& model);
 std::unique_ptr<Search> make_lemke_howson(Linearisation& model, Stream stream);
 
+// For a table. The first path is the same for all actions, or random like the later ones.
+std::unique_ptr<Search> make_smoothing_homotopy(Linearisation& model, Stream stream, bool even);
+
 // The first prior is uniform, or random like the later ones.
 std::unique_ptr<Search> make_hasty_logit(Linearisation& model, Stream stream, bool uniform);
 

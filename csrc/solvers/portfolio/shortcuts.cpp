@@ -1,6 +1,8 @@
 // What is tried before any search, because it costs no more than reading the game once or twice.
 #include <algorithm>
 
+#include "core/cost.hpp"
+#include "core/parallel.hpp"
 #include "solvers/portfolio/pure_scan.hpp"
 #include "solvers/portfolio/search.hpp"
 
@@ -16,12 +18,31 @@ void accept_pure(const Shape& shape, const std::vector<Action>& joint, Findings&
   findings.exact = true;
 }
 
+// In waves of parts, which grow with what has been read in vain. The first equilibrium wins.
 void scan(Linearisation& model, Findings& findings) {
-  PureScan pure(*model.game().table());
-  const bool found = pure.next(model.max_queries - model.queries);
-  if (!found && !pure.finished()) throw OutOfQueries();
-  model.queries += pure.queries();
-  if (found) accept_pure(model.shape(), pure.equilibrium(), findings);
+  const DenseTable& table = *model.game().table();
+  const double time = cost::kScanJointAction * table.joint_actions();
+  const Index parts = 1 + static_cast<Index>(time / cost::kBetweenPolls);
+  struct Result {
+    Index queries;
+    bool finished;
+    std::vector<Action> equilibrium;
+  };
+  for (Index first = 0; first < parts;) {
+    std::vector<Result> wave(std::min(parts - first, 1 + first / 2));
+    parallel_for(wave.size(), wave.size() * time / parts, [&](Index i) {
+      PureScan pure(table, first + i, parts);
+      if (pure.next(model.max_queries - model.queries)) wave[i].equilibrium = pure.equilibrium();
+      wave[i].queries = pure.queries(), wave[i].finished = pure.finished();
+    });
+    for (const Result& result : wave) {
+      count_queries(model, result.queries);
+      if (!result.equilibrium.empty())
+        return accept_pure(model.shape(), result.equilibrium, findings);
+      if (!result.finished) throw OutOfQueries();
+    }
+    first += wave.size();
+  }
 }
 
 // Without a table to scan, a few best replies find the pure equilibria that sparse games abound
