@@ -1,4 +1,4 @@
-"""The time to an equilibrium of random dense games, beside the other solvers."""
+"""The time to an equilibrium of random dense games, beside the release and other solvers."""
 
 import math
 import statistics
@@ -13,39 +13,35 @@ import nashfast as nf
 from . import ladder_peers
 from .games import LADDER, dense_blotto, exploitability, ladder_game, rung_name
 from .measure import FAILED, THREADS, Row, installed, main, seconds
-
-# The fastest peer's median on each rung, in seconds, as measured in December 2026 on the same kind
-# of machine. On all but the two-player rungs it is LogitNash.jl 0.1.8, which this does not run.
-RECORDED = dict(
-    zip(LADDER, (2e-5, 0.113, 0.0015, 0.059, 0.617, 0.215, 0.958, 0.484, 0.213), strict=True)
-)
-RECORDED_PEER = "the best peer, as recorded"
+from .release import NAME, release
 
 
-def solving_time(payoffs) -> float:
+def solving_time(payoffs, threads=THREADS) -> float:
     """From the array to the Solution."""
     times = []
     while len(times) < 3 or sum(times) < 0.005:
         began = time.perf_counter()
-        solution = nf.solve(payoffs, threads=THREADS)
+        solution = nf.solve(payoffs, threads=threads)
         times.append(time.perf_counter() - began)
     return statistics.median(times) if exploitability(payoffs, solution.profile) <= 1e-9 else FAILED
 
 
 def ladder_rows(quick: bool) -> Iterator[Row]:
-    rungs, seeds = (LADDER[:3:2], 3) if quick else (LADDER, 100)
-    ours = {
-        rung: [solving_time(ladder_game(*rung, seed)) for seed in range(seeds)] for rung in rungs
-    }
-    speedups = []
-    for rung, times in ours.items():
-        tail = f"{seeds} games; the slowest takes {max(times) / statistics.median(times):.0f}×"
-        target = "100 µs" if rung == LADDER[0] else "5×, slowest 20×"
-        row = Row(rung_name(*rung), times, RECORDED_PEER, [RECORDED[rung]], target, note=tail)
-        speedups.append(row.ratio)
-        yield row
+    """On one thread, as the peers run."""
+    rungs, seeds = (LADDER[:3:2], 3) if quick else (LADDER, 50)
+    ours, speedups = {}, []
+    with release(quick) as call:
+        for rung in rungs:
+            games = (ladder_game(*rung, seed) for seed in range(seeds))
+            pairs = [(solving_time(game, 1), call(solving_time, game, 1)) for game in games]
+            times, theirs = zip(*pairs, strict=True)
+            ours[rung] = times
+            tail = f"{seeds} games; the slowest takes {max(times) / statistics.median(times):.0f}×"
+            row = Row(rung_name(*rung), times, NAME, theirs, "1×", note=tail)
+            speedups.append(row.ratio)
+            yield row
     mean = math.exp(np.log(speedups[1:]).mean())
-    yield Row("geometric mean of the ratios, without 2×10", [mean], target="50", unit="times")
+    yield Row("geometric mean of the ratios, without 2×10", [mean], target="2.3", unit="times")
 
     peer_seeds = range(1 if quick else 10)
     for rung, peers in ladder_peers.measure(rungs, peer_seeds):

@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 from nashfast.plot._style import COLOURS
 
 from .games import LADDER, rung_name
-from .ladder import RECORDED_PEER
 from .ladder_peers import CAP
 from .measure import FAILED, Row
+from .release import NAME
 
 
 def draw(rows: list[Row]) -> Figure:
@@ -16,7 +16,7 @@ def draw(rows: list[Row]) -> Figure:
     series = {"nashfast": {}}
     for row in rows:
         if row.workload in names:
-            if row.peer == RECORDED_PEER:
+            if row.peer == NAME:
                 series["nashfast"][row.workload] = row.ours
             series.setdefault(row.peer, {})[row.workload] = row.theirs
 

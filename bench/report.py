@@ -18,6 +18,8 @@ from .measure import HEADER, Row, line
 
 COMPARISONS = (
     "ladder",
+    "summit",
+    "portfolio",
     "hidden",
     "kernels",
     "machine",

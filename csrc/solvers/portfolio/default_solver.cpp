@@ -31,7 +31,7 @@ class DefaultSolver final : public Solver {
     try {
       portfolio_->step(findings_);
     } catch (const OutOfQueries&) {
-      return Outcome::kMaxQueries;
+      return last_step_ = 0, Outcome::kMaxQueries;
     }
     queries_ = model_.queries;
     last_step_ = model_.nanoseconds - began;

@@ -1,6 +1,7 @@
 // The logit homotopy (McKelvey and Palfrey, 1995; Turocy, 2005) in long steps, from one prior after
 // another, with Newton's method once the support settles.
 #include <cmath>
+#include <optional>
 
 #include "continuation/logit_path.hpp"
 #include "solvers/portfolio/search.hpp"
@@ -14,45 +15,63 @@ class HastyLogit final : public Search {
       : model_(model),
         stream_(stream),
         uniform_(uniform),
-        path_(model, LogitPath::kHasty, model.scales()),
+        units_(model.scales()),
         guess_(model.shape().size()) {
     restart();
   }
 
   void step(Findings& findings) override {
-    const LogitPath::Event event = path_.advance();
+    const LogitPath::Event event = path_->advance();
     if (event == LogitPath::kNewPoint) {
-      findings.consider(model_, path_.evaluated().data());
-      if (path_.extrapolate(guess_.data()) < 0.3 && path_.tau() < next_try_) {
-        if (findings.polish(model_, guess_.data(), 1)) return;
-        next_try_ = 0.5 * path_.tau();
-      }
+      findings.consider(model_, path_->evaluated().data());
       // The budget is for wandering. A steady fall in τ, past huge payoffs say, is free.
-      if (path_.tau() < 0.25 * lowest_) lowest_ = path_.tau(), steps_left_ += 8;
+      if (path_->tau() < 0.25 * lowest_) {
+        lowest_ = path_->tau(), steps_left_ += 8;
+        if (shrink_units()) return restart();
+      }
+      if (path_->extrapolate(guess_.data()) < 0.3 && path_->tau() < next_try_) {
+        if (findings.polish(model_, guess_.data(), 1)) return;
+        next_try_ = 0.5 * path_->tau();
+      }
     }
-    if (--steps_left_ < 0 || event == LogitPath::kLost || path_.tau() < 1e-30) restart();
+    if (--steps_left_ < 0 || event == LogitPath::kLost || path_->tau() < 1e-30) restart();
   }
 
   void state(Archive& archive) override {
-    archive(path_, attempt_, steps_left_, next_try_, lowest_);
+    archive(units_);
+    if (archive.loads()) path_.emplace(model_, LogitPath::kHasty, units_);
+    archive(*path_, attempt_, steps_left_, next_try_, lowest_);
   }
 
  private:
+  // A ruinous action sets a player's range, and would keep them far hotter than the others.
+  bool shrink_units() {
+    std::vector<double> in_play(units_.size());
+    model_.scales_in_play(path_->evaluated().data(), in_play.data());
+    bool shrunk = false;
+    for (size_t role = 0; role < units_.size(); ++role) {
+      if (in_play[role] < 1e-5 * units_[role]) units_[role] = in_play[role], shrunk = true;
+    }
+    return shrunk;
+  }
+
   void restart() {
     std::vector<double> log_prior(guess_.size());
     const Stream stream = stream_.child(attempt_);
     for (size_t i = 0; i < log_prior.size() && (attempt_ > 0 || !uniform_); ++i) {
       log_prior[i] = std::log(stream.uniform(i));
     }
-    path_.begin(log_prior);
+    path_.emplace(model_, LogitPath::kHasty, units_);
+    path_->begin(log_prior);
     steps_left_ = static_cast<Index>(100 + 2 * guess_.size()) * luby(attempt_++);
-    next_try_ = lowest_ = path_.tau();
+    next_try_ = lowest_ = path_->tau();
   }
 
   Linearisation& model_;
   const Stream stream_;
   const bool uniform_;
-  LogitPath path_;
+  std::vector<double> units_;
+  std::optional<LogitPath> path_;
   std::vector<double> guess_;
   Index attempt_ = 0, steps_left_ = 0;
   double next_try_ = 0, lowest_ = 0;
