@@ -55,7 +55,7 @@ def rows(quick: bool) -> Iterator[Row]:
     for search, cases in CASES.items():
         for name, make in list(cases.items())[: 1 if quick else None]:
             made = map(make, range(1 if quick else 9))
-            games = [game if isinstance(game, nf.Game) else build(game, 1) for game in made]
+            games = [nf.as_game(build(game)) for game in made]
             ours, theirs = ([cpu_time(game, off) for game in games] for off in ("", search))
             yield Row(name, ours, f"without {search}", theirs)
 

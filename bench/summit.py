@@ -70,10 +70,9 @@ QUICK = {
 }
 
 
-def build(payoffs, threads):
-    if isinstance(payoffs, dict):
-        return nf.PolymatrixGame(payoffs)
-    return nf.DenseGame(payoffs, threads=threads)
+def build(payoffs):
+    """A table is left for `solve` to build, on its own threads."""
+    return nf.PolymatrixGame(payoffs) if isinstance(payoffs, dict) else payoffs
 
 
 def is_equilibrium(payoffs, profile):
@@ -92,14 +91,14 @@ def timed(payoffs, threads, limit):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", nf.ConvergenceWarning)
             began = time.perf_counter()
-            profile = nf.solve(build(payoffs, threads), threads=threads, max_time=limit).profile
+            profile = nf.solve(build(payoffs), threads=threads, max_time=limit).profile
             times.append(time.perf_counter() - began)
     return min(times) if is_equilibrium(payoffs, profile) else FAILED, np.concatenate(profile)
 
 
 def where_the_time_goes(payoffs, limit):
     began = time.perf_counter()
-    game = build(payoffs, THREADS)
+    game = nf.as_game(build(payoffs))
     seconds = Counter(building=time.perf_counter() - began)
     seconds.update(nf._core.probe_portfolio(game._kernel, "", limit, THREADS)[1])
     shares = [(name, part / seconds.total()) for name, part in seconds.most_common()]

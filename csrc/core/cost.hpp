@@ -130,7 +130,9 @@ constexpr Turns lemke_howson_turns(double path, bool small_supports) {
 constexpr Turns govindan_wilson_turns(double path, bool small_supports) {
   return small_supports ? Turns{1, 0, 5e6} : Turns{0.1, -path};
 }
-constexpr Turns warm_turns(double path) { return {0.1, 5 * path}; }
+constexpr Turns warm_turns(double jacobian, bool linear) {
+  return {0.1, (linear ? 150 : 300) * jacobian};
+}
 constexpr Turns kAnnealingTurns{20, 1e6, 2e6};
 
 // Structure that nobody declared.
@@ -150,7 +152,7 @@ constexpr Turns bonus_path_turns(double jacobian, bool warm) {
 // Chosen: a smaller game is easier for every search, so it goes before them. But a search that is
 // lucky at once should not wait long for a look that finds nothing.
 constexpr Turns reduction_turns(double jacobian, double looking, bool warm) {
-  return {1, warm ? 0 : 8 * looking < jacobian ? 2e3 * jacobian : jacobian - 20 * looking};
+  return {30, warm ? 0 : 8 * looking < jacobian ? 2e3 * jacobian : jacobian - 7 * looking};
 }
 
 // Sampling and descent.

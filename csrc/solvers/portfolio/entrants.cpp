@@ -90,7 +90,7 @@ std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& 
                    [](Linearisation& model, Index) { return make_support_enumeration(model); }});
   }
   all.push_back({"Govindan-Wilson",
-                 warm ? cost::warm_turns(path)
+                 warm ? cost::warm_turns(jacobian, game.linear())
                       : cost::govindan_wilson_turns(
                             path, (small && !pair) || shape.roles() < shape.players()),
                  [&start](Linearisation& model, Index copy) {
