@@ -47,7 +47,7 @@ from .games.sparse import SparseGame
 from .games.symmetric import SymmetricGame
 from .io import as_game, read, write
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ADIDAS",
