@@ -45,7 +45,7 @@ def draw(largest: int, seeds: int, path: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("--queries", type=int, default=10_000_000)
-    parser.add_argument("--seeds", type=int, default=9)
+    parser.add_argument("--seeds", type=int, default=5)
     default = Path(__file__).parents[1] / "docs" / "figures" / "simulator_queries.png"
     parser.add_argument("--output", type=Path, default=default)
     arguments = parser.parse_args()

@@ -43,7 +43,7 @@ def accuracy(quick: bool) -> Iterator[Row]:
 
 
 def own_time(quick: bool) -> Iterator[Row]:
-    budget, triples = 20 if quick else 5000, Triples(4 if quick else 20, 5, 0)
+    budget, triples = 20 if quick else 5000, Triples(7, 2, 0) if quick else Triples(20, 5, 0)
     games = {
         "crowd of 4 + 4 players": simulator(crowd(FAMILIES["4 + 4 players, 5 actions"], 0)),
         "Triples 20×5": nf.SimulatorGame(triples, triples.shape, bounds=triples.bounds),

@@ -107,8 +107,8 @@ def test_a_restarted_cluster_changes_no_bit(client):
 
 
 def test_an_adaptive_cluster_is_shown_enough_work_to_grow(client):
-    # The first batch would take one worker 25 s, and a cluster aims to finish in five.
-    game = nf.SimulatorGame(Slow(PAYOFFS, 0.1), SHAPE, batch_size=1)
+    # The first batch would take one worker 100 s, and a cluster aims to finish in five.
+    game = nf.SimulatorGame(Slow(PAYOFFS, 0.4), SHAPE, batch_size=1)
     target = 0
     with ThreadPoolExecutor(1) as background:
         run = background.submit(nf.solve, game, max_time=2.5, executor=client)
