@@ -237,7 +237,7 @@ def test_a_run_that_the_clock_stops_resumes_to_an_equilibrium(method, kind, tmp_
         assert_solves(payoffs, game.expand(nf.solve(game, **settings).profile), method, kind)
 
 
-@pytest.mark.parametrize(("method", "actions"), [(None, 300), ("logit", 90)])
+@pytest.mark.parametrize(("method", "actions"), [(None, 600), ("logit", 90)])
 def test_an_exact_method_s_checkpoint_holds_its_progress(method, actions, tmp_path):
     payoffs = np.random.default_rng(7).random((2, actions, actions))
     payoffs -= 0.97 * payoffs.mean(axis=0)
