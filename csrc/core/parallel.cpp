@@ -36,7 +36,6 @@ struct Abandoned {};
 struct ThreadState {
   Execution* execution = nullptr;
   Job* job = nullptr;
-  double grace = 0;
   bool is_worker = false;
 };
 thread_local ThreadState own;
@@ -59,7 +58,7 @@ class Job {
 
   // Takes the tasks of one share, and then whatever is left of the others.
   void work(int thread) {
-    own = {caller_.execution, this, caller_.grace, thread > 0};
+    own = {caller_.execution, this, thread > 0};
     for (int turn = 0; turn < shares_; ++turn) {
       const int s = (thread + turn) % shares_;
       const Index end = part_start(count_, shares_, s + 1);
@@ -273,13 +272,10 @@ Execution::Execution(int threads, void (*check_signals)(), double seconds)
 
 Execution::~Execution() { own.execution = outer_; }
 
-Grace::Grace(double seconds) : before_(std::exchange(own.grace, own.grace + seconds)) {}
-Grace::~Grace() { own.grace = before_; }
-
 void poll_interrupt() {
   if (!own.execution) return;
   const double now = seconds_now();
-  if (now >= own.execution->deadline_ + own.grace) throw OutOfTime();
+  if (now >= own.execution->deadline_) throw OutOfTime();
   Job::check_signals(now);
   if (own.job && own.job->interrupted()) throw Abandoned();
 }

@@ -41,18 +41,6 @@ class Execution {
   Execution* outer_;
 };
 
-// Postpones this thread's deadline while it lives, so that a short piece of work can end whole.
-class Grace {
- public:
-  explicit Grace(double seconds);
-  ~Grace();
-  Grace(const Grace&) = delete;
-  Grace& operator=(const Grace&) = delete;
-
- private:
-  double before_;
-};
-
 // Throws OutOfTime past the deadline, or whatever a pending signal raises. Costs a clock read.
 // It stops a task of parallel_for() on any thread.
 void poll_interrupt();
