@@ -99,9 +99,12 @@ def test_ctrl_c_ends_work_that_would_take_days(work):
     assert time.monotonic() - began < 60
 
 
-def test_import_loads_only_numpy_and_the_extension():
+def test_import_loads_only_numpy_and_the_extension(tmp_path):
     script = "import sys, nashfast; print(*{name.split('.')[0] for name in sys.modules})"
-    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    # In a checkout, the import also hashes the sources.
+    loaded = set(
+        subprocess.check_output([sys.executable, "-c", script], text=True, cwd=tmp_path).split()
+    )
     assert "numpy" in loaded
     assert not loaded & {"zipfile", "hashlib", "concurrent", "tempfile"}, "these are slow to import"
     assert not loaded & {"scipy", "tqdm", "matplotlib", "pandas", "distributed", "openpyxl"}

@@ -44,6 +44,8 @@ def v1(folder, quota="100000", size="2000000"):
 
 
 # The groups, the mounts, the files, and whether they limit the process to one core and 2 MB.
+# As at the import, which is when it counts. A Dask cluster sets it later.
+THREADS_WERE_SET = "OMP_NUM_THREADS" in os.environ
 CONTAINERS = {
     "v2, in a namespace": ("0::/\n", V2.format("/"), v2("."), True),
     "v2, nested": ("0::/a/b\n", V2.format("/"), v2("a") | v2("a/b", "max 100000", "max"), True),
@@ -77,7 +79,7 @@ def test_a_container_limits_threads_and_tables(name, tmp_path):
             (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / path).write_text(text)
         _core.read_container_limits(str(tmp_path))
-        follows = limited and "OMP_NUM_THREADS" not in os.environ
+        follows = limited and not THREADS_WERE_SET
         assert _core.default_threads() == (1 if follows else unlimited)
         if limited:
             with pytest.raises(MemoryError, match=r"0\.00256 GB.* 0\.002 GB for this container"):
