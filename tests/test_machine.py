@@ -43,9 +43,9 @@ def v1(folder, quota="100000", size="2000000"):
     }
 
 
-# The groups, the mounts, the files, and whether they limit the process to one core and 2 MB.
 # As at the import, which is when it counts. A Dask cluster sets it later.
 THREADS_WERE_SET = "OMP_NUM_THREADS" in os.environ
+# The groups, the mounts, the files, and whether they limit the process to one core and 2 MB.
 CONTAINERS = {
     "v2, in a namespace": ("0::/\n", V2.format("/"), v2("."), True),
     "v2, nested": ("0::/a/b\n", V2.format("/"), v2("a") | v2("a/b", "max 100000", "max"), True),
