@@ -9,8 +9,8 @@ import nashfast as nf
 
 from .measure import Row, in_turns, installed, main
 
-# The iteration stops converging in some of these games near 0.15.
-TAUS = (0.5, 0.25, 0.18)
+# The lower τ is, the more rounds the iteration takes, until in some game it does not converge.
+TAUS = (0.5, 0.25, 0.22, 0.2, 0.19)
 ACCURACY = 1e-12
 
 
@@ -39,7 +39,9 @@ def calls(stack, tau):
     import nashfast.jax
 
     exact = np.hstack(nf.solve_many(stack, tau=tau).profile)
-    errors = np.abs(np.concatenate(unrolled(stack, tau, 300)[1], -1) - exact).max(axis=(1, 2))
+    errors = np.abs(np.concatenate(unrolled(stack, tau, 600)[1], -1) - exact).max(axis=(1, 2))
+    if errors.min() > ACCURACY:
+        return None
     rounds = 1 + int(np.flatnonzero(errors <= ACCURACY)[0])
 
     def passes(layer):
@@ -63,7 +65,10 @@ def rows(quick: bool) -> Iterator[Row]:
     jax.config.update("jax_enable_x64", True)
     stack = jax.numpy.asarray(np.random.default_rng(0).random((games, 3, 5, 5, 5)))
     for tau in TAUS[:1] if quick else TAUS:
-        *both, rounds = calls(stack, tau)
+        if (found := calls(stack, tau)) is None:
+            yield Row(f"{workload}, τ = {tau}", (), note="the iteration does not converge")
+            return
+        *both, rounds = found
         ours, theirs = in_turns(*both, repeats=2 if quick else 11)
         yield Row(f"{workload}, τ = {tau}", ours, f"{peer}, {rounds} rounds, jitted", theirs, "10×")
 

@@ -1,4 +1,4 @@
-"""Runs every comparison, and writes its table and the plot into docs/benchmarks.md."""
+"""Runs every comparison, and rewrites the tables and the plot that docs/benchmarks.md holds."""
 
 import argparse
 import datetime
@@ -62,6 +62,8 @@ def measure(name: str, quick: bool) -> list[Row]:
 def publish(name: str, rows: list[Row]) -> None:
     page = DOCS / "benchmarks.md"
     before, opening, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+    if not opening:
+        return
     table = "\n".join([machine(), "", HEADER, *map(line, rows), ""])
     page.write_text(before + opening + table + rest[rest.index("<!-- end -->") :], encoding="utf-8")
     if name == "ladder":

@@ -146,8 +146,9 @@ constexpr double kReducePayoff = 2;  // one that is read to find a smaller game,
 // Chosen: a smaller table is solved in about the time that it takes to look for structure.
 constexpr double kPayoffsWorthProbing = 800;
 // Chosen: these paths are short and soon give up, so they go first, unless a start may be nearer.
-constexpr Turns bonus_path_turns(double jacobian, bool warm) {
-  return {100, warm ? 145 * jacobian : 1e18};
+// A game on a grid may also be zero-sum, and that path costs half as much.
+constexpr Turns bonus_path_turns(double jacobian, bool warm, bool zero_sum) {
+  return {100, warm ? (zero_sum ? 145 : 140) * jacobian : zero_sum ? 2e18 : 1e18};
 }
 // Chosen: a smaller game is easier for every search, so it goes before them. But a search that is
 // lucky at once should not wait long for a look that finds nothing.

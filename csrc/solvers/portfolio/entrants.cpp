@@ -51,9 +51,9 @@ void add_structured(const ExactGame& game, const std::vector<double>& start, dou
   const bool warm = !start.empty();
   if (game.shape().players() == 2) {
     all.push_back(
-        {"zero-sum", cost::bonus_path_turns(jacobian, warm),
+        {"zero-sum", cost::bonus_path_turns(jacobian, warm, true),
          [&start](Linearisation& model, Index) { return make_zero_sum_search(model, start); }});
-    all.push_back({"grid", cost::bonus_path_turns(jacobian, warm),
+    all.push_back({"grid", cost::bonus_path_turns(jacobian, warm, false),
                    [](Linearisation& model, Index) { return make_grid_search(model); }});
   }
   all.push_back(
