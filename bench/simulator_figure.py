@@ -13,6 +13,8 @@ from . import release
 from .crowds import by_method, by_regression
 
 FAMILY = (12,), (10,), 3
+# The regression takes minutes on more.
+MOST_FOR_REGRESSION = 100_000
 
 
 def draw(largest: int, seeds: int, path: Path) -> None:
@@ -27,11 +29,11 @@ def draw(largest: int, seeds: int, path: Path) -> None:
             "regret matching": lambda *run: by_method(*run, "regretmatching"),
         }
         for name, method in methods.items():
+            own = [n for n in budgets if name != "regression" or n <= MOST_FOR_REGRESSION]
             medians = [
-                np.median([method(FAMILY, seed, budget) for seed in range(seeds)])
-                for budget in budgets
+                np.median([method(FAMILY, seed, budget) for seed in range(seeds)]) for budget in own
             ]
-            ax.loglog(budgets, medians, "o-", label=name, markersize=4)
+            ax.loglog(own, medians, "o-", label=name, markersize=4)
             print(name, *(f"{median:.2g}" for median in medians), flush=True)
     ax.set(
         xlabel="queries, certificates included", ylabel=f"true exploitability, median of {seeds}"
