@@ -1,6 +1,7 @@
 #include "enumeration/exact_face.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <deque>
 #include <set>
 
