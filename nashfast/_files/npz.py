@@ -141,6 +141,8 @@ def _check_solution(solution: Solution) -> None:
         raise ValueError("payoffs: expected one for each player or role")
     if not all(isinstance(x, np.ndarray) for x in solution.profile):
         raise ValueError("profile: expected arrays")
+    if [x.shape for x in solution.log_profile] != [x.shape for x in solution.profile]:
+        raise ValueError("log_profile: expected the shapes of the profile")
     for name in ("exploitability", "upper_bound", "iterations", "queries", "seconds", "tau"):
         if not isinstance(vars(solution)[name], int | float):
             raise ValueError(f"{name}: expected a number")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
-from ..games.labels import Labels
+from ..games.labels import Labelled, Labels
 from . import exports
 from .report import profile_table
 
@@ -34,7 +34,7 @@ class Status(str, Enum):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Picklable):
+class Solution(Labelled, Picklable):
     """A profile, and how good it is.
 
     `exploitability` is recomputed from `profile`, apart from the solver, in payoff units. On a
@@ -56,6 +56,7 @@ class Solution(Picklable):
     cells: Any = None
     tau: float = 0.0
     forked: bool = field(default=False, kw_only=True)
+    _log_profile: Profile | None = field(default=None, kw_only=True)
     _labels: Labels | None = field(default=None, kw_only=True)
     _rows: tuple[HistoryRow, ...] = field(default=(), kw_only=True)
     _sampled: bool = field(default=False, kw_only=True)  # whether the figures are statistical
@@ -76,17 +77,15 @@ class Solution(Picklable):
             for i, (name, dtype) in enumerate(_HISTORY.items())
         }
 
-    @property
-    def player_labels(self) -> tuple[str, ...]:
-        return self._named().players()
-
-    @property
-    def action_labels(self) -> tuple[tuple[str, ...], ...]:
-        return self._named().actions()
+    @cached_property
+    def log_profile(self) -> Profile:
+        """The log of `profile`. A logit equilibrium's is finite where probabilities underflow."""
+        with np.errstate(divide="ignore"):
+            return self._log_profile or tuple(map(np.log, self.profile))
 
     def to_dataframe(self) -> Any:
         """A pandas DataFrame with a row for each action: its player, label and probability."""
-        roles = zip(self.player_labels, self.action_labels, self.profile, strict=True)
+        roles = zip(self.player_labels, self._named().entries(), self.profile, strict=True)
         rows = [(who, *entry) for who, names, x in roles for entry in zip(names, x, strict=True)]
         return exports.dataframe(["player", "action", "probability"], [*zip(*rows, strict=True)])
 
@@ -128,6 +127,7 @@ class Solution(Picklable):
             **state,
             "status": str(self.status),
             "history": self.history,
+            **({"log_profile": self._log_profile} if self._log_profile else {}),
             **({"sampled": True} if self._sampled else {}),
             **({"note": self._caveat()} if self._caveat() else {}),
             **self._named().given(),
@@ -137,8 +137,11 @@ class Solution(Picklable):
     def _from_pickle(cls, version: int, state: dict[str, Any]) -> "Solution":
         state = {**state, "status": Status(state["status"])}
         shape = [len(x) for x in state["profile"]]
-        labels = Labels(shape, state.pop("player_labels"), state.pop("action_labels"))
+        labels = Labels.taken_from(shape, state)
         history = state.pop("history")
         rows = tuple(zip(*(history[name].tolist() for name in _HISTORY), strict=True))
         sampled, note = state.pop("sampled", False), str(state.pop("note", ""))
-        return cls(**state, _labels=labels, _rows=rows, _sampled=sampled, _note=note)
+        logs = state.pop("log_profile", None)
+        return cls(
+            **state, _log_profile=logs, _labels=labels, _rows=rows, _sampled=sampled, _note=note
+        )

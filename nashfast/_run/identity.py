@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _core
 from ..games.base import DenseGame, Game
+from ..games.labels import Labels
 from ..games.simulator import SimulatorGame
 from .run import Method, Problem
 
@@ -55,7 +56,7 @@ def _digest(game: Game, threads: int) -> str:
 
     def add(value: Any) -> None:
         if isinstance(value, dict):
-            value = [item for name, item in value.items() if not name.endswith("labels")]
+            value = [item for name, item in value.items() if name not in Labels.KEYWORDS]
         if isinstance(value, list | tuple):
             for item in value:
                 add(item)

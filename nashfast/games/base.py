@@ -1,6 +1,6 @@
 """What every kind of game shares, and the dense table that any exact one can become.
 
-A kind supplies its kernel, `_rescaled` and its pickled state.
+A kind supplies its kernel, `_rescaled`, `_subgame` if it is exact, and its pickled state.
 """
 
 import math
@@ -10,14 +10,15 @@ from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, profiles
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile, ProfileLike, Rng
 from . import arrays
-from .labels import Labels
+from .labels import Kept, Labelled, Labels
 
 G = TypeVar("G", bound="Game")
 
@@ -25,7 +26,7 @@ _SHORT = reprlib.Repr()
 _SHORT.maxtuple = 20
 
 
-class Game(Picklable, ABC):
+class Game(Labelled, Picklable, ABC):
     """A normal-form game of any kind, for type annotations and `isinstance`. It is immutable."""
 
     def __init__(
@@ -53,16 +54,6 @@ class Game(Picklable, ABC):
         """The lowest and the highest payoff, or None if they are not known."""
         lows, highs = zip(*self._kernel.ranges, strict=True)
         return (min(lows), max(highs)) if math.isfinite(max(highs) - min(lows)) else None
-
-    @property
-    def player_labels(self) -> tuple[str, ...]:
-        """The name of each role."""
-        return self._labels.players()
-
-    @property
-    def action_labels(self) -> tuple[tuple[str, ...], ...]:
-        """The names of each role's actions."""
-        return self._labels.actions()
 
     def payoffs(self, actions: ArrayLike, *, rng: Rng = None, threads: int | None = None) -> Floats:
         """Everyone's payoffs, (batch, players), for joint actions of that shape.
@@ -118,13 +109,27 @@ class Game(Picklable, ABC):
     def _rescaled(self: G, shift: float, scale: float) -> G:
         """The game of (payoff - shift) / scale, with the same labels."""
 
+    def _restricted(self: G, kept: Iterable[ArrayLike]) -> G:
+        """The game of the same kind in which each role has only the actions at these positions."""
+        positions = [np.unique(np.asarray(own, dtype=np.intp)) for own in kept]
+        game = self._subgame(positions)
+        game._labels = self._labels.restricted(positions)
+        return game
+
+    def _subgame(self: G, kept: Kept) -> G:
+        """`_restricted`, without the labels."""
+        raise TypeError(f"a {type(self).__name__} has no table to cut down: use tabulate() first")
+
+    def _welfare_weights(self) -> Floats:
+        """Welfare is the sum over roles of this times the payoff of one player of the role."""
+        return np.array(self.counts, dtype=np.float64)
+
     @classmethod
-    def _of(
-        cls: type[G], kernel: _core.Game, player_labels: Any = None, action_labels: Any = None
-    ) -> G:
-        """Wraps a kernel that is already built."""
+    def _of(cls: type[G], kernel: _core.Game, *labels: Any, **named: Any) -> G:
+        """Wraps a kernel that is already built. The rest is for `Labels`."""
         game = object.__new__(cls)
-        Game.__init__(game, kernel, player_labels, action_labels)
+        Game.__init__(game, kernel, None, None)
+        game._labels = Labels(game._shape, *labels, **named)
         return game
 
     def _exact(self, purpose: str, *, instead: str) -> _core.Game:
@@ -154,6 +159,7 @@ class DenseGame(Game):
     """
 
     _kernel: _core.DenseGame
+    _pickle_version = 2
 
     def __init__(
         self,
@@ -201,6 +207,15 @@ class DenseGame(Game):
     def _rescaled(self, shift: float, scale: float) -> "DenseGame":
         return self._of(self._kernel.rescaled(shift, scale), **self._labels.given())
 
+    def _subgame(self, kept: Kept) -> "DenseGame":
+        return DenseGame(self._stored()[np.ix_(range(len(kept)), *kept)])
+
+    def _stored(self) -> NDArray[Any]:
+        return self.to_array().astype(arrays.STORAGE[self._kernel.storage], copy=False)
+
     def _pickle_state(self) -> dict[str, Any]:
-        payoffs = self.to_array().astype(arrays.STORAGE[self._kernel.storage], copy=False)
-        return {"payoffs": payoffs, **self._labels.given()}
+        return {"payoffs": self._stored(), **self._labels.given()}
+
+    @classmethod
+    def _from_pickle(cls, version: int, state: dict[str, Any]) -> "DenseGame":
+        return cls._of(DenseGame(state.pop("payoffs"))._kernel, **state)

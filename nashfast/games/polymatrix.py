@@ -11,6 +11,7 @@ from .._base import checks, profiles
 from .._base.types import Floats, ProfileLike
 from .arrays import sizes
 from .base import Game
+from .labels import Kept
 
 _Matrices = dict[tuple[int, int], NDArray[Any]]
 
@@ -33,14 +34,7 @@ class PolymatrixGame(Game):
     ) -> None:
         arrays = _checked(matrices)
         actions = _shape(arrays, None if shape is None else sizes(shape, "shape"))
-        edges = sorted(arrays)
-        size = sum(array.size for array in arrays.values())
-        _core.require_memory(16 * size, f"a polymatrix game of {size} payoffs")
-        values = np.concatenate([np.empty(0), *(arrays[edge] for edge in edges)], axis=None)
-        kernel = _core.PolymatrixGame(
-            actions, np.reshape(edges, (-1, 2)), values, np.zeros(len(actions))
-        )
-        super().__init__(kernel, player_labels, action_labels)
+        super().__init__(_kernel(actions, arrays), player_labels, action_labels)
 
     def jacobian(self, profile: ProfileLike, *, threads: int | None = None) -> Floats:
         """The matrices as the blocks of one, with zeros where there is no edge, at any profile."""
@@ -49,13 +43,25 @@ class PolymatrixGame(Game):
         checks.threads(threads)
         _core.require_memory(8 * size * size, "the Jacobian as one matrix")
         starts = np.cumsum((0, *self.shape)).tolist()
-        edges, values, _ = self._kernel.to_arrays(False)
-        result, used = np.zeros((size, size)), 0
-        for k, other in edges.tolist():
-            block = result[starts[k] : starts[k + 1], starts[other] : starts[other + 1]]
-            block[:] = values[used : used + block.size].reshape(block.shape)
-            used += block.size
+        result = np.zeros((size, size))
+        for (k, other), matrix in self._parts()[0].items():
+            result[starts[k] : starts[k + 1], starts[other] : starts[other + 1]] = matrix
         return result
+
+    def _parts(self) -> tuple[_Matrices, Floats]:
+        """The matrices, and a constant that each player gets besides."""
+        edges, values, constants = self._kernel.to_arrays(False)
+        matrices, used = {}, 0
+        for k, other in edges.tolist():
+            size = self.shape[k] * self.shape[other]
+            matrices[k, other] = values[used : used + size].reshape(self.shape[k], -1)
+            used += size
+        return matrices, constants
+
+    def _subgame(self, kept: Kept) -> "PolymatrixGame":
+        matrices, constants = self._parts()
+        smaller = {(k, j): own[np.ix_(kept[k], kept[j])] for (k, j), own in matrices.items()}
+        return self._of(_kernel([len(own) for own in kept], smaller, constants))
 
     def _rescaled(self, shift: float, scale: float) -> "PolymatrixGame":
         edges, values, constants = self._kernel.to_arrays(True)
@@ -73,6 +79,18 @@ class PolymatrixGame(Game):
         arrays = (checks.real_array(state[key], key) for key in ("edges", "values", "constants"))
         kernel = _core.PolymatrixGame(sizes(state["shape"], "shape"), *arrays)
         return cls._of(kernel, state.get("player_labels"), state.get("action_labels"))
+
+
+def _kernel(
+    shape: Sequence[int], matrices: _Matrices, constants: ArrayLike = 0.0
+) -> _core.PolymatrixGame:
+    edges = sorted(matrices)
+    size = sum(matrix.size for matrix in matrices.values())
+    _core.require_memory(16 * size, f"a polymatrix game of {size} payoffs")
+    values = np.concatenate([np.empty(0), *(matrices[edge] for edge in edges)], axis=None)
+    return _core.PolymatrixGame(
+        shape, np.reshape(edges, (-1, 2)), values, np.broadcast_to(constants, len(shape))
+    )
 
 
 def _checked(matrices: Mapping[tuple[int, int], ArrayLike]) -> _Matrices:

@@ -10,6 +10,7 @@ from .. import _core
 from .._base import checks
 from .arrays import sizes
 from .base import Game
+from .labels import Kept
 
 
 class SparseGame(Game):
@@ -59,6 +60,13 @@ class SparseGame(Game):
         return SparseGame(
             self.shape, joints, payoffs, default=(defaults - shift) / scale, **self._labels.given()
         )
+
+    def _subgame(self, kept: Kept) -> "SparseGame":
+        joints, payoffs, defaults = self._kernel.to_arrays()
+        stays = np.all([np.isin(joints[:, k], own) for k, own in enumerate(kept)], axis=0)
+        places = [np.searchsorted(own, joints[stays, k]) for k, own in enumerate(kept)]
+        shape = [len(own) for own in kept]
+        return SparseGame(shape, np.transpose(places), payoffs[stays], default=defaults)
 
     def _pickle_state(self) -> dict[str, Any]:
         joints, payoffs, defaults = self._kernel.to_arrays()

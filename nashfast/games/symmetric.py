@@ -13,7 +13,7 @@ from .._base.types import Floats, Ints
 from . import interchangeable
 from .arrays import STORAGE, sizes, storage
 from .base import Game
-from .labels import Labels
+from .labels import Kept, Labels
 
 
 class SymmetricGame(Game):
@@ -151,6 +151,23 @@ class SymmetricGame(Game):
         return self._from_tables(
             tables, self.counts, denominator=denominator, **self._labels.given()
         )
+
+    def _subgame(self, kept: Kept) -> "SymmetricGame":
+        dropped = np.concatenate(
+            [~np.isin(np.arange(m), own) for m, own in zip(self.shape, kept, strict=True)]
+        )
+        configurations = _core.Configurations(self.shape, self.counts, 1)
+        tables = []
+        for role, own in enumerate(kept):
+            # Configurations keep their order when actions go.
+            rows, step = configurations.rows(role), 1 + (1 << 22) // len(dropped)
+            stays = [
+                ~configurations.counts(role, first, min(step, rows - first))[:, dropped].any(axis=1)
+                for first in range(0, rows, step)
+            ]
+            table = self._kernel.numerators(role)[np.ix_(np.concatenate(stays), own)]
+            tables.append(table.astype(STORAGE[self._kernel.storage], copy=False))
+        return self._from_tables(tables, self.counts, denominator=self._kernel.denominator)
 
     def _pickle_state(self) -> dict[str, Any]:
         dtype = STORAGE[self._kernel.storage]

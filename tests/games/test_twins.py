@@ -198,3 +198,15 @@ def test_the_default_method_solves_a_simulator(name):
         <= solution.upper_bound
         < 0.05 * np.ptp(twin.payoffs)
     )
+
+
+def test_a_restricted_game_keeps_its_kind_and_its_payoffs(exact):
+    kept = [[a for a in range(m) if a != 1] for m in exact.game.shape]
+    smaller = exact.game._restricted(kept)
+    assert type(smaller) is type(exact.game)
+    assert smaller.action_labels == tuple(
+        tuple(names[a] for a in own)
+        for names, own in zip(exact.game.action_labels, kept, strict=True)
+    )
+    players = [own for own, n in zip(kept, exact.game.counts, strict=True) for _ in range(n)]
+    assert np.array_equal(smaller.to_array(), exact.payoffs[np.ix_(range(len(players)), *players)])
