@@ -1,4 +1,4 @@
-"""BLiN and StoSOO, beside PyXAB's StoSOO on the same objective."""
+"""BLiN and StoSOO on games with no pure equilibrium, beside PyXAB's StoSOO on the same loss."""
 
 import math
 import time
@@ -12,28 +12,28 @@ from nashfast import BLiN, StoSOO
 from nashfast._methods.stosoo import default_tau
 from nashfast._run.run import Problem
 
+from .games import ladder_game
 from .measure import Row, installed, main, seconds
 
 _SAMPLES = 10
 
 
 def rows(quick: bool) -> Iterator[Row]:
-    seven = nf.games.seven_player()
-    games = {"seven-player game": seven, "normalised Chicken": nf.games.chicken().normalized()}
     pulls, peer_pulls = (10**4, 500) if quick else (10**5, 10**4)
     seeds = range(2 if quick else 10)
-    for name, game in games.items():
+    for players in (2, 3):
+        # A pure equilibrium is a corner of the cube, which any search would hit exactly.
+        games = [nf.DenseGame(ladder_game(players, 2, 0.0, seed)).normalized() for seed in seeds]
+        name = f"random {players}×2"
         if peer := installed("PyXAB"):
-            yield from _beside_pyxab(name, game, peer, peer_pulls, range(1 if quick else 3))
+            yield from _beside_pyxab(name, games[: 1 if quick else 3], peer, peer_pulls)
+        uniform = [nf.exploitability(game, [[0.5, 0.5]] * players) for game in games]
         for method in BLiN(pulls), StoSOO(pulls):
-            yield Row(
-                f"{type(method).__name__}, {name}, {pulls:,} pulls: exploitability",
-                [_blind_exploitability(game, method, seed) for seed in seeds],
-                target="≤ 0.005",
-                unit="",
-                note="the method sees samples only",
-            )
+            workload = f"{type(method).__name__}, {name}, {pulls:,} pulls: exploitability"
+            ours = _blind_exploitabilities(games, method)
+            yield Row(workload, ours, "the uniform profile", uniform, "≤ 0.005", unit="")
 
+    seven = nf.games.seven_player()
     found = [_solve(seven, BLiN(10 * pulls), seed).cells for seed in range(2 * len(seeds))]
     yield Row(
         f"BLiN, seven-player game, {10 * pulls:,} pulls: interval left",
@@ -52,12 +52,13 @@ def rows(quick: bool) -> Iterator[Row]:
         )
 
 
-def _beside_pyxab(name: str, game: nf.Game, peer: str, pulls: int, seeds: range) -> Iterator[Row]:
-    times, exploitabilities = zip(*(_pyxab(game, pulls, seed) for seed in seeds), strict=True)
+def _beside_pyxab(name: str, games: list[nf.Game], peer: str, pulls: int) -> Iterator[Row]:
+    runs = (_pyxab(game, pulls, seed) for seed, game in enumerate(games))
+    times, exploitabilities = zip(*runs, strict=True)
     workload, method = f"StoSOO, {name}, {pulls:,} pulls", StoSOO(pulls)
-    ours = [t / pulls for t in _seconds(game, method)]
+    ours = [np.median(_seconds(game, method)) / pulls for game in games]
     yield Row(f"{workload}: time a pull", ours, peer, [t / pulls for t in times], "≥ 100×")
-    ours = [_blind_exploitability(game, method, seed) for seed in seeds]
+    ours = _blind_exploitabilities(games, method)
     yield Row(f"{workload}: exploitability", ours, peer, exploitabilities, "≥ 1×", unit="")
 
 
@@ -89,12 +90,15 @@ def _pyxab(game: nf.Game, pulls: int, seed: int) -> tuple[float, float]:
     return time.perf_counter() - began, float(nf.exploitability(game, answer))
 
 
-def _blind_exploitability(game: nf.Game, method: BLiN | StoSOO, seed: int) -> float:
-    """Of the method's own answer. `solve` would keep the best of several, by their exact values."""
-    run = method._begin(Problem(game, game._kernel, method._tolerance, None, seed, 1, 2**62))
-    while (chunk := run.advance(math.inf, 2**62)).status is None:
-        pass
-    return float(nf.exploitability(game, np.split(chunk.x, len(game.shape))))
+def _blind_exploitabilities(games: list[nf.Game], method: BLiN | StoSOO) -> list[float]:
+    """Of the method's own answers. `solve` would keep the best of several, by exact values."""
+    found = []
+    for seed, game in enumerate(games):
+        run = method._begin(Problem(game, game._kernel, method._tolerance, None, seed, 1, 2**62))
+        while (chunk := run.advance(math.inf, 2**62)).status is None:
+            pass
+        found.append(float(nf.exploitability(game, np.split(chunk.x, len(game.shape)))))
+    return found
 
 
 def _solve(game: nf.Game, method: BLiN | StoSOO, seed: int) -> nf.Solution:
