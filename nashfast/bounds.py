@@ -1,7 +1,8 @@
 """The constants and bounds of Gemp, Marris and Piliouras (ICLR 2024).
 
 All assume payoffs in [0, 1], as `game.normalized()` has them. `shape` has the number of actions of
-each *player*: for a game with roles, `numpy.repeat(game.shape, game.counts)`.
+each *player*: for a game with roles, `numpy.repeat(game.shape, game.counts)`. `eta` is the
+loss's weight for all players, or one for each.
 """
 
 import math
@@ -46,7 +47,15 @@ class Rate(NamedTuple):
 
 
 def temperature(p: float) -> float:
-    """τ = 1 / ln(1/p), at which a logit equilibrium has no probability below p / max(shape)."""
+    """τ = 1 / ln(1/p), at which a logit equilibrium has no probability below p / max(shape).
+
+    Example:
+        >>> round(nf.bounds.temperature(0.1), 4)
+        0.4343
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
+    """
     return -1 / math.log(_fraction(p, "p"))
 
 
@@ -54,6 +63,13 @@ def lipschitz(shape: Iterable[int], p: float) -> float:
     """L̂. At `temperature(p)`, no entry of the loss's gradient exceeds L̂ max(η) / 2.
 
     That holds wherever no probability is below p / max(shape).
+
+    Example:
+        >>> round(nf.bounds.lipschitz((2, 2), 0.1), 3)
+        49.177
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
     """
     m, tau = _shape(shape), temperature(p)
     most = float(m.max())
@@ -66,6 +82,13 @@ def loss_range(
     """The least and the most that the loss can be, where no probability is below `floor`.
 
     The default floor, exp(-1/τ) / max(shape), admits every logit equilibrium.
+
+    Example:
+        >>> nf.bounds.loss_range((2, 2), tau=0)
+        (0.0, 1.0)
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
     """
     return 0.0, estimate_range(shape, tau=tau, floor=floor, eta=eta)[1]
 
@@ -78,7 +101,15 @@ def estimate_range(
     floor: float | None = None,
     eta: Eta = 1.0,
 ) -> tuple[float, float]:
-    """As `loss_range`, for an estimate of the loss from any number of samples."""
+    """As `loss_range`, for an estimate of the loss from any number of samples.
+
+    Example:
+        >>> nf.bounds.estimate_range((2, 2), tau=0, estimator="all")
+        (-4.0, 4.0)
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
+    """
     m, tau = _shape(shape), checks.number(tau, "tau")
     if floor is None:
         entropy = 1 + tau * math.log(m.max()) if tau else 0.0
@@ -91,7 +122,18 @@ def estimate_range(
 
 
 def exploitability(shape: Iterable[int], loss: ArrayLike, *, tau: float, eta: Eta = 1.0) -> Any:
-    """The paper's bound from the loss: τ ln Πm + √(2nL / min η). `loss` may be an array."""
+    """The paper's bound from the loss: τ ln Πm + √(2nL / min η).
+
+    Args:
+        loss: a number, or an array of any shape, which the result then has too.
+
+    Example:
+        >>> nf.bounds.exploitability((2, 2), [0.01, 0.04], tau=0)
+        array([0.2, 0.4])
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
+    """
     m = _shape(shape)
     from_entropy = checks.number(tau, "tau") * np.log(m).sum()
     return from_entropy + np.sqrt(2 * len(m) * _losses(loss) / _weights(eta, len(m)).min())
@@ -100,7 +142,18 @@ def exploitability(shape: Iterable[int], loss: ArrayLike, *, tau: float, eta: Et
 def tight_exploitability(
     shape: Iterable[int], loss: ArrayLike, *, tau: float, eta: Eta = 1.0
 ) -> Any:
-    """A tighter bound, with Lambert's W: max over k of τ W((m_k - 1)/e) + √(2L / η_k)."""
+    """A tighter bound, with Lambert's W: max over k of τ W((m_k - 1)/e) + √(2L / η_k).
+
+    Args:
+        loss: a number, or an array of any shape, which the result then has too.
+
+    Example:
+        >>> nf.bounds.tight_exploitability((2, 2), [0.01, 0.04], tau=0).round(3)
+        array([0.141, 0.283])
+
+    References:
+        It sharpens the bound of Gemp, Marris and Piliouras, ICLR 2024.
+    """
     from scipy.special import lambertw
 
     m = _shape(shape)
@@ -124,6 +177,16 @@ def hoeffding_exploitability(
     """The paper's bound from an estimate of the loss, which holds with this confidence.
 
     `nashfast.certify` gives a far tighter one from the same number of queries.
+
+    Args:
+        estimate: a number, or an array of any shape, which the result then has too.
+
+    Example:
+        >>> nf.bounds.hoeffding_exploitability((2, 2), [0.0], tau=0, samples=10**6).round(3)
+        array([0.099])
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
     """
     actions = _shape(shape).tolist()
     low, high = estimate_range(actions, tau=tau, estimator=estimator, floor=floor, eta=eta)
@@ -136,10 +199,17 @@ def hoeffding_exploitability(
 def zooming(
     shape: Iterable[int], *, radius: float, curvature: float, equilibria: int = 1
 ) -> Packing:
-    """BLiN's zooming dimension and constant.
+    """BLiN's zooming `dimension` and `constant`.
 
     Within `radius` of each of the `equilibria`, the loss on the cube must be at least `curvature`
     times the squared distance, in the sup norm. As in the paper, both are taken to be small.
+
+    Example:
+        >>> nf.bounds.zooming((2, 2), radius=0.1, curvature=1).dimension
+        2.0
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
     """
     size = float(_shape(shape).sum())
     return Packing(size / 2, _packing_constant(4, size, radius, curvature, equilibria))
@@ -148,7 +218,15 @@ def zooming(
 def near_optimality(
     shape: Iterable[int], *, radius: float, curvature: float, equilibria: int = 1, children: int = 3
 ) -> Packing:
-    """StoSOO's near-optimality dimension and constant: as `zooming`, in the Euclidean norm."""
+    """StoSOO's near-optimality `dimension` and `constant`: as `zooming`, in the Euclidean norm.
+
+    Example:
+        >>> round(nf.bounds.near_optimality((2, 2), radius=0.1, curvature=1).constant)
+        22971
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
+    """
     d, b = _dimension(shape), checks.count(children, "children", least=2)
     constant = _packing_constant(b**4 * d**2 / 5, d / 2, radius, curvature, equilibria)
     return Packing(0.0, math.sqrt(2 * math.pi * d) * constant)
@@ -164,9 +242,18 @@ def blin_rate(
     equilibria: int = 1,
     w: float = 2.0,
 ) -> Rate:
-    """The PAC bound for an arm drawn at random from BLiN's pulls, with Markov's factor `w`.
+    """The PAC `bound` for an arm drawn at random from BLiN's pulls, and its `probability`.
 
-    It exceeds 1, and so says nothing, at any practical number of pulls.
+    `w` is the factor in Markov's inequality. The bound exceeds 1, and so says nothing, at any
+    practical number of pulls.
+
+    Example:
+        >>> rate = nf.bounds.blin_rate((2, 2), 0.1, 10**6, radius=0.1, curvature=1)
+        >>> round(rate.bound), round(rate.probability, 3)
+        (36973, 0.5)
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
     """
     m, tau, t = _shape(shape), temperature(p), checks.count(pulls, "pulls", least=2)
     l_hat = lipschitz(m, p)
@@ -189,7 +276,16 @@ def stosoo_rate(
     delta: float | None = None,
     w: float = 2.0,
 ) -> Rate:
-    """As `blin_rate`, for StoSOO. `delta`, its own chance of failure, defaults to 1/√pulls."""
+    """As `blin_rate`, for StoSOO. `delta`, its own chance of failure, defaults to 1/√pulls.
+
+    Example:
+        >>> rate = nf.bounds.stosoo_rate((2, 2), 0.1, 10**6, radius=0.1, curvature=1)
+        >>> round(rate.bound), round(rate.probability, 4)
+        (129, 0.4995)
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
+    """
     m, tau, t = _shape(shape), temperature(p), checks.count(pulls, "pulls", least=2)
     delta = t**-0.5 if delta is None else _fraction(delta, "delta")
     _, c = near_optimality(

@@ -35,12 +35,25 @@ def loss(
 ) -> jax.Array:
     """`nashfast.loss`, differentiable in the payoffs, the profile and `tau`.
 
-    payoffs: of shape (players, m_1, ..., m_n), or a Game, which is then a constant.
-    profile: a strategy for each player. Each is divided by its sum, or with `logits` goes through
-        a softmax.
-    batched: every array has a leading axis of games, and so may `tau`. A Game serves them all.
+    Args:
+        payoffs: `(players, m_1, ..., m_n)`, or a Game, which is then a constant.
+        profile: one `(m_k,)` strategy for each player. Each is divided by its sum, or with
+            `logits` goes through a softmax.
+        batched: every array has a leading axis of games, and so may `tau`. A Game serves all.
 
-    A game with a payoff, a probability or a `tau` that is not valid gets NaN.
+    Returns:
+        A scalar, or `(games,)`. It is NaN where a payoff, a probability or `tau` is not valid.
+
+    Example:
+        >>> import jax, nashfast.jax
+        >>> pennies = nf.DenseGame.zero_sum([[1, -1], [-1, 1]])
+        >>> def loss(x): return nashfast.jax.loss(pennies, [x, np.ones(2)], tau=0)
+        >>> value, slopes = jax.value_and_grad(loss)(np.array([1.0, 0.0]))
+        >>> value.item(), slopes.tolist()
+        (2.0, [0.0, -8.0])
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
     """
     parts = [jnp.asarray(own) for own in profile]
     if isinstance(payoffs, Game):
@@ -61,11 +74,24 @@ def loss(
 def qre(payoffs: Any, *, tau: Any, batched: bool = False) -> tuple[jax.Array, ...]:
     """The strategies of `nashfast.qre`, differentiable in the payoffs and `tau`.
 
-    payoffs: of shape (players, m_1, ..., m_n).
-    batched: the payoffs and the strategies have a leading axis of games, and so may `tau`.
+    Args:
+        payoffs: `(players, m_1, ..., m_n)`.
+        batched: the payoffs and the strategies have a leading axis of games, and so may `tau`.
 
-    A game gets NaN where its branch does not arrive, or has no derivative because it turns or forks
-    just there, or where a payoff or its `tau` is not valid.
+    Returns:
+        One `(m_k,)` strategy for each player. A game gets NaN where its branch does not arrive,
+        or turns or forks just there, or where a payoff or its `tau` is not valid.
+
+    Example:
+        >>> import jax, nashfast.jax
+        >>> payoffs = np.array([[[3.0, 0], [0, 1]], [[0, 1], [1, 0]]])
+        >>> def column(payoffs): return nashfast.jax.qre(payoffs, tau=0.2)[1][0]
+        >>> value, slopes = jax.value_and_grad(column)(payoffs)
+        >>> round(value.item(), 3), round(slopes[0, 0, 0].item(), 3)
+        (0.27, -0.061)
+
+    References:
+        McKelvey and Palfrey, "Quantal Response Equilibria for Normal Form Games", 1995.
     """
     table = jnp.asarray(payoffs.to_array() if isinstance(payoffs, Game) else payoffs)
     shape, dtype = layers.game_shape(table.shape, batched), _float_type(table)

@@ -1,6 +1,7 @@
-"""The losses that came before ours: Table 1 of Gemp, Marris and Piliouras (ICLR 2024).
+"""The losses that came before ours.
 
-Each takes a profile or a batch of them, and is exact unless `samples` is given. It then returns an
+Each takes a profile, as one `(m_k,)` vector for each role, and returns a float. For a batch, as
+`(batch, m_k)` arrays, it returns `(batch,)`. It is exact unless `samples` is given, and then is an
 `Estimate` of the loss *under sampled play*: the mean of its value when one draw of the others'
 actions stands in for their strategies. That mean is not the loss, however many samples are taken,
 which is the bias that `nashfast.estimate_loss` is free of.
@@ -30,7 +31,16 @@ def exploitability(
     threads: int | None = None,
     executor: object = None,
 ) -> Any:
-    """max_k ε_k, the largest gain from a best response. With `tau`, in the entropy game."""
+    """`max_k ε_k`, the largest gain from a best response. With `tau`, in the entropy game.
+
+    Example:
+        >>> pennies = nf.DenseGame.zero_sum([[1, -1], [-1, 1]])
+        >>> nf.losses.exploitability(pennies, [[1, 0], [0.75, 0.25]])
+        1.5
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024, Table 1.
+    """
     tau = checks.number(tau, "tau")
     return _evaluate(_Loss.exploitability, tau, game, profile, samples, rng, threads, executor)
 
@@ -45,7 +55,16 @@ def nash_conv(
     threads: int | None = None,
     executor: object = None,
 ) -> Any:
-    """Σ_k ε_k, also known as the Nikaido-Isoda function. With `tau`, in the entropy game."""
+    """`Σ_k ε_k`, also known as the Nikaido-Isoda function. With `tau`, in the entropy game.
+
+    Example:
+        >>> pennies = nf.DenseGame.zero_sum([[1, -1], [-1, 1]])
+        >>> nf.losses.nash_conv(pennies, [[0.75, 0.25], [0.75, 0.25]])
+        1.0
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024, Table 1.
+    """
     tau = checks.number(tau, "tau")
     return _evaluate(_Loss.nash_conv, tau, game, profile, samples, rng, threads, executor)
 
@@ -59,7 +78,16 @@ def squared_gains(
     threads: int | None = None,
     executor: object = None,
 ) -> Any:
-    """Σ_k Σ_a max(0, u_k(a, x_-k) - u_k(x))², the fully differentiable exploitability."""
+    """`Σ_k Σ_a max(0, u_k(a, x_-k) - u_k(x))²`, the fully differentiable exploitability.
+
+    Example:
+        >>> pennies = nf.DenseGame.zero_sum([[1, -1], [-1, 1]])
+        >>> nf.losses.squared_gains(pennies, [[1, 0], [1, 0]])
+        4.0
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024, Table 1.
+    """
     return _evaluate(_Loss.squared_gains, 0.0, game, profile, samples, rng, threads, executor)
 
 
@@ -73,9 +101,17 @@ def gradient_nash_conv(
     threads: int | None = None,
     executor: object = None,
 ) -> Any:
-    """NashConv with each best response replaced by one projected gradient step, Π(x_k + step g_k).
+    """NashConv with each best response replaced by one projected step, `Π(x_k + step g_k)`.
 
     This is the gradient-based Nikaido-Isoda function.
+
+    Example:
+        >>> pennies = nf.DenseGame.zero_sum([[1, -1], [-1, 1]])
+        >>> nf.losses.gradient_nash_conv(pennies, [[1, 0], [1, 0]], step=0.25)
+        0.5
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024, Table 1.
     """
     step = checks.number(step, "step", positive=True)
     return _evaluate(_Loss.gradient_nash_conv, step, game, profile, samples, rng, threads, executor)
@@ -90,10 +126,18 @@ def unconstrained(
     threads: int | None = None,
     executor: object = None,
 ) -> Any:
-    """`squared_gains` + Σ_k (1 - Σ_a x_ka)² + Σ_k Σ_a min(x_ka, 0)², for any real vectors.
+    """`squared_gains + Σ_k (1 - Σ_a x_ka)² + Σ_k Σ_a min(x_ka, 0)²`, for any real vectors.
 
     Payoffs are extended multilinearly, to vectors that do not sum to zero. Only a profile of
     distributions can be sampled, and there the penalties vanish.
+
+    Example:
+        >>> pennies = nf.DenseGame.zero_sum([[1, -1], [-1, 1]])
+        >>> nf.losses.unconstrained(pennies, [[1, 1], [0.5, 0.5]])
+        1.0
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024, Table 1.
     """
     if samples is not None:
         return _evaluate(_Loss.squared_gains, 0.0, game, profile, samples, rng, threads, executor)

@@ -40,12 +40,25 @@ def loss(
 ) -> Tensor:
     """`nashfast.loss`, differentiable in the payoffs, the profile and `tau`.
 
-    payoffs: of shape (players, m_1, ..., m_n), or a Game, which is then a constant.
-    profile: a strategy for each player. Each is divided by its sum, or with `logits` goes through
-        a softmax.
-    batched: every tensor has a leading axis of games, and so may `tau`. A Game serves them all.
+    Args:
+        payoffs: `(players, m_1, ..., m_n)`, or a Game, which is then a constant.
+        profile: one `(m_k,)` strategy for each player. Each is divided by its sum, or with
+            `logits` goes through a softmax.
+        batched: every tensor has a leading axis of games, and so may `tau`. A Game serves all.
 
-    A game with a payoff, a probability or a `tau` that is not valid gets NaN.
+    Returns:
+        A scalar, or `(games,)`. It is NaN where a payoff, a probability or `tau` is not valid.
+
+    Example:
+        >>> import nashfast.torch, torch
+        >>> pennies = nf.DenseGame.zero_sum([[1, -1], [-1, 1]])
+        >>> x = torch.tensor([1.0, 0.0], requires_grad=True)
+        >>> value = nashfast.torch.loss(pennies, [x, torch.ones(2)], tau=0)
+        >>> value.item(), torch.autograd.grad(value, x)[0].tolist()
+        (2.0, [0.0, -8.0])
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
     """
     parts = [_tensor(own) for own in profile]
     if isinstance(payoffs, Game):
@@ -67,11 +80,24 @@ def loss(
 def qre(payoffs: Any, *, tau: Any, batched: bool = False) -> tuple[Tensor, ...]:
     """The strategies of `nashfast.qre`, differentiable in the payoffs and `tau`.
 
-    payoffs: of shape (players, m_1, ..., m_n).
-    batched: the payoffs and the strategies have a leading axis of games, and so may `tau`.
+    Args:
+        payoffs: `(players, m_1, ..., m_n)`.
+        batched: the payoffs and the strategies have a leading axis of games, and so may `tau`.
 
-    A game gets NaN where its branch does not arrive, or has no derivative because it turns or forks
-    just there, or where a payoff or its `tau` is not valid.
+    Returns:
+        One `(m_k,)` strategy for each player. A game gets NaN where its branch does not arrive,
+        or turns or forks just there, or where a payoff or its `tau` is not valid.
+
+    Example:
+        >>> import nashfast.torch, torch
+        >>> payoffs = torch.tensor([[[3.0, 0], [0, 1]], [[0, 1], [1, 0]]], requires_grad=True)
+        >>> row, column = nashfast.torch.qre(payoffs, tau=0.2)
+        >>> column[0].backward()
+        >>> round(column[0].item(), 3), round(payoffs.grad[0, 0, 0].item(), 3)
+        (0.27, -0.061)
+
+    References:
+        McKelvey and Palfrey, "Quantal Response Equilibria for Normal Form Games", 1995.
     """
     table = _tensor(payoffs.to_array() if isinstance(payoffs, Game) else payoffs)
     shape = layers.game_shape(table.shape, batched)

@@ -35,20 +35,37 @@ def read(
     keep: Collection[str] = (),
     drop: Collection[str] = (),
 ) -> Any:
-    """The game in a file or an open stream, or the Solution or Observations in an .npz file.
+    """Reads a game from a file or an open stream.
 
-    format: "nfg", "gam", "csv", "tsv", "text", "xlsx", "json", "npy" or "npz". None follows the
-        suffix, or else the content.
-    sheet: a worksheet's name, or its position from 0.
-    actions, payoffs: the names of a table's columns, one of each for each player.
-    zero_sum, symmetric: what a table with one number for each pair of actions stands for.
-    decimal: "." or ",", for a table whose numbers do not show their decimal mark.
-    total: what the two sides of a match-up add up to, for filling in mirror cells.
-    slash: whether 62/38 is a "fraction" or a "split".
-    keep, drop: the labels of rows and columns that are, or are not, part of the game.
+    Whatever was dropped, filled in or inferred is announced in one `nashfast.io.Notice`.
 
-    A file that is ambiguous or faulty raises a ValueError with the cause and the place. Whatever
-    was dropped, filled in or inferred is announced in one Notice.
+    Args:
+        format: "nfg", "gam", "csv", "tsv", "text", "xlsx", "json", "npy" or "npz". None follows
+            the suffix, or else the content.
+        sheet: a worksheet's name, or its position from 0.
+        actions: the names of a table's columns of actions, one for each player.
+        payoffs: those of its columns of payoffs, in the same order.
+        zero_sum: the table has only the row player's matrix A, and the game is (A, -A).
+        symmetric: likewise, and the game is (A, Aᵀ).
+        decimal: "." or ",", for a table whose numbers do not show their decimal mark.
+        total: what the two sides of a match-up add up to, for filling in mirror cells.
+        slash: whether 62/38 is a "fraction" or a "split".
+        keep: the labels of rows and columns that are part of the game, whatever they look like.
+        drop: the labels of those that are not.
+
+    Returns:
+        A Game with the file's labels, or the Solution or Observations that an .npz file holds.
+
+    Raises:
+        ValueError: the file is faulty or ambiguous. The message has the place, the cause and the
+            option that settles it.
+
+    Example:
+        >>> import io
+        >>> text = io.StringIO(",hawk,dove\\nhawk,-1,3\\ndove,0,1")
+        >>> nf.read(text, symmetric=True).to_array()[1]
+        array([[-1.,  0.],
+               [ 3.,  1.]])
     """
     matchups = total, slash, keep, drop
     return load(

@@ -23,11 +23,18 @@ from .sources import classes, is_dataframe, is_table, load_table, matrix_game
 
 
 def as_game(obj: Any, **options: Any) -> Game:
-    """A game from a path, an array of payoffs, a DataFrame, a dictionary or another library's game.
+    """Makes a game of whatever holds one. Every function that takes a game applies this.
 
-    The libraries are pygambit, OpenSpiel, Nashpy and QuantEcon. A list of two DataFrames is the
-    two players' matrices. A dictionary is nested by player, or has joint actions for its keys.
-    `options` are those of `read`; `zero_sum` and `symmetric` also apply to a lone matrix.
+    Args:
+        obj: a path; payoffs of shape `(players, m_1, ..., m_n)`; a DataFrame, or a list of two
+            that are the players' matrices; a dictionary, nested by player or keyed by joint
+            action; or a game of pygambit, OpenSpiel, Nashpy or QuantEcon.
+        options: those of `read`. `zero_sum`, `symmetric` and `total` also apply to a lone matrix.
+
+    Example:
+        >>> cells = {("C", "C"): (3, 3), ("C", "D"): (0, 5), ("D", "C"): (5, 0), ("D", "D"): (1, 1)}
+        >>> nf.as_game(cells).action_labels
+        (('C', 'D'), ('C', 'D'))
     """
     if type(obj) is np.ndarray and not options:
         return DenseGame(obj)
@@ -56,11 +63,19 @@ def as_game(obj: Any, **options: Any) -> Game:
 def write(
     obj: Any, path: File, format: str | None = None, *, outcomes: bool = False, grid: bool = False
 ) -> None:
-    """Writes a game, or anything that `as_game` takes, a Solution, or Observations.
+    """Writes a game, a Solution or Observations. A file appears whole, or not at all.
 
-    format: as for `read`. Only "npz" holds all three. A file appears atomically.
-    outcomes: .nfg's outcome form, in place of its payoff form.
-    grid: a table as a grid, in place of one row for each joint action.
+    Args:
+        obj: one of those, or anything that `as_game` takes.
+        format: "nfg", "gam", "csv", "tsv", "xlsx", "json", "npy" or "npz". None follows the
+            suffix. Only "npz" holds a Solution or Observations.
+        outcomes: .nfg's outcome form, in place of its payoff form.
+        grid: a table as a grid, in place of one row for each joint action.
+
+    Example:
+        >>> nf.write(nf.games.chicken(), "chicken.nfg")
+        >>> nf.read("chicken.nfg").shape
+        (2, 2)
     """
     content = obj if isinstance(obj, Solution | Observations) else as_game(obj)
     write_file(content, path, format, outcomes=outcomes, grid=grid)

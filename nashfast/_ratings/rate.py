@@ -34,15 +34,33 @@ def rate(
 ) -> Ratings:
     """Rates agents by equilibrium, so that no copy of an agent or a task changes a rating.
 
-    table: a matrix, a DataFrame, a path, Observations or a Game. By default it holds the row's
-        win rate or margin against the column, and NaN where the two never played.
-    method: "nash" for Nash averaging; or the gain from deviating, in the coarse correlated
-        equilibrium with the least gains ("deviation") or the highest entropy ("correlated").
-    tasks: "rows" or "columns", where the table holds agents' scores on tasks.
-    normalize: first map each task's scores onto [0, 1].
-    player: of a Game, the player or role whose actions are rated.
-    bootstrap: how many times to resample the games or the tasks, for `lower` and `upper`.
-    read_options: those of `read`.
+    Args:
+        table: a matrix, a DataFrame, a path, Observations or a Game. By default it is
+            `(agents, agents)`, with the row's win rate or margin against the column, and NaN
+            where the two never played.
+        method: "nash" for Nash averaging; or the gain from deviating, in the coarse correlated
+            equilibrium with the least gains ("deviation") or the highest entropy ("correlated").
+        tasks: "rows" or "columns", where the table holds agents' scores on tasks.
+        normalize: first map each task's scores onto [0, 1].
+        player: of a Game, the player or role whose actions are rated.
+        bootstrap: how many times to resample the games or the tasks, for `lower` and `upper`.
+        confidence: the share of the resamples that lie between those.
+        read_options: those of `read`.
+
+    Returns:
+        Ratings, whose `ratings` and `weights` are `(agents,)`, in the table's order.
+
+    Example:
+        >>> found = nf.rate([[0.5, 0.6, 0.2], [0.4, 0.5, 0.7], [0.8, 0.3, 0.5]])
+        >>> found.ratings.round(3), found.weights.round(3)
+        (array([0., 0., 0.]), array([0.333, 0.5  , 0.167]))
+
+    References:
+        Balduzzi, Tuyls, Perolat and Graepel, "Re-evaluating Evaluation", 2018.
+
+        Marris and others, "Deviation Ratings: A General, Clone-Invariant Rating Method", 2025.
+
+        Liu and others, "Re-evaluating Open-ended Evaluation of Large Language Models", 2025.
     """
     work = Work.given(max_time, threads)
     checks.choice(method, "method", METHODS)

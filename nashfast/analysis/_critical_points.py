@@ -30,14 +30,16 @@ _WAVE_ENTRIES = 1 << 18  # in all the Hessians that are held at once
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CriticalPoints(Picklable):
-    """The distinct critical points that were found, by rising loss. Arrays have one entry each.
+    """The distinct critical points that were found, by rising loss.
 
-    profiles: one (points, m_k) array for each role.
-    exploitability: in the game without entropy.
-    index: the fraction of negative eigenvalues, as from `curvature`.
-    hits: how many of the `searches` ended there.
-    stalled: whether it is only where a search gave up, with the gradient not zero. Such points
-        are left out unless `keep_stalled` was set.
+    Attributes:
+        profiles: one `(points, m_k)` array for each role.
+        loss: `(points,)`, as are the next four.
+        exploitability: in the game without entropy.
+        index: the fraction of negative eigenvalues, as from `curvature`.
+        hits: how many of the searches ended there.
+        stalled: whether it is only where a search gave up, with the gradient not zero.
+        searches: how many were run.
     """
 
     profiles: Profile
@@ -74,9 +76,21 @@ def critical_points(
 ) -> CriticalPoints:
     """Finds interior points where the loss's gradient vanishes, by minimising its norm.
 
-    The searches start from `points` uniformly random profiles, and from as many random places on
-    `paths` runs of SGD with `steps` steps each. The defaults are the paper's. A search can stall
-    where the norm has a minimum above zero, and a survey can miss a point with a narrow basin.
+    A survey can miss a point with a narrow basin. The defaults are those of the paper.
+
+    Args:
+        points: how many searches start at uniformly random profiles. As many again start at
+            random places on `paths` runs of SGD, of `steps` steps each.
+        keep_stalled: also list where searches gave up, as the norm had a minimum above zero.
+
+    Example:
+        >>> chicken = nf.games.chicken().normalized()
+        >>> nf.analysis.critical_points(chicken, tau=0.1, points=100, paths=10, rng=0).index
+        array([0. , 0. , 0. , 0.5, 0.5])
+
+    References:
+        Dauphin and others, "Identifying and Attacking the Saddle Point Problem in
+        High-Dimensional Non-Convex Optimization", 2014.
     """
     game = as_game(game)
     game._exact("critical_points", instead="tabulate()")

@@ -16,12 +16,13 @@ from . import _scales
 
 @dataclass(frozen=True, eq=False)
 class Curvature(Picklable):
-    """How the loss bends, in the Σ(m_k - 1) directions that stay on the simplices.
+    """How the loss bends, in the `d = Σ(m_k - 1)` directions that stay on the simplices.
 
-    eigenvalues: rising.
-    index: the fraction of them that are negative beyond rounding error. At a critical point, 0 is
-        a minimum, 1 a maximum and anything else a saddle.
-    directions: the eigenvectors, as one (eigenvalues, m_k) array for each role.
+    Attributes:
+        eigenvalues: `(d,)`, rising.
+        index: the fraction of them that are negative beyond rounding error. At a critical point,
+            0 is a minimum, 1 a maximum and anything else a saddle.
+        directions: the eigenvectors, as one `(d, m_k)` array for each role.
     """
 
     eigenvalues: Floats
@@ -37,7 +38,19 @@ def curvature(
     eta: Eta = 1.0,
     threads: int | None = None,
 ) -> Curvature:
-    """The eigenvalues of the loss's Hessian on the tangent space, and the saddle index."""
+    """The eigenvalues of the loss's Hessian on the tangent space, and the saddle index.
+
+    Args:
+        profile: one `(m_k,)` vector for each role.
+
+    Example:
+        >>> saddle = [[0.29005362, 0.70994638], [0.90455857, 0.09544143]]
+        >>> nf.analysis.curvature(nf.games.chicken().normalized(), saddle, tau=0.1).index
+        0.5
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024.
+    """
     game = as_game(game)
     game._exact("curvature", instead="tabulate()")
     tau = checks.number(tau, "tau")

@@ -22,10 +22,18 @@ _MARGIN = 1e-4  # how near a grid of probabilities comes to 0 and 1 where ln x i
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Landscape(Picklable):
-    """`values[i, j]` is the loss at `coordinates[i]` on the first axis and `[j]` on the second.
+    """A loss on a grid of profiles.
 
-    axes: one or two pairs (role, action). The coordinate is that action's probability p, or
-        ln(p / (1 - p)) if `space` is "logit".
+    Attributes:
+        values: `(resolution,)` for one axis. For two, `values[i, j]` is at `coordinates[i]` on
+            the first and `coordinates[j]` on the second.
+        coordinates: `(resolution,)` probabilities p or, if `space` is "logit", `ln(p / (1 - p))`.
+        axes: one or two pairs (role, action), whose probabilities vary.
+        space: "probability" or "logit".
+        loss: the name of the loss.
+        tau: its temperature.
+        sampled: whether the values are estimates.
+        game: the game.
     """
 
     values: Floats
@@ -62,14 +70,23 @@ def landscape(
 ) -> Landscape:
     """Evaluates a loss along one or two actions' probabilities, in one batched call.
 
-    loss: "loss", the paper's "bound" on exploitability from it, our "tight_bound", or the name of
-        a function in `nashfast.losses`.
-    space: "probability", or "logit" for coordinates from -`limit` to `limit`.
-    axes: one or two pairs (role, action), of different roles. By default, the first action of the
-        first two roles that have a choice.
-    profile: what the other roles play, and the proportions of an axis's other actions. Uniform
-        by default.
-    samples: if given, each point is estimated from this much sampled play.
+    Args:
+        loss: "loss", the paper's "bound" on exploitability from it, our "tight_bound", or the
+            name of a function in `nashfast.losses`.
+        space: "probability", or "logit" for coordinates from `-limit` to `limit`.
+        resolution: the number of points along each axis.
+        axes: one or two pairs (role, action), of different roles. By default, the first action of
+            the first two roles that have a choice.
+        profile: what the other roles play, and the proportions of an axis's other actions, as one
+            `(m_k,)` vector for each role. Uniform by default.
+        samples: if given, each point is estimated from this much sampled play.
+
+    Example:
+        >>> pennies = nf.DenseGame.zero_sum([[1, -1], [-1, 1]])
+        >>> nf.analysis.landscape(pennies, "nash_conv", resolution=3).values
+        array([[2., 1., 2.],
+               [1., 0., 1.],
+               [2., 1., 2.]])
     """
     game = as_game(game)
     shape = game.shape

@@ -21,11 +21,14 @@ _NEGLIGIBLE = 1e-11
 class RankTest(Picklable):
     """The rank of the paper's matrix M, which stacks √η B on one row of ones for each role.
 
-    isolated: M has full rank, so no other equilibrium is near. At τ = 0 only a fully mixed
-        profile can pass. False means that the test does not show it, not that it is untrue.
-    singular_values: falling. They are those of M with each role's payoffs in units of their range,
-        and unlikely actions in logit coordinates, which leaves the rank as it is.
-    matrix: M itself, (size + roles, size). With τ > 0, a probability of zero makes it infinite.
+    Attributes:
+        rank: that of M.
+        size: its number of columns, `sum(game.shape)`.
+        isolated: M has full rank, so no other equilibrium is near. At τ = 0 only a fully mixed
+            profile can pass. False means that the test does not show it, not that it is untrue.
+        singular_values: `(size,)`, falling. They are those of M with each role's payoffs in units
+            of their range, and unlikely actions in logit coordinates, which keeps the rank.
+        matrix: M, `(size + roles, size)`. With τ > 0, a probability of zero makes it infinite.
     """
 
     rank: int
@@ -43,9 +46,18 @@ def rank_test(
     eta: Eta = 1.0,
     threads: int | None = None,
 ) -> RankTest:
-    """Tests whether the loss is strongly convex around `profile`, an equilibrium at `tau`.
+    """Tests whether the loss is strongly convex around an equilibrium, which is then isolated.
 
-    That it is an equilibrium is not checked. With roles, the test is among role-symmetric profiles.
+    Args:
+        profile: an equilibrium at `tau`, which is not checked, as one `(m_k,)` vector for each
+            role. With roles, the test is among role-symmetric profiles.
+
+    Example:
+        >>> nf.analysis.rank_test(nf.games.matching_pennies(), [[0.5, 0.5], [0.5, 0.5]])
+        RankTest(rank=4, size=4, isolated=True)
+
+    References:
+        Gemp, Marris and Piliouras, ICLR 2024, on polymatrix-isolated equilibria.
     """
     game = as_game(game)
     kernel = game._exact("rank_test", instead="tabulate()")

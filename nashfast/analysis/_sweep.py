@@ -27,8 +27,10 @@ _PAPERS_GRID = {"learning_rate": (1e-3, 1e-2, 1e-1, 1.0, 10.0, 100.0), "geometry
 class Sweep(Picklable):
     """The settings that were tried, best first. Printing it shows the table.
 
-    methods, solutions: each row's method, and its Solutions, one for each seed.
-    varied: the names of the settings that were swept.
+    Attributes:
+        methods: each row's method.
+        solutions: each row's Solutions, one for each seed.
+        varied: the names of the settings that were swept.
     """
 
     methods: tuple[Method, ...]
@@ -37,6 +39,7 @@ class Sweep(Picklable):
 
     @property
     def best(self) -> Method:
+        """The first row's method, to give to `solve`."""
         return self.methods[0]
 
     @property
@@ -70,13 +73,22 @@ def sweep(
 ) -> Sweep:
     """Solves a game with every combination of some settings of a method.
 
-    learning_rates, geometries: by default the paper's, where the method has such a setting: each
-        power of ten from 1e-3 to 1e2, and both geometries.
-    settings: the values of any others, such as `{"samples": [1, 10]}`.
-    seeds: the runs of each combination. All combinations get the same seeds.
-    options: passed on to `solve`, such as `tol`, `max_queries`, `threads` and `executor`.
+    Args:
+        learning_rates: by default each power of ten from 1e-3 to 1e2, if the method has a rate.
+        geometries: by default both, if the method has a geometry.
+        settings: the values of any others, such as `{"samples": [1, 10]}`.
+        seeds: the runs of each combination. All combinations get the same seeds.
+        options: passed on to `solve`, such as `tol`, `max_queries`, `threads` and `executor`.
 
-    Rows that always converged come first, by their queries, and then the rest by exploitability.
+    Returns:
+        First the rows that always converged, by their queries, and then the rest by
+        exploitability.
+
+    Example:
+        >>> game = nf.DenseGame.zero_sum([[3, -1], [-2, 1]])
+        >>> found = nf.analysis.sweep(game, nf.FTRL(steps=100), learning_rates=[1e-6, 0.1], rng=0)
+        >>> found.best.learning_rate
+        0.1
     """
     game = as_game(game)
     base: Any = methods.resolve(method, game._kernel.exact)
