@@ -143,3 +143,9 @@ def test_loss_from_samples_is_the_mean_of_paired_products():
 def test_bad_settings_are_named(settings, error):
     with pytest.raises(error, match=next(iter(settings))):
         nf.estimate_loss(nf.games.chicken(), np.eye(2), tau=0, **settings)
+
+
+def test_rollouts_at_logits_that_rule_an_action_out():
+    rollouts = [[[3, 0, 0]]]
+    estimate = nf.loss_from_samples(rollouts, rollouts, [[0, 0, -np.inf]], tau=0, logits=True)
+    assert estimate.value == pytest.approx(2**2 + 1 + 1)

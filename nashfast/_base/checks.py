@@ -94,9 +94,9 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
     """An array of real numbers, of any dtype, and not a copy if it is one already."""
     if type(value) is np.ndarray and value.dtype.kind in "fiub":
         return value
-    if hasattr(value, "mask") and isinstance(value, np.ndarray) and np.ma.is_masked(value):
+    if isinstance(value, np.ndarray) and np.ma.is_masked(value):
         place = np.argwhere(np.ma.getmaskarray(value))[0].tolist()
-        raise ValueError(f"{name}: the entry at {place} is masked, and has no value")
+        raise ValueError(f"{name}: the entry at {place} is masked; give it a value, as by filled()")
     try:
         array = np.asarray(value)
     except ValueError:
@@ -114,7 +114,7 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
     try:
         return array.astype(np.float64)
     except OverflowError:
-        raise ValueError(f"{name}: a number is too large for a float") from None
+        raise ValueError(f"{name}: a number is too large for a float; rescale them") from None
 
 
 def _as_lists(value: Any) -> Any:

@@ -26,7 +26,7 @@ class Picklable:
         if version > self._pickle_version:
             raise ValueError(
                 f"this {type(self).__name__} was pickled in format {version}, by a newer nashfast; "
-                f"this one reads up to format {self._pickle_version}"
+                f"this one reads up to format {self._pickle_version}. Upgrade nashfast"
             )
         vars(self).update(vars(self._from_pickle(version, state)))
 

@@ -34,12 +34,26 @@ def correlated(
 ) -> CorrelatedEquilibrium:
     """The best correlated equilibrium of an exact game, or of anything that `as_game` takes.
 
-    coarse: players may deviate only before they hear their recommendation.
-    prefer: "entropy" or "gini", each of which has one answer; "welfare", the sum of all payoffs;
-        or an array over joint actions, whose expectation is maximised.
-    epsilon: the gain that a deviation is allowed, in payoff units.
+    Args:
+        coarse: whether players may deviate only before they hear their recommendation.
+        prefer: "entropy" or "gini", each of which has one answer; "welfare", the sum of all
+            payoffs; or an `(m_1, ..., m_n)` array, whose expectation is maximised.
+        epsilon: the gain that a deviation is allowed, in payoff units.
 
-    Each player of a role has an axis of their own. A miss comes with a `ConvergenceWarning`.
+    Returns:
+        A CorrelatedEquilibrium, whose `joint` is `(m_1, ..., m_n)`, with an axis for each player of
+        a role. A miss comes with a `ConvergenceWarning`.
+
+    Example:
+        >>> chicken = [[[6, 2], [7, 0]], [[6, 7], [2, 0]]]
+        >>> nf.correlated(chicken, prefer="welfare").joint.round(3)
+        array([[0.5 , 0.25],
+               [0.25, 0.  ]])
+
+    References:
+        Aumann, "Subjectivity and Correlation in Randomized Strategies", 1974.
+
+        Ortiz, Schapire and Kakade, "Maximum Entropy Correlated Equilibria", 2007.
     """
     work = Work.given(max_time, threads)
     epsilon = checks.number(epsilon, "epsilon")
@@ -65,7 +79,8 @@ def correlated(
     if work.missed:
         notify(
             f"the solver stopped early ({work.status}): its distribution has a gap of {gap:.3g}, "
-            "and may not be the best",
+            "and may not be the best. "
+            + ("Raise max_time" if work.status == "max_time" else "Allow a small epsilon"),
             ConvergenceWarning,
         )
     return CorrelatedEquilibrium(
@@ -90,7 +105,14 @@ def correlated_gap(
 ) -> float:
     """The most that one deviation gains from a distribution over joint actions, in payoff units.
 
-    A deviation is one player's "when told a, play b", or with `coarse`, "always play b".
+    Args:
+        joint: `(m_1, ..., m_n)` probabilities, or a CorrelatedEquilibrium.
+        coarse: whether a deviation is "always play b", and not "when told a, play b".
+
+    Example:
+        >>> chicken = [[[6, 2], [7, 0]], [[6, 7], [2, 0]]]
+        >>> round(nf.correlated_gap(chicken, np.full((2, 2), 0.25)), 3)
+        0.25
     """
     dense = tabled(game, "correlated_gap")
     p = _per_cell(
@@ -152,7 +174,9 @@ def _per_cell(values: ArrayLike, game: DenseGame, name: str) -> Floats:
         )
     if not np.isfinite(array).all():
         place = np.argwhere(~np.isfinite(array))[0]
-        raise ValueError(f"{name}: the entry at {place.tolist()} is {array[tuple(place)]}")
+        raise ValueError(
+            f"{name}: the entry at {place.tolist()} is {array[tuple(place)]}; all must be finite"
+        )
     return np.asarray(array, dtype=float).ravel()
 
 

@@ -23,9 +23,25 @@ def jpsro_meta_solver(
 ) -> tuple[Floats, dict[str, Any]]:
     """A correlated equilibrium of JPSRO's meta-game, by default that of OpenSpiel's "mgcce".
 
-    Put it in `jpsro.FLAG_TO_FUNC` under a name, and give `run_loop` that name. A policy that was
-    found several times counts as that many, unless `ignore_repeats`. The keywords go to
-    `correlated`: bind them with `functools.partial`. Returns the joint distribution and its gap.
+    Put it in `jpsro.FLAG_TO_FUNC` under a name, and give `run_loop` that name. The keywords go to
+    `correlated`: bind them with `functools.partial`.
+
+    Args:
+        meta_game: `(players, m_1, ..., m_n)`.
+        per_player_repeats: how often each policy was found. It counts as that many, unless
+            `ignore_repeats`.
+
+    Returns:
+        The `(m_1, ..., m_n)` distribution, and a dictionary with its gap and status.
+
+    Example:
+        >>> nf.io.jpsro_meta_solver([np.eye(2), -np.eye(2)])[0].round(3)
+        array([[0.25, 0.25],
+               [0.25, 0.25]])
+
+    References:
+        Marris and others, "Multi-Agent Training beyond Zero-Sum with Correlated Equilibrium
+        Meta-Solvers", 2021.
     """
     payoffs = DenseGame(meta_game).to_array()
     repeats = [[1] * m for m in payoffs.shape[1:]]

@@ -3,8 +3,6 @@
 Cells enter when their reduced cost is negative, and rows when they are violated.
 """
 
-import threading
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -13,6 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base.types import Floats, Ints
+from .._loss.background import in_background
 from .._results.solution import Status
 from .._run.run import Chunk, Run
 from .work import Candidate, Work
@@ -103,7 +102,7 @@ class Program(Run):
                     "dual_feasibility_tolerance": _TOLERANCE,
                 },
             )
-            answer = call() if matrix.nnz < _LONG_PROGRAM else _interruptibly(call)
+            answer = call() if matrix.nnz < _LONG_PROGRAM else in_background(call, daemon=True)
             if answer.status in (0, 1):
                 break
         if not answer.success:
@@ -139,22 +138,3 @@ def _lowest(values: Floats, below: float, taken: Ints) -> Ints:
     if len(places) > count:
         places = places[values[places] <= np.partition(values[places], count)[count]]
     return places[np.argsort(values[places], kind="stable")[:count]]
-
-
-def _interruptibly(call: Callable[[], Any]) -> Any:
-    """HiGHS never looks for Ctrl-C, so another thread waits for it, and may be left to finish."""
-    from concurrent.futures import Future, wait
-
-    outcome: Future[Any] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(call())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    # On Windows, only a wait with a timeout lets a signal through.
-    while not wait([outcome], timeout=0.1).done:
-        pass
-    return outcome.result()

@@ -1,4 +1,4 @@
-"""NumPy's large factorisations cannot be interrupted, but waiting for one can."""
+"""NumPy's large factorisations and HiGHS cannot be interrupted, but waiting for them can."""
 
 import threading
 from collections.abc import Callable
@@ -13,9 +13,13 @@ _LARGE = 200
 
 
 def interruptibly(size: int, work: Callable[[], T]) -> T:
-    """Does work on matrices of this size. After Ctrl-C, it ends unseen in the background."""
-    if size < _LARGE:
-        return work()
+    """Does work on matrices of this size."""
+    # Not a daemon: BLAS may crash if the process exits in the middle of its work.
+    return work() if size < _LARGE else in_background(work, daemon=False)
+
+
+def in_background(work: Callable[[], T], *, daemon: bool) -> T:
+    """Waits for the work on another thread. After Ctrl-C, it ends unseen."""
     outcome: dict[str, Any] = {}
     handling = np.geterr()
 
@@ -26,8 +30,7 @@ def interruptibly(size: int, work: Callable[[], T]) -> T:
         except BaseException as error:
             outcome["error"] = error
 
-    # Not a daemon: BLAS may crash if the process exits in the middle of its work.
-    thread = threading.Thread(target=attempt, name="nashfast analysis")
+    thread = threading.Thread(target=attempt, name="nashfast", daemon=daemon)
     thread.start()
     while thread.is_alive():
         thread.join(0.05)  # on Windows, Ctrl-C ends no wait

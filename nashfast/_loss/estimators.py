@@ -18,10 +18,12 @@ ESTIMATORS = ("exact", "others", "all")
 
 @dataclass(frozen=True, eq=False)
 class Estimate(Picklable):
-    """An unbiased estimate, its standard error, and the queries that it took.
+    """An unbiased estimate. `float` of it is its value.
 
-    `value` and `stderr` are floats for a loss, arrays for a batch of losses, and one vector per
-    role for a gradient. `stderr` is NaN from a single sample. `queries` covers the whole batch.
+    Attributes:
+        value: a float for a loss, `(batch,)` for a batch, and `(m_k,)` for each role of a gradient.
+        stderr: the standard error, in the same shape. It is NaN from a single sample.
+        queries: the joint actions looked up, for the whole batch.
     """
 
     value: Any
@@ -45,10 +47,24 @@ def estimate_loss(
     threads: int | None = None,
     executor: object = None,
 ) -> Estimate:
-    """Estimates the loss of one profile, or of a batch, from `samples` pairs of draws each.
+    """Estimates `loss` from sampled play, in any game.
 
-    "others" looks up all of a player's actions against sampled others, for 2 Σ m_k queries a
-    sample. "all" samples the player's own action too, for 2 queries a role. "exact" samples none.
+    Args:
+        profile: one `(m_k,)` vector for each role, or one `(batch, m_k)` array.
+        samples: the pairs of draws for each profile.
+        estimator: "others" looks up all of a player's actions against sampled others, for 2 Σ m_k
+            queries a sample. "all" samples the player's own action too, for 2 queries a role.
+            "exact" samples nothing.
+
+    Example:
+        >>> game, profile = nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]]
+        >>> estimate = nf.estimate_loss(game, profile, tau=0, rng=0)
+        >>> abs(estimate.value - 0.25) < 4 * estimate.stderr, estimate.queries
+        (True, 8000)
+
+    References:
+        Gemp, Marris and Piliouras, "Approximating Nash Equilibria in Normal-Form Games via
+        Stochastic Optimization", 2024.
     """
     game = as_game(game)
     samples, workers = _check_sampling(game, samples, estimator, rng), checks.threads(threads)
@@ -76,10 +92,19 @@ def estimate_loss_and_gradient(
     threads: int | None = None,
     executor: object = None,
 ) -> tuple[Estimate, Estimate]:
-    """Estimates of the loss and of its gradient, from the same queries.
+    """Estimates of `loss_and_gradient` at one profile, from the same queries.
 
-    Beside the loss's pair of draws, a sample has an independent one for the Jacobian. For each pair
-    of players, that takes m_k m_l queries with "others" and one with "all".
+    Beside the pair of draws of `estimate_loss`, a sample has an independent one for the Jacobian.
+    For each pair of players, that takes m_k m_l queries with "others" and one with "all".
+
+    Returns:
+        An Estimate of the loss, and one whose value has an `(m_k,)` vector for each role.
+
+    Example:
+        >>> game, profile = nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]]
+        >>> value, gradient = nf.estimate_loss_and_gradient(game, profile, tau=0, rng=0)
+        >>> gradient.value[0].shape, value.queries == gradient.queries
+        ((2,), True)
     """
     game = as_game(game)
     samples, workers = _check_sampling(game, samples, estimator, rng), checks.threads(threads)
@@ -112,7 +137,14 @@ def estimate_gradient(
     threads: int | None = None,
     executor: object = None,
 ) -> Estimate:
-    """The gradient of `estimate_loss_and_gradient`, alone."""
+    """The gradient of `estimate_loss_and_gradient` alone, with an `(m_k,)` vector for each role.
+
+    Example:
+        >>> game, profile = nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]]
+        >>> gradient = nf.estimate_gradient(game, profile, tau=0, rng=0)
+        >>> abs(gradient.value[0] - [1.25, -1.25]) < 4 * gradient.stderr[0]
+        array([ True,  True])
+    """
     sampling: Any = {"samples": samples, "estimator": estimator, "rng": rng, "executor": executor}
     return estimate_loss_and_gradient(
         game, profile, tau=tau, eta=eta, tangent=tangent, logits=logits, threads=threads, **sampling
@@ -129,11 +161,19 @@ def loss_from_samples(
     logits: bool = False,
     threads: int | None = None,
 ) -> Estimate:
-    """The two-sample loss on your own rollouts: the mean inner product of the paired residuals.
+    """Estimates `loss` from your own rollouts: the mean inner product of the paired residuals.
 
-    `first` and `second` each hold one (samples, m_k) array per role, whose rows are unbiased
-    estimates of its deviation payoffs. Row i of `first` must be independent of row i of `second`.
-    Where a role has several players, multiply its `eta` by their number.
+    Args:
+        first: one `(samples, m_k)` array for each role, whose rows are unbiased estimates of its
+            deviation payoffs.
+        second: likewise. Its row i must be independent of row i of `first`.
+        profile: one `(m_k,)` vector for each role.
+        eta: where a role has several players, multiply its weight by their number.
+
+    Example:
+        >>> first, second = [[[3, 0], [0, 2]]], [[[3, 0], [3, 0]]]
+        >>> nf.loss_from_samples(first, second, [[0.5, 0.5]], tau=0).value
+        0.75
     """
     shape = [part.shape[-1] if part.ndim else 1 for part in profiles.vectors(profile, "profile")]
     if not shape:
@@ -143,7 +183,7 @@ def loss_from_samples(
     ones, others = _rollouts(first, "first", shape), _rollouts(second, "second", shape)
     if len(ones[0]) != len(others[0]):
         raise ValueError(f"second: has {len(others[0])} samples, but first has {len(ones[0])}")
-    entropy, products = profiles.split(shape, 0 * x if log_x is None else tau * log_x), 0
+    entropy, products = profiles.split(shape, 0 * x if log_x is None or not tau else tau * log_x), 0
     for weight, *pair, shift in zip(weights(eta, len(shape)), ones, others, entropy, strict=True):
         # Removing the first entry first keeps the digits that a large mean would swallow.
         one, other = (rows - rows[:, :1] - shift for rows in pair)
@@ -162,7 +202,12 @@ def sample_actions(
     threads: int | None = None,
     executor: object = None,
 ) -> Ints:
-    """`size` independent joint actions, as (size, players). No payoff is looked up."""
+    """Independent joint actions from a profile, as `(size, players)`. No payoff is looked up.
+
+    Example:
+        >>> nf.sample_actions(nf.games.chicken(), [[1, 0], [0, 1]], 2).tolist()
+        [[0, 1], [0, 1]]
+    """
     game = as_game(game)
     x = profiles.flatten(game.shape, profile)
     size, workers = checks.count(size, "size", least=0), checks.threads(threads)

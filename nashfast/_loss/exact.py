@@ -18,8 +18,16 @@ def exploitability(
 ) -> Any:
     """The most that any one player gains by deviating, in payoff units.
 
-    With `tau`, it is the gain in the game with that entropy bonus, and is zero at a logit
-    equilibrium. Returns a float, or an array for a batch of profiles.
+    Args:
+        profile: one `(m_k,)` vector for each role, or one `(batch, m_k)` array.
+        tau: an entropy bonus. The gain in the game with it is zero at a logit equilibrium.
+
+    Returns:
+        A float, or `(batch,)`.
+
+    Example:
+        >>> nf.exploitability(nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]])
+        0.25
     """
     game = as_game(game)
     kernel = game._exact("exploitability", instead="certify")
@@ -40,8 +48,25 @@ def loss(
 ) -> Any:
     """Σ η_k ‖P(g_k - τ ln x_k)‖², whose zeros are the logit equilibria at temperature `tau`.
 
-    At `tau=0` its zeros are the fully mixed Nash equilibria. Returns a float, or an array for a
-    batch of profiles. See Gemp, Marris and Piliouras (ICLR 2024).
+    g_k is player k's deviation payoffs, x_k their strategy, and P removes a vector's mean.
+
+    Args:
+        profile: one `(m_k,)` vector for each role, or one `(batch, m_k)` array.
+        tau: in payoff units. At 0, the zeros are the fully mixed Nash equilibria.
+        eta: a number, or `(roles,)`.
+        logits: whether the profile is given as logits.
+
+    Returns:
+        A float, or `(batch,)`.
+
+    Example:
+        >>> game, profile = nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]]
+        >>> nf.loss(game, profile, tau=0.1)
+        0.25
+
+    References:
+        Gemp, Marris and Piliouras, "Approximating Nash Equilibria in Normal-Form Games via
+        Stochastic Optimization", 2024.
     """
     game = as_game(game)
     kernel = game._exact("loss", instead="estimate_loss")
@@ -60,11 +85,20 @@ def loss_and_gradient(
     logits: bool = False,
     threads: int | None = None,
 ) -> tuple[Any, Profile]:
-    """The loss and its gradient, one vector per role, for the price of the gradient.
+    """`loss` and its gradient, for the price of the gradient.
 
-    `tangent` projects the gradient onto the simplex's tangent space. With `logits`, the profile is
-    given as logits, and the gradient is with respect to them. For a batch of profiles, both have
-    its leading axis.
+    Args:
+        tangent: whether to project the gradient onto the simplex's tangent space.
+        logits: whether the profile is given as logits, by which the gradient then is.
+
+    Returns:
+        The loss, and a gradient in the shape of the profile. Either may have an axis for a batch.
+
+    Example:
+        >>> game, profile = nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]]
+        >>> value, gradient = nf.loss_and_gradient(game, profile, tau=0)
+        >>> value, gradient[0]
+        (0.25, array([ 1.25, -1.25]))
     """
     game = as_game(game)
     kernel = game._exact("the loss's gradient", instead="estimate_gradient")
@@ -83,7 +117,13 @@ def loss_gradient(
     logits: bool = False,
     threads: int | None = None,
 ) -> Profile:
-    """The gradient of `loss_and_gradient`, alone."""
+    """The gradient of `loss_and_gradient` alone: `(m_k,)` or `(batch, m_k)` for each role.
+
+    Example:
+        >>> game, profile = nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]]
+        >>> nf.loss_gradient(game, profile, tau=0)[0]
+        array([ 1.25, -1.25])
+    """
     return loss_and_gradient(
         game, profile, tau=tau, eta=eta, tangent=tangent, logits=logits, threads=threads
     )[1]
@@ -98,9 +138,15 @@ def loss_hessian(
     tangent: bool = True,
     threads: int | None = None,
 ) -> Floats:
-    """The Hessian 2(Bᵀ diag(η) B + S), of shape (sum(shape), sum(shape)).
+    """The Hessian of `loss`, 2(Bᵀ diag(η) B + S), of shape `(sum(shape), sum(shape))`.
 
-    `tangent` projects it on both sides onto the simplex's tangent space.
+    B is the residual's Jacobian, and S its second derivative, weighted by the residual. `tangent`
+    projects the Hessian on both sides onto the simplex's tangent space.
+
+    Example:
+        >>> game, profile = nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]]
+        >>> nf.loss_hessian(game, profile, tau=0)[0, :2].round(3)
+        array([ 6.25, -6.25])
     """
     game = as_game(game)
     kernel = game._exact("loss_hessian", instead="estimate_gradient")

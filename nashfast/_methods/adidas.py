@@ -12,18 +12,28 @@ from .baseline import DEFAULT_STEPS, Baseline
 class ADIDAS(Baseline):
     """Descent on NashConv in the entropy game, halving the temperature whenever that is small.
 
-    It aims to follow the logit path. This is ʸQREᵃᵘᵗᵒ of Gemp et al. (AAMAS 2022).
+    It aims to follow the logit path. This is the variant ʸQREᵃᵘᵗᵒ.
 
-    learning_rate: in the game's own units. None adapts each role's to its gradients.
-    samples, estimator, geometry: as for `SGD`.
-    tau: the first temperature. None is each role's payoff range.
-    threshold: τ is halved once the players' mean gain in the entropy game is below this, so 0
-        keeps τ fixed, and a given τ then aims at the logit equilibrium.
-        None halves it once that is small beside the gain without entropy, and at
-        the latest when the run has doubled in length.
-    tracking: the weight, at most 1, of each minibatch in the running mean of deviation payoffs
-        that best responses are taken to. None is 1 for exact payoffs, and otherwise falls.
-    steps: the most that it takes. Left out, it spends the budget, or takes 10,000 without one.
+    Args:
+        learning_rate: in the game's own units. None adapts each role's to its gradients.
+        samples: as for `SGD`.
+        estimator: as for `SGD`.
+        tau: the first temperature. None is each role's payoff range.
+        threshold: τ is halved once the players' mean gain in the entropy game is below this, so 0
+            keeps τ fixed, and a given τ then aims at the logit equilibrium. None halves it once
+            that is small beside the gain without entropy, or when the run has doubled in length.
+        tracking: the weight, at most 1, of each minibatch in the running mean of deviation payoffs
+            that best responses are taken to. None is 1 for exact payoffs, and otherwise falls.
+        geometry: as for `SGD`.
+        steps: the most that it takes. Left out, it spends the budget, or takes 10,000 without one.
+
+    Example:
+        >>> nf.solve(nf.games.chicken(), nf.ADIDAS(), tol=0.01).converged
+        True
+
+    References:
+        Gemp and others, "Sample-based Approximation of Nash in Large Many-Player Games via
+        Gradient Descent", 2022.
     """
 
     learning_rate: float | None = None

@@ -25,13 +25,22 @@ _FEWEST_DRAWS = 400
 class BLiN(Bandit):
     """A global search that keeps cutting the cells that may hold an equilibrium in two.
 
-    pulls, samples: the budget, and the samples of the loss in each pull.
-    tau: the temperature of the logit equilibria that it keeps. None is 0, for Nash equilibria,
-        unless the cube or the rule needs entropy: then it is 0.01 of the payoff range.
-    cube: the map onto profiles, "softmax" or "spherical". None is spherical, but makes the
-        probability of a role's second action its coordinate, if it has only two.
-    rule: "pooled" keeps each equilibrium with probability 0.999. "paper" is the published rule,
-        which eliminates nothing at any useful temperature.
+    Args:
+        pulls: the budget.
+        samples: the samples of the loss in each pull.
+        tau: the temperature of the logit equilibria that it keeps. None is 0, for Nash equilibria,
+            unless the cube or the rule needs entropy: then it is 0.01 of the payoff range.
+        cube: the map onto profiles, "softmax" or "spherical". None is spherical, but makes the
+            probability of a role's second action its coordinate, if it has only two.
+        rule: "pooled" keeps each equilibrium with probability 0.999. "paper" is the published rule,
+            which eliminates nothing at any useful temperature.
+
+    Example:
+        >>> nf.solve(nf.games.chicken(), nf.BLiN(pulls=2000), tol=0.05, rng=0).converged
+        True
+
+    References:
+        Feng, Huang and Wang, "Lipschitz Bandits with Batched Feedback", 2022.
     """
 
     rule: str = "pooled"

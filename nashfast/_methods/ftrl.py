@@ -14,12 +14,22 @@ class FTRL(Baseline):
 
     The average of play converges in two-player zero-sum games, and elsewhere may not.
 
-    learning_rate: in the game's own units. None adapts each role's to the payoffs that it sees.
-    samples, estimator: as for `SGD`.
-    geometry: "mirror" regularises by entropy (multiplicative weights), "euclidean" by distance.
-    optimistic: count the latest payoffs twice, as a forecast of the next.
-    average: answer with the average of play, and not its last profile.
-    steps: the most that it takes. Left out, it spends the budget, or takes 10,000 without one.
+    Args:
+        learning_rate: in the game's own units. None adapts each role's to the payoffs that it sees.
+        samples: as for `SGD`.
+        estimator: as for `SGD`.
+        geometry: "mirror" regularises by entropy (multiplicative weights), "euclidean" by distance.
+        optimistic: count the latest payoffs twice, as a forecast of the next.
+        average: answer with the average of play, and not its last profile.
+        steps: the most that it takes. Left out, it spends the budget, or takes 10,000 without one.
+
+    Example:
+        >>> game = nf.DenseGame.zero_sum([[3, 0], [0, 2]])
+        >>> nf.solve(game, nf.FTRL()).profile[0].round(1)
+        array([0.4, 0.6])
+
+    References:
+        Rakhlin and Sridharan, "Optimization, Learning, and Games with Predictable Sequences", 2013.
     """
 
     learning_rate: float | None = None

@@ -1,9 +1,8 @@
 """A stack of small games in one call."""
 
-import math
 import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,10 +12,10 @@ from .._base import checks, profiles
 from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile, ProfileLike, Rng
-from .._results.solution import Solution
+from .._results.solution import Solution, Status
 from .._run.criteria import Criterion
 from .._run.loop import Budget, iterate
-from .._run.run import Method, Steps
+from .._run.run import Chunk, Method, Run, Steps
 from ..games.base import DenseGame
 from . import methods
 from .logit import Logit
@@ -30,7 +29,15 @@ _Answers = tuple[Floats, Floats, NDArray[np.bool_]]
 
 @dataclass(frozen=True, eq=False)
 class Solutions(Picklable):
-    """One equilibrium for each game. Every array has the games along its first axis."""
+    """One equilibrium for each game of a stack.
+
+    Attributes:
+        profile: a `(games, m_k)` array for each player.
+        payoffs: `(games, players)`.
+        exploitability: `(games,)`, in payoff units and without entropy.
+        converged: `(games,)`.
+        tau: the temperature, or `(games,)` of them; 0 for Nash equilibria.
+    """
 
     profile: Profile
     payoffs: Floats
@@ -54,16 +61,24 @@ def solve_many(
     rng: Rng = None,
     threads: int | None = None,
 ) -> Solutions:
-    """Solves games of shape (games, players, m_1, ..., m_n), each as `solve` would.
+    """Solves a stack of games, each as `solve` would.
 
-    `profile[k][game]` is player k's strategy in that game.
+    Args:
+        payoffs: `(games, players, m_1, ..., m_n)`.
+        method: the default and `Logit` share the games among threads. Others take them in turn.
+        tau: a temperature, or `(games,)` of them. Each game then gets what `qre` gives it.
+        start: earlier Solutions, a batch of profiles, or one for all games. With `tau`, the answer
+            is the logit equilibrium that Newton's method finds from there, or the principal one.
+        max_time: for the whole call. A game that is not reached keeps its start, and has NaN
+            payoffs and exploitability if there is no time even to compute those.
 
-    method: the default method and `Logit` share the games among threads. Others take them in turn.
-    tau: a temperature, or one for each game. Each then gets its logit equilibrium, as from `qre`.
-    start: earlier Solutions, a batch of profiles, or one for all games. With `tau`, the answer is
-        the logit equilibrium that Newton's method finds from there, or else the principal one.
-    max_time: for the whole call. A game that is not reached keeps its start, and has NaN payoffs
-        and exploitability if there is no time even to compute those.
+    Returns:
+        Solutions, in which `profile[k][game]` is player k's strategy in that game.
+
+    Example:
+        >>> solved = nf.solve_many(np.random.default_rng(0).random((100, 2, 3, 4)))
+        >>> solved.profile[1].shape, bool(solved.converged.all())
+        ((100, 4), True)
     """
     budget, workers = Budget(max_time), checks.threads(threads)
     stack = checks.real_array(payoffs, "payoffs")
@@ -72,52 +87,62 @@ def solve_many(
             "payoffs: expected shape (games, players, m_1, ..., m_n), with one axis of at least "
             f"one action for each player, got shape {stack.shape}"
         )
-    chosen, generator, shape = methods.resolve(method, True), checks.rng(rng), stack.shape[2:]
+    chosen, rng, shape = methods.resolve(method, True), checks.rng(rng), stack.shape[2:]
     taus = _temperatures(tau, chosen, len(stack))
-    each, x = (
-        np.broadcast_to(np.minimum(taus, _HOTTEST), len(stack)),
+    each = np.broadcast_to(np.minimum(taus, _HOTTEST), len(stack))
+    x, warm, principal = (
         _starts(start, shape, len(stack)),
+        start is not None,
+        isinstance(chosen, Logit),
     )
-    warm = start is not None
     if warm and not chosen._takes_start:
         raise ValueError(f"start: {type(chosen).__name__} takes none; leave out one or the other")
 
-    def in_kernel() -> _Answers:
-        seconds, principal = budget.seconds_left(), isinstance(chosen, Logit)
+    def together(seconds: float) -> _Answers:
+        """With no time, the kernel only judges the starts."""
         return _core.solve_many(stack, each, principal, warm, x, seconds, workers)
 
-    def in_turn() -> _Answers:
-        # With no time, the kernel only judges the starts.
-        values, gains, converged = _core.solve_many(stack, each, False, warm, x, -1.0, workers)
-        options: dict[str, Any] = {
-            "rng": None if rng is None else np.random.default_rng(generator),
-            "threads": threads,
-        }
+    def in_turn() -> Iterator[None]:
+        generator = None if rng is None else np.random.default_rng(rng)
         for i, table in enumerate(stack):
-            if (seconds := budget.seconds_left()) <= 0:
-                break
-            # Each game may use its share of the time, and leaves the rest to those after it.
-            options["max_time"] = None if seconds == math.inf else seconds / (len(stack) - i)
-            options["start"] = profiles.split(shape, x[i]) if warm else None
             own = replace(chosen, tau=each[i]) if isinstance(chosen, SGD) and each[i] else chosen
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", ConvergenceWarning)
-                found = solve(DenseGame(table), own, **options)
+                found = solve(
+                    DenseGame(table),
+                    own,
+                    # Each game may use its share of the time, and leaves the rest to later ones.
+                    max_time=max(budget.seconds_left(), 0) / (len(stack) - i),
+                    start=profiles.split(shape, x[i]) if warm else None,
+                    rng=generator,
+                    threads=threads,
+                )
             x[i], values[i] = np.concatenate(found.profile), found.payoffs
             gains[i], converged[i] = found.exploitability, found.converged
-        return values, gains, converged
+            yield
 
-    work = in_kernel if method is None or isinstance(chosen, Logit) else in_turn
-    values, gains, converged = iterate(Steps(work() for _ in range(1)), Criterion(), Budget())[0].x
-    if not converged.all():
-        missed = np.flatnonzero(~converged)
-        late = " within max_time" if budget.seconds_left() <= 0 else ""
+    if method is None or principal:
+        values, gains, converged = iterate(_OneChunk(together), Criterion(), budget)[0].x
+    else:
+        values, gains, converged = together(0.0)
+        iterate(Steps(in_turn()), Criterion(), budget)
+    if len(missed := np.flatnonzero(~converged)):
+        late = budget.seconds_left() <= 0
         notify(
-            f"{len(missed)} of {len(stack)} games were not solved{late}; "
-            f"the first is game {missed[0]}",
+            f"{len(missed)} of {len(stack)} games were not solved{' within max_time' * late}; "
+            f"the first is game {missed[0]}. "
+            + ("Raise max_time" if late else "Pass that one to solve or qre, which say why"),
             ConvergenceWarning,
         )
     return Solutions(profiles.split(shape, x), values, gains, converged, taus)
+
+
+@dataclass
+class _OneChunk(Run):
+    work: Callable[[float], object]
+
+    def advance(self, seconds: float, max_queries: int) -> Chunk:
+        return Chunk(Status.STALLED, self.work(seconds), 0, 0)
 
 
 def _temperatures(tau: ArrayLike | None, method: Method, games: int) -> float | Floats:

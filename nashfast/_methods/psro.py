@@ -13,8 +13,21 @@ from .solve import solve
 def psro_meta_solver(solver: Any, return_joint: bool = False, **options: Any) -> Any:
     """A Nash equilibrium of PSRO's meta-game, for any number of players and any payoffs.
 
-    Pass it to `PSROSolver` as `meta_strategy_method`. `options` go to `solve`: bind them with
-    `functools.partial`. Returns each player's strategy and, with `return_joint`, their product.
+    Pass it to OpenSpiel's `PSROSolver` as `meta_strategy_method`. `options` go to `solve`: bind
+    them with `functools.partial`.
+
+    Returns:
+        Each player's `(m_k,)` strategy and, with `return_joint`, their flattened product.
+
+    Example:
+        >>> from types import SimpleNamespace
+        >>> solver = SimpleNamespace(get_meta_game=lambda: np.array([[3, 0], [0, 2]]))
+        >>> nf.io.psro_meta_solver(solver)[0].round(3)
+        array([0.4, 0.6])
+
+    References:
+        Lanctot and others, "A Unified Game-Theoretic Approach to Multiagent Reinforcement
+        Learning", 2017.
     """
     tables = solver.get_meta_game()
     # By OpenSpiel's convention, a lone matrix is a zero-sum game.

@@ -14,18 +14,29 @@ _FEWEST_EXACT_STEPS = 100
 
 @dataclass(frozen=True)
 class SGD(Baseline):
-    """The paper's descent on the loss. It may stall at a saddle, and then says so.
+    """Stochastic gradient descent on `loss`. It may stall at a saddle, and then says so.
 
-    learning_rate: in the game's own units. With it and `tau`, this is the paper's algorithm. None
-        chooses a step for each action as it goes, and makes more of each query: see the manual.
-    samples: the minibatch. None sizes it from the budget, or is 10 with a `learning_rate`.
-    estimator: "exact", "others" or "all". None is "others" if `samples` is given, and otherwise
-        exact if the game allows it. Without a `learning_rate`, it is plain play on a simulator,
-        and where `max_queries` pays for fewer than 100 exact steps.
-    tau: a fixed temperature. If positive, the answer is a logit equilibrium, and the tolerance is
-        on its residual. None lowers it as the run goes, which reaches pure equilibria too.
-    geometry: "mirror" descent, or "euclidean" projection onto the simplex.
-    steps: the most that it takes. None spends the budget, or takes 10,000 without one.
+    Args:
+        learning_rate: in the game's own units. With it and `tau`, this is the paper's algorithm.
+            None chooses a step for each action as it goes, and makes more of each query.
+        samples: the minibatch. None sizes it from the budget, or is 10 with a `learning_rate`.
+        estimator: "exact", "others" or "all". None is "others" if `samples` is given, and otherwise
+            exact if the game allows it. Without a `learning_rate`, it is plain play on a simulator,
+            and where `max_queries` pays for fewer than 100 exact steps.
+        tau: a fixed temperature. If positive, the answer is a logit equilibrium, and the tolerance
+            is on its residual. None lowers it as the run goes, which reaches pure equilibria too.
+        eta: the weight of a role's residual in the loss: a number, or `(roles,)`.
+        geometry: "mirror" descent, or "euclidean" projection onto the simplex.
+        steps: the most that it takes. None spends the budget, or takes 10,000 without one.
+
+    Example:
+        >>> game = nf.DenseGame.zero_sum([[3, 0], [0, 2]])
+        >>> nf.solve(game, nf.SGD()).profile[0].round(1)
+        array([0.4, 0.6])
+
+    References:
+        Gemp, Marris and Piliouras, "Approximating Nash Equilibria in Normal-Form Games via
+        Stochastic Optimization", 2024.
     """
 
     learning_rate: float | None = None

@@ -13,7 +13,7 @@ from .._base import checks, profiles
 from .._base.notices import ConvergenceWarning, notify
 from .._base.types import ProfileLike, Rng
 from .._interop.objects import as_game
-from .._results.solution import Solution
+from .._results.solution import Solution, Status
 from .._run.answers import to_solution
 from .._run.checkpoint import Checkpoint
 from .._run.criteria import Criterion, Exploitability, LogitResidual
@@ -26,6 +26,14 @@ from ..games.base import DenseGame, Game
 from ..games.observations import Observations
 from . import methods
 from .simulated import Simulated, checked_share
+
+_ADVICE = {
+    Status.MAX_TIME: ". Raise max_time, or loosen tol",
+    Status.MAX_QUERIES: ". Raise max_queries, or loosen tol",
+    Status.MAX_STEPS: ". Raise the method's steps or pulls, loosen tol, or try the default method",
+    Status.STALLED: ". Loosen tol, or try another start or method",
+    Status.STOPPED: ". To go on, pass it as start",
+}
 
 
 def solve(
@@ -46,22 +54,44 @@ def solve(
     data: Observations | None = None,
     certificate_share: float | None = None,
 ) -> Solution:
-    """Finds a Nash equilibrium of a game, of Observations, or of anything that `as_game` takes.
+    """Finds a Nash equilibrium.
 
-    method: settings such as `SGD(samples=10)`, or a method's name. None is the fastest.
-    tol, atol: the most that a player may gain by deviating, as a fraction of their payoff range
-        and in payoff units. If both are given, both must hold. With a method's fixed `tau`,
-        they limit the logit residual.
-    max_time, max_queries: budgets, in seconds and in joint actions looked up. A simulator needs
-        one of them, and it covers the certificate too.
-    start: a profile, or a Solution, to begin from. Actions may have been added since.
-    callback: gets the Solution so far after each chunk, and stops the run by returning True.
-    checkpoint: a file that keeps the state of the run. If it exists, the run resumes from it.
-    executor: a `concurrent.futures.Executor` or a Dask client, to run a simulator's calls.
-    data: what is known of a simulator already. Each new answer is added, and a NaN is a failure.
-    certificate_share: of a simulator's budget, for `upper_bound`. None chooses by its size.
+    Args:
+        game: a Game, Observations, or anything that `as_game` takes, such as an array of shape
+            `(players, m_1, ..., m_n)`.
+        method: settings such as `SGD(samples=10)`, or a method's name. None is the fastest.
+        tol: the most that a player may gain by deviating, as a fraction of their payoff range.
+            With a method's fixed `tau`, it limits the logit residual.
+        atol: the same in payoff units. If both are given, both must hold.
+        max_time: a budget in seconds. A simulator needs a budget, which covers its certificate.
+        max_queries: a budget in joint actions looked up.
+        start: one `(m_k,)` vector for each role, or a Solution. Actions may have been added since.
+        rng: a seed or a Generator. The default method on an exact game needs none.
+        progress: whether to show a bar. None shows it on a terminal, after a second.
+        callback: gets the Solution so far after each chunk, and stops the run by returning True.
+        checkpoint: a file that keeps the state of the run. If it exists, the run resumes from it.
+        threads: the most to use. They change no bit of the answer.
+        executor: a `concurrent.futures.Executor` or a Dask client, to run a simulator's calls.
+        data: what is known of a simulator. Each new answer is added, and a NaN is a failure.
+        certificate_share: of a simulator's budget, for `upper_bound`. None chooses by its size.
 
-    A run that misses its tolerance returns its best profile, with a `ConvergenceWarning`.
+    Returns:
+        A Solution, whose `profile` has one `(m_k,)` vector for each role. After a miss it is the
+        best profile found, and comes with a `ConvergenceWarning`.
+
+    Example:
+        >>> solution = nf.solve([[[2, 0], [0, 1]], [[0, 1], [3, 0]]])
+        >>> solution.profile[0].round(3), solution.converged
+        (array([0.75, 0.25]), True)
+
+    References:
+        The default method runs several searches in turns, among them:
+
+        Lemke and Howson, "Equilibrium Points of Bimatrix Games", 1964.
+
+        Govindan and Wilson, "A Global Newton Method to Compute Nash Equilibria", 2003.
+
+        Porter, Nudelman and Shoham, "Simple Search Methods for Finding a Nash Equilibrium", 2008.
     """
     workers = 0 if threads is None else checks.threads(threads)
     limited = not (tol is None and atol is None and max_queries is None)
@@ -140,7 +170,8 @@ def solve(
         notify(
             f"the solver missed its tolerance{aim} ({solution.status}): the best profile found has "
             f"an exploitability of {estimate:.3g}"
-            + ("" if bound == estimate else f", with an upper bound of {bound:.3g}"),
+            + ("" if bound == estimate else f", with an upper bound of {bound:.3g}")
+            + _ADVICE[solution.status],
             ConvergenceWarning,
         )
     return solution

@@ -22,10 +22,19 @@ _MOST_CUTS = 30
 class StoSOO(Bandit):
     """A global search that refines the most promising cell of each size, and eliminates none.
 
-    pulls, samples: the budget, and the samples of the loss in each pull.
-    tau: the temperature of the loss. None falls with the budget, and is 0.027 of each player's
-        payoff range at the default one.
-    cube: the map onto profiles, "softmax" or "spherical". None is the softmax, unless tau is 0.
+    Args:
+        pulls: the budget.
+        samples: the samples of the loss in each pull.
+        tau: the temperature of the loss. None falls with the budget, and is 0.027 of each player's
+            payoff range at the default one.
+        cube: the map onto profiles, "softmax" or "spherical". None is the softmax, unless tau is 0.
+
+    Example:
+        >>> nf.solve(nf.games.chicken(), nf.StoSOO(pulls=2000), tol=0.05, rng=0).converged
+        True
+
+    References:
+        Valko, Carpentier and Munos, "Stochastic Simultaneous Optimistic Optimization", 2013.
     """
 
     def _begin(self, problem: Problem) -> BanditRun:

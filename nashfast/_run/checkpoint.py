@@ -64,7 +64,7 @@ class Checkpoint:
         except (KeyError, ValueError) as error:
             raise self._refusal(f"does not fit this method and these budgets ({error})") from error
         if (queries := saved["run.latest.spent"][1]) > self._problem.max_queries:
-            raise self._refusal(f"has spent {queries} queries, more than max_queries")
+            raise self._refusal(f"has spent {queries} queries, more than max_queries", "raise that")
         history = [(int(i), int(q), s, e) for i, q, s, e in saved["history"].tolist()]
         self._copy(run, criterion, history)
         return history
@@ -111,7 +111,10 @@ class Checkpoint:
     def close(self) -> None:
         self._write()
         if self._failure:
-            notify(f"checkpoint: {self._path} lacks the end of the run: {self._failure}")
+            notify(
+                f"checkpoint: {self._path} lacks the end of the run: {self._failure}. "
+                "Store the result elsewhere with nf.write"
+            )
 
     def _write(self) -> None:
         import json
@@ -145,15 +148,16 @@ class Checkpoint:
         import json
 
         if not os.path.isfile(self._path):
-            raise self._refusal("is not a file")
+            raise self._refusal("is not a file", "name a file inside it")
         if (content := checkpoint_file.read(self._path)) is None:
-            raise self._refusal("is damaged, or is not a checkpoint")
+            raise self._refusal("is damaged, or is not a checkpoint", "restore a copy")
         self._saved, tail = content
         header: dict[str, Any] = json.loads(self._saved["header"].item())
         if header["version"] > VERSION:
             raise self._refusal(
                 f"has format version {header['version']}, from a newer nashfast; this one reads "
-                f"up to version {VERSION}"
+                f"up to version {VERSION}",
+                "upgrade nashfast",
             )
         self.journal.load(self._saved.get("calls", np.empty(0)).tobytes() + tail)
         if header["version"] == 1:
@@ -165,5 +169,8 @@ class Checkpoint:
             raise self._refusal(f"belongs to another {difference}")
         return header
 
-    def _refusal(self, cause: str) -> ValueError:
-        return ValueError(f"checkpoint: {self._path} {cause}. It was left as it is")
+    def _refusal(self, cause: str, advice: str = "repeat the call that wrote it") -> ValueError:
+        return ValueError(
+            f"checkpoint: {self._path} {cause}. It was left as it is: {advice}, or give another "
+            "path to begin afresh"
+        )
