@@ -40,6 +40,7 @@ from ._results.ratings import Ratings
 from ._results.solution import Solution, Status
 from ._simulation.certificate import Certificate, certify
 from .games.base import DenseGame, Game
+from .games.bayesian import BayesianGame
 from .games.observations import Observations
 from .games.polymatrix import PolymatrixGame
 from .games.simulator import SimulatorGame, get_include
@@ -54,6 +55,7 @@ __all__ = [
     "FTRL",
     "SGD",
     "BLiN",
+    "BayesianGame",
     "Cells",
     "Certificate",
     "ConvergenceWarning",

@@ -57,3 +57,14 @@ class PolymatrixGame(Game):
         /,
     ) -> None: ...
     def to_arrays(self, centred: bool, /) -> tuple[Ints, Floats, Floats]: ...
+
+class BayesianGame(Game):
+    def __init__(
+        self,
+        types: Sequence[tuple[Any, ...]],
+        actions: Sequence[int],
+        prior: NDArray[Any],
+        payoffs: Sequence[NDArray[Any]],
+        /,
+    ) -> None: ...
+    def table(self, player: int, /) -> Floats: ...

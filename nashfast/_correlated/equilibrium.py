@@ -91,8 +91,7 @@ def correlated(
         bool(coarse),
         work.iterations,
         work.budget.elapsed,
-        dense.player_labels,
-        dense.action_labels,
+        dense._labels,
     )
 
 

@@ -12,6 +12,7 @@ from .._base.pickling import Picklable
 from .._results.cells import Cells
 from .._results.solution import Solution
 from ..games.base import DenseGame, Game
+from ..games.bayesian import BayesianGame
 from ..games.observations import Observations
 from ..games.polymatrix import PolymatrixGame
 from ..games.sparse import SparseGame
@@ -30,9 +31,9 @@ _ALLOWANCE = 50 * 10**6
 # Parsed JSON takes many times the memory of its text.
 _MANIFEST_ALLOWANCE = 10**6
 # A file can name nothing else to be built.
+_GAMES = DenseGame, SymmetricGame, SparseGame, PolymatrixGame, BayesianGame
 _KINDS: dict[str, type[Picklable]] = {
-    cls.__name__: cls
-    for cls in (DenseGame, SymmetricGame, SparseGame, PolymatrixGame, Observations, Solution, Cells)
+    cls.__name__: cls for cls in (*_GAMES, Observations, Solution, Cells)
 }
 
 

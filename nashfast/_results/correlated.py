@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from .._base.display import Blocks, Displayed, Table
 from .._base.pickling import Picklable
 from .._base.types import Floats, Ints, Profile
+from ..games.labels import Labelled, Labels
 from .exports import dataframe
-from .report import aligned
 from .solution import Status
 
 _MOST_ROWS = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CorrelatedEquilibrium(Picklable):
+class CorrelatedEquilibrium(Labelled, Displayed, Picklable):
     """A distribution over joint actions, with an axis for each player, and how good it is.
 
     `gap` is the best deviation's gain, recomputed from `joint`, in payoff units. `payoffs` has
@@ -30,8 +31,7 @@ class CorrelatedEquilibrium(Picklable):
     coarse: bool
     iterations: int
     seconds: float
-    player_labels: tuple[str, ...]
-    action_labels: tuple[tuple[str, ...], ...]
+    _labels: Labels
 
     @property
     def converged(self) -> bool:
@@ -47,8 +47,7 @@ class CorrelatedEquilibrium(Picklable):
     def to_dataframe(self) -> Any:
         """A pandas DataFrame with a row for each joint action: its labels and its probability."""
         places = np.indices(self.joint.shape).reshape(self.joint.ndim, -1)
-        labels = zip(self.action_labels, places, strict=True)
-        columns = [np.array(names, dtype=object)[own] for names, own in labels]
+        columns = [own[a] for own, a in zip(self._labels.entries(), places, strict=True)]
         return dataframe([*self.player_labels, "probability"], [*columns, self.joint.ravel()])
 
     def __repr__(self) -> str:
@@ -57,10 +56,7 @@ class CorrelatedEquilibrium(Picklable):
             f"coarse={self.coarse}, shape={self.joint.shape})"
         )
 
-    def __str__(self) -> str:
-        return self._describe()
-
-    def _describe(self, decimals: int = 6, whole: bool = False) -> str:
+    def _blocks(self, decimals: int = 6, whole: bool = False) -> Blocks:
         """Unless `whole`, the least likely of many joint actions are summed up in one row."""
         p = self.joint.ravel()
         shown, played = self._likeliest(0.5 * 10.0**-decimals, None if whole else _MOST_ROWS)
@@ -70,11 +66,10 @@ class CorrelatedEquilibrium(Picklable):
             rows.append((*rest, f"{1 - p[shown].sum():.{decimals}f}"))
         # A payoff no larger than an exact answer's rounding errors is zero.
         payoffs = np.where(abs(self.payoffs) < 1e-15, 0, self.payoffs)
-        return (
-            f"{self.status}: {'coarse ' if self.coarse else ''}correlated equilibrium, "
-            f"gap {self.gap:.3g}\n{aligned([(*self.player_labels, 'probability'), *rows])}\n"
-            f"payoffs: {', '.join(f'{payoff:.{max(decimals, 1)}g}' for payoff in payoffs)}"
-        )
+        kind = "coarse correlated" if self.coarse else "correlated"
+        yield f"{self.status}: {kind} equilibrium, gap {self.gap:.3g}"
+        yield Table([(*self.player_labels, "probability"), *rows])
+        yield f"payoffs: {', '.join(f'{payoff:.{max(decimals, 1)}g}' for payoff in payoffs)}"
 
     def _likeliest(self, least: float, most: int | None) -> tuple[Ints, int]:
         """At most so many cells, in the table's order, and how many reach the least probability."""
@@ -85,3 +80,12 @@ class CorrelatedEquilibrium(Picklable):
     def _names(self, cell: int) -> list[str]:
         actions = np.unravel_index(cell, self.joint.shape)
         return [names[a] for names, a in zip(self.action_labels, actions, strict=True)]
+
+    def _pickle_state(self) -> dict[str, Any]:
+        state = super()._pickle_state()
+        return {**state.pop("_labels").given(), **state}
+
+    @classmethod
+    def _from_pickle(cls, version: int, state: dict[str, Any]) -> "CorrelatedEquilibrium":
+        labels = Labels.taken_from(state["joint"].shape, state)
+        return cls(**state, _labels=labels)

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from .._base.display import Blocks, Displayed, Marked, Table
 from .._base.pickling import Picklable
 from .._base.types import Floats, Ints
 from .exports import dataframe
-from .report import aligned
 from .solution import Status
 
 _MOST_ROWS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ratings(Picklable):
+class Ratings(Displayed, Picklable):
     """Each agent's rating, and its probability in the equilibrium, in the table's order.
 
     `lower` and `upper` are the bootstrap's bounds on each rating, at `confidence`, or None.
@@ -49,10 +49,7 @@ class Ratings(Picklable):
     def __repr__(self) -> str:
         return f"Ratings(method='{self.method}', status='{self.status}', agents={len(self.labels)})"
 
-    def __str__(self) -> str:
-        return self._describe()
-
-    def _describe(self, decimals: int = 4, whole: bool = False) -> str:
+    def _blocks(self, decimals: int = 4, whole: bool = False) -> Blocks:
         """The best first. `decimals` are those of a weight, and of a rating of about 0.1."""
         largest = np.abs(self.ratings).max() or 0.1
         places = max(decimals - 1 - math.floor(math.log10(largest)), 0)
@@ -60,24 +57,23 @@ class Ratings(Picklable):
         def text(rating: float) -> str:
             return f"{round(float(rating), places) + 0.0:.{places}f}"
 
-        order = self._order()
+        shown, ranks = self._order()[: None if whole else _MOST_ROWS], self._ranks()
         rows = [["rank", "agent", "rating", "weight"]]
         if self.lower is not None:
             rows[0].append(f"{100 * self.confidence:g}% interval")
-        ratings = [text(self.ratings[i]) for i in order[: None if whole else _MOST_ROWS]]
-        width, ranks = max(map(len, ratings)), self._ranks()
-        for i, rating in zip(order, ratings, strict=False):
-            # Padded with a stand-in, as `aligned` drops white space.
-            rating = rating.rjust(width, "\0")
-            rows.append([str(ranks[i]), self.labels[i], rating, f"{self.weights[i]:.{decimals}f}"])
+        for i in shown:
+            # Those who share the first rank are the best replies to the equilibrium.
+            agent = Marked(self.labels[i]) if ranks[i] == 1 else self.labels[i]
+            weight = f"{self.weights[i]:.{decimals}f}"
+            rows.append([str(ranks[i]), agent, text(self.ratings[i]), weight])
             if self.lower is not None and self.upper is not None:
                 rows[-1].append(f"{text(self.lower[i])} to {text(self.upper[i])}")
-        lines = [aligned(rows).replace("\0", " ")]
-        if len(ratings) < len(order):
-            lines.append(f"({len(order) - len(ratings)} more agents)")
         if not self.converged:
-            lines.insert(0, f"{self.status}: these ratings are unfinished")
-        return "\n".join([*lines, self.meaning])
+            yield f"{self.status}: these ratings are unfinished"
+        yield Table(rows, right=[2])
+        if len(shown) < len(self.labels):
+            yield f"({len(self.labels) - len(shown)} more agents)"
+        yield from self.meaning.splitlines()
 
     def _ranks(self) -> Ints:
         """From 1. Ratings that agree to rounding error share a rank."""

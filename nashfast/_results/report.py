@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._base.display import Blocks, Table
 from .._base.types import Floats, Profile
 from ..games.labels import Labels
 
@@ -12,14 +13,12 @@ _MOST_ACTIONS = 12
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
-    cells = [[" ".join(cell.split()) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    return str(Table(rows))
 
 
 def profile_table(
     profile: Profile, payoffs: Floats, labels: Labels, decimals: int, whole: bool
-) -> str:
+) -> Blocks:
     """The actions in play. Unless `whole`, the least likely of many are summed up in one row."""
     rows = [("player", "payoff", "action", "probability")]
     players, actions = labels.players(), labels.actions()
@@ -35,4 +34,6 @@ def profile_table(
             rows.append((*lead, label, f"{probability:.{decimals}f}"))
             lead = ("", "")
 
-    return aligned(rows) + f"\n({len(players) - roles} more players)" * (roles < len(players))
+    yield Table(rows)
+    if roles < len(players):
+        yield f"({len(players) - roles} more players)"

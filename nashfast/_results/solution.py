@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.display import Blocks, Displayed
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
 from ..games.labels import Labelled, Labels
@@ -34,7 +35,7 @@ class Status(str, Enum):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Labelled, Picklable):
+class Solution(Labelled, Displayed, Picklable):
     """A profile, and how good it is.
 
     `exploitability` is recomputed from `profile`, apart from the solver, in payoff units. On a
@@ -99,10 +100,7 @@ class Solution(Labelled, Picklable):
             f"shape={tuple(map(len, self.profile))})"
         )
 
-    def __str__(self) -> str:
-        return self._describe()
-
-    def _describe(self, decimals: int = 6, whole: bool = False) -> str:
+    def _blocks(self, decimals: int = 6, whole: bool = False) -> Blocks:
         headline = f"{self.status}: exploitability {self.exploitability:.3g}"
         if self._sampled or self.upper_bound != self.exploitability:
             basis = "" if self.rigorous else " (normal approximation, not rigorous)"
@@ -113,7 +111,7 @@ class Solution(Labelled, Picklable):
         noise = 4 * self.exploitability if self.exploitability < 1e-14 else 0
         payoffs = np.where(abs(self.payoffs) <= noise, 0, self.payoffs)
         table = profile_table(self.profile, payoffs, self._named(), decimals, whole)
-        return "\n".join(filter(None, [headline, self._caveat(), table]))
+        return [*filter(None, [headline, self._caveat()]), *table]
 
     def _caveat(self) -> str:
         return self._note or self._named().caveat

@@ -61,6 +61,8 @@ def _digest(game: Game, threads: int) -> str:
             for item in value:
                 add(item)
         elif (numbers := np.ravel(value)).dtype.kind in "fiub":
+            if np.ndim(value) > 2:  # a Bayesian game's shapes say which axes its payoffs use
+                digest.update(str(value.shape).encode())
             for first in range(0, len(numbers), _ENTRIES_AT_ONCE):
                 digest.update((numbers[first : first + _ENTRIES_AT_ONCE].astype("<f8") + 0.0).data)
 

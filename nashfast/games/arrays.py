@@ -120,6 +120,29 @@ def storage(payoffs: Tensors, *, negated: bool = False) -> int:
     return STORAGE.index(np.float64)
 
 
+def fills(extents: tuple[int, ...], shape: tuple[int, ...]) -> bool:
+    """Whether each axis is whole or unexpanded."""
+    return len(extents) == len(shape) and all(
+        m in (1, whole) for m, whole in zip(extents, shape, strict=True)
+    )
+
+
+def unexpanded(array: NDArray[Any]) -> NDArray[Any]:
+    """With an extent of 1 along each axis that the values do not depend on."""
+    for axis in range(array.ndim):
+        first, *rest = np.split(array, array.shape[axis], axis)
+        if rest and all(np.array_equal(first, own) for own in reversed(rest)):
+            array = first.copy()
+    return array
+
+
+def first_invalid(payoffs: NDArray[Any]) -> tuple[int, ...] | None:
+    """The place of a payoff that is not finite, or is too large."""
+    if abs(float(payoffs.min())) <= LARGEST_PAYOFF and abs(float(payoffs.max())) <= LARGEST_PAYOFF:
+        return None
+    return tuple(np.argwhere(~(np.abs(payoffs, dtype=np.float64) <= LARGEST_PAYOFF))[0])
+
+
 def _check_shape(shape: tuple[int, ...]) -> None:
     if len(shape) < 2 or shape[0] != len(shape) - 1:
         hint = ""

@@ -6,18 +6,20 @@ A kind supplies its kernel, `_rescaled`, `_subgame` if it is exact, and its pick
 import math
 import reprlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.display import Blocks, Displayed
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile, ProfileLike, Rng
-from . import arrays
+from . import arrays, textbook
+from .grids import Grids, evaluate
 from .labels import Kept, Labelled, Labels
 
 G = TypeVar("G", bound="Game")
@@ -26,8 +28,11 @@ _SHORT = reprlib.Repr()
 _SHORT.maxtuple = 20
 
 
-class Game(Labelled, Picklable, ABC):
+class Game(Labelled, Displayed, Picklable, ABC):
     """A normal-form game of any kind, for type annotations and `isinstance`. It is immutable."""
+
+    # Files and other libraries' objects are read by a later layer, which hands in its as_game.
+    _as_game: ClassVar[Callable[[Any], "Game"]]
 
     def __init__(
         self,
@@ -105,6 +110,17 @@ class Game(Labelled, Picklable, ABC):
         counts = f", counts={_SHORT.repr(self.counts)}" if max(self.counts) > 1 else ""
         return f"{type(self).__name__}(shape={_SHORT.repr(self.shape)}{counts})"
 
+    def _blocks(self) -> Blocks:
+        few = self._kernel.exact and sum(self.counts) <= arrays.MOST_PLAYERS
+        if not (few and textbook.fits(np.repeat(self.shape, self.counts).tolist())):
+            return self._summary()
+        dense = self.to_dense()
+        return textbook.matrices(dense.to_array(), dense._labels)
+
+    def _summary(self) -> Blocks:
+        counts = {"count": list(map(str, self.counts))} if max(self.counts) > 1 else {}
+        return [repr(self), *textbook.summary(self._labels, self._kernel.ranges, counts)]
+
     @abstractmethod
     def _rescaled(self: G, shift: float, scale: float) -> G:
         """The game of (payoff - shift) / scale, with the same labels."""
@@ -171,6 +187,44 @@ class DenseGame(Game):
         tensors = arrays.of_players(payoffs)
         kernel = _core.DenseGame(tensors, arrays.storage(tensors))
         super().__init__(kernel, player_labels, action_labels)
+
+    @classmethod
+    def from_function(
+        cls,
+        payoff: Callable[[int, tuple[NDArray[Any], ...]], ArrayLike],
+        *,
+        actions: Iterable[Iterable[object]],
+        player_labels: Iterable[object] | None = None,
+        action_labels: Iterable[Iterable[object]] | None = None,
+    ) -> "DenseGame":
+        """Tabulates `payoff(player, actions)`, which is called once for each player.
+
+        Args:
+            payoff: gets a tuple with one array of values for each player, shaped to broadcast to
+                `(m_1, ..., m_n)`, and returns that player's payoffs.
+            actions: a sequence of values for each player, such as prices. Numbers stay numbers in
+                `action_values`, in a solution's `to_dataframe()` and on a plot's axis.
+            player_labels: a name for each player.
+            action_labels: names for each player's actions, in place of their values.
+
+        Example:
+            >>> cournot = nf.DenseGame.from_function(
+            ...     lambda i, q: q[i] * (12 - q[0] - q[1]), actions=[[2, 4, 5]] * 2
+            ... )
+            >>> print(cournot)
+            Player 0 \\ Player 1       2       4       5
+            2                    16, 16  12, 24  10, 25
+            4                    24, 12  16, 16  12, 15
+            5                    25, 10  15, 12  10, 10
+        """
+        grids = Grids(actions, "actions", arrays.MOST_PLAYERS)
+        labels, shape = grids.labels(player_labels, action_labels), grids.shape
+        size = len(shape) * math.prod(map(float, shape))
+        _core.require_memory(16 * size, f"a dense table of {size:.3g} payoffs")
+        tables = [evaluate(payoff, player, actions=grids) for player in range(len(shape))]
+        game = cls([np.broadcast_to(table, shape) for table in tables])
+        game._labels = labels
+        return game
 
     @classmethod
     def from_cells(

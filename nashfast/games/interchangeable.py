@@ -1,5 +1,7 @@
 """Finds the interchangeable players of a dense game, and names their roles."""
 
+from typing import Any
+
 import numpy as np
 
 from .._base.types import Floats
@@ -46,6 +48,12 @@ def action_labels(game: Game, roles: list[list[int]]) -> list[list[str]] | None:
         ["/".join(dict.fromkeys(same)) for same in zip(*(names[k] for k in role), strict=True)]
         for role in roles
     ]
+
+
+def action_values(game: Game, roles: list[list[int]]) -> list[object]:
+    """Each role's numbers, if its players agree on them."""
+    numbers: list[list[Any]] = [[game._labels.numbers(player) for player in role] for role in roles]
+    return [own[0] if all(np.array_equal(own[0], x) for x in own) else None for own in numbers]
 
 
 def _scales(tensor: Floats) -> tuple[float, float]:

@@ -54,6 +54,10 @@ class Labels:
     def actions(self) -> tuple[tuple[str, ...], ...]:
         return self._actions or tuple(tuple(map(str, range(m))) for m in self._shape)
 
+    def names(self, role: int) -> Sequence[str] | range:
+        """One role's labels, without making any."""
+        return self._actions[role] if self._actions else range(self._shape[role])
+
     def numbers(self, role: int) -> NDArray[Any] | None:
         """What the role's actions stand for, if they were given as numbers."""
         return self._values[role] if self._values else None
@@ -117,7 +121,7 @@ class Labelled:
         Actions with neither are numbered from 0.
         """
         labels = self._named()
-        if labels._actions is None:
+        if labels._actions is None and labels._values is None:
             return tuple(np.arange(m) for m in labels._shape)
         return tuple(labels.entries())
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,8 +24,6 @@ class SymmetricGame(Game):
     """
 
     _kernel: _core.SymmetricGame
-    # Files and other libraries' objects are read by a later layer, which hands in its as_game.
-    _as_game: ClassVar[Callable[[Any], Game]]
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("use SymmetricGame.from_function or SymmetricGame.from_dense")
@@ -95,13 +93,9 @@ class SymmetricGame(Game):
             player_labels = interchangeable.role_labels(dense, roles)
         if action_labels is None:
             action_labels = interchangeable.action_labels(dense, roles)
-        return cls.from_function(
-            payoff,
-            counts=counts,
-            shape=shape,
-            player_labels=player_labels,
-            action_labels=action_labels,
-        )
+        symmetric = cls.from_function(payoff, counts=counts, shape=shape)
+        values = interchangeable.action_values(dense, roles)
+        return cls._of(symmetric._kernel, player_labels, action_labels, values)
 
     @staticmethod
     def _configurations(counts: Sequence[int], shape: Sequence[int], role: int) -> Ints:

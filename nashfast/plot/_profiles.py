@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._base import profiles
-from .._base.types import ProfileLike
+from .._base.types import Floats, Profile, ProfileLike
 from .._interop.objects import as_game
 from .._methods.logit import LogitPath
 from .._results.solution import Solution
@@ -33,6 +33,48 @@ def profile(solution: Solution | ProfileLike, game: Any = None, *, ax: Axes | No
             raise ValueError(f"game: expected one of shape {tuple(shape)}, got {game.shape}")
         labels = game._labels
     x = profiles.flatten(shape, vectors, name="solution")
+    if all(labels.numbers(role) is not None for role in range(len(shape))):
+        draw = _distributions if len(shape) <= len(_style.COLOURS) else _rows_of_dots
+        return draw(profiles.split(shape, x), labels, ax)
+    return _bars(x, shape, labels, ax)
+
+
+def _distributions(profile: Profile, labels: Labels, ax: Axes | None) -> Axes:
+    ax = _style.axes(ax)
+    for role, (name, x, values) in enumerate(
+        zip(labels.players(), profile, labels.entries(), strict=True)
+    ):
+        order = np.argsort(values)
+        style = {"marker": "o", "markersize": 4} if len(x) <= _MOST_BARS else {}
+        ax.plot(
+            values[order],
+            x[order],
+            drawstyle="steps-mid",
+            label=_style.text(name),
+            **style,
+            **_style.line(role),
+        )
+    ax.set(xlabel="action", ylabel="probability")
+    ax.set_ylim(bottom=0)
+    if len(profile) > 1:
+        ax.legend(frameon=False)
+    return ax
+
+
+def _rows_of_dots(profile: Profile, labels: Labels, ax: Axes | None) -> Axes:
+    """Of a Bayesian game, these trace each player's action against their type."""
+    ax = _style.axes(ax, (6.0, 1.2 + 0.15 * min(len(profile), 1.5 * _MOST_BARS)))
+    roles = np.repeat(np.arange(len(profile)), [len(x) for x in profile])
+    values, areas = np.concatenate(labels.entries()), 50 * np.concatenate(profile)
+    ax.scatter(values, roles, areas, color=_style.COLOURS[0], linewidths=0)
+    named = range(0, len(profile), 1 + len(profile) // _MOST_BARS)
+    players = labels.players()
+    ax.set_yticks(named, [_style.text(players[role]) for role in named], fontsize="small")
+    ax.set(xlabel="action (a dot's area is its probability)", ylim=(len(profile), -1))
+    return ax
+
+
+def _bars(x: Floats, shape: list[int], labels: Labels, ax: Axes | None) -> Axes:
     played = np.flatnonzero(x > 1e-6) if len(x) > _MOST_LINES else np.arange(len(x))
     shown = np.sort(played[np.argsort(-x[played], kind="stable")[:_MOST_BARS]])
     roles = np.repeat(np.arange(len(shape)), shape)[shown]

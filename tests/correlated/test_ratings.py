@@ -340,7 +340,7 @@ def test_the_result_pickles_and_becomes_a_dataframe_and_a_plot():
 def test_the_command_prints_a_ranking_and_what_it_means(capsys):
     assert main(["rate", str(DECKS)]) == 0
     assert capsys.readouterr().out.splitlines()[:6] == [
-        "rank  agent    rating   weight",
+        "rank  agent     rating  weight",
         "1     Control   0.0000  0.5000",
         "1     Aggro     0.0000  0.3333",
         "1     Ramp      0.0000  0.1667",

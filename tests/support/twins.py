@@ -1,6 +1,6 @@
 """Games of every kind, each with its dense payoffs worked out apart from nashfast."""
 
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -58,6 +58,31 @@ def polymatrix(shape, edges, shift=0.0):
     return nf.PolymatrixGame(matrices, shape=shape), dense
 
 
+def bayesian(types, actions, prior, *, private=False, shift=0.0):
+    """Conditional probabilities must be dyadic, so that sums are exact in any order."""
+    n, rng = len(types), np.random.default_rng(4)
+    seen = [[m if k == i or not private else 1 for k, m in enumerate(types)] for i in range(n)]
+    tables = [rng.integers(-64, 64, (*own, *actions)) / 64 + shift for own in seen]
+    grids = {"types": map(range, types), "actions": map(range, actions)}
+    game = nf.BayesianGame.from_function(lambda i, t, a: tables[i], prior=prior, **grids)
+    joint = prior if isinstance(prior, np.ndarray) else reduce(np.multiply.outer, prior)
+    return game, agent_form(tables, np.asarray(joint), actions)
+
+
+def agent_form(tables, prior, actions):
+    """The table over every type of every player, summed state by state."""
+    first = np.cumsum([0, *prior.shape])
+    played = np.indices(np.repeat(actions, prior.shape))
+    dense = np.zeros(played.shape)
+    for state in np.ndindex(prior.shape):
+        agents = first[:-1] + state
+        for player, agent in enumerate(agents):
+            payoffs = np.broadcast_to(tables[player], (*prior.shape, *actions))[state]
+            belief = prior[state] / prior.take(state[player], player).sum()
+            dense[agent] += belief * payoffs[tuple(played[agents])]
+    return dense
+
+
 def simulator(game, dense):
     bounds = dense.min(), dense.max()
     fn = partial(_look_up, dense)
@@ -73,6 +98,7 @@ def all_joint_actions(shape):
 
 
 RING = [(k, (k + step) % 4) for k in range(4) for step in (1, 3)]
+CORRELATED = np.array([[[2, 1], [1, 0]], [[0, 1], [1, 2]]]) / 8
 TWINS = {
     "symmetric": lambda: symmetric([4], [5]),
     "symmetric, one player": lambda: symmetric([1], [3]),
@@ -95,6 +121,12 @@ TWINS = {
     "polymatrix, one-way edges": lambda: polymatrix((3, 2, 3, 2), [(0, 1), (1, 2), (2, 0), (2, 1)]),
     "polymatrix, no edge": lambda: polymatrix((3,), []),
     "polymatrix, offset": lambda: polymatrix((2, 3, 3, 1), RING, shift=100),
+    "bayesian": lambda: bayesian((2, 3), (3, 2), [[0.25, 0.75], [0.5, 0.25, 0.25]]),
+    "bayesian, correlated": lambda: bayesian((2, 2, 2), (2, 3, 2), CORRELATED, private=True),
+    "bayesian, offset": lambda: bayesian(
+        (2, 1, 1), (2, 2, 3), [[0.5] * 2, [1], [1]], private=True, shift=100
+    ),
+    "bayesian, one player": lambda: bayesian((2,), (3,), [[0.25, 0.75]]),
     "simulator": lambda: simulator(*sparse((3, 2, 4), 24)),
     "simulator, two roles": lambda: simulator(*symmetric([2, 2], [3, 2])),
 }
