@@ -34,10 +34,12 @@ class Row:
             return math.nan
         return statistics.median(self.theirs) / statistics.median(self.ours)
 
+    def times(self) -> str:
+        return f"{_digits(self.ratio)}×" if math.isfinite(self.ratio) else ""
+
     def cells(self) -> list[str]:
-        ratio = f"{_digits(self.ratio)}×" if math.isfinite(self.ratio) else ""
         ours, theirs = summary(self.ours, self.unit), summary(self.theirs, self.unit)
-        return [self.workload, ours, self.peer, theirs, ratio, self.target, self.note]
+        return [self.workload, ours, self.peer, theirs, self.times(), self.target, self.note]
 
 
 HEADER = (
@@ -49,7 +51,7 @@ def line(row: Row) -> str:
     return "| " + " | ".join(row.cells()) + " |"
 
 
-def summary(values: Sequence[float], unit: str) -> str:
+def summary(values: Sequence[float], unit: str, spread: bool = True) -> str:
     """The median, the quartiles, and how many runs failed."""
     if not values:
         return ""
@@ -63,7 +65,7 @@ def summary(values: Sequence[float], unit: str) -> str:
         units = [(1.0, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns")]
         scale, unit = next((pair for pair in units if median * pair[0] >= 1), units[-1])
     text = f"{_digits(median * scale)} {unit}".strip()
-    if len(values) > 2:
+    if spread and len(values) > 2:
         ordered, quarter = sorted(values), len(values) // 4
         text += f" ({_digits(ordered[quarter] * scale)}–{_digits(ordered[-1 - quarter] * scale)})"
     return f"{text}, {counted}" if failures else text

@@ -1,4 +1,4 @@
-"""Runs every comparison, and rewrites the tables and the plot that docs/benchmarks.md holds."""
+"""Runs comparisons, and prints their tables in full."""
 
 import argparse
 import datetime
@@ -13,7 +13,7 @@ from pathlib import Path
 import nashfast as nf
 from nashfast import _core
 
-from . import ladder_figure
+from . import ladder_figure, page
 from .measure import HEADER, Row, line
 
 COMPARISONS = (
@@ -37,7 +37,6 @@ COMPARISONS = (
     "logit",
     "overhead",
 )
-DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
 def machine() -> str:
@@ -59,22 +58,17 @@ def measure(name: str, quick: bool) -> list[Row]:
     return rows
 
 
-def publish(name: str, rows: list[Row]) -> None:
-    page = DOCS / "benchmarks.md"
-    before, opening, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
-    if not opening:
-        return
-    table = "\n".join([machine(), "", HEADER, *map(line, rows), ""])
-    page.write_text(before + opening + table + rest[rest.index("<!-- end -->") :], encoding="utf-8")
-    if name == "ladder":
-        ladder_figure.draw(rows).savefig(DOCS / "figures" / "ladder.png", dpi=110)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"by default all of: {', '.join(COMPARISONS)}")
     parser.add_argument("--quick", action="store_true", help="a smoke test, which writes nothing")
+    parser.add_argument(
+        "--page", action="store_true", help="run nothing, and put the last runs in the manual"
+    )
     args = parser.parse_args()
+    if args.page:
+        page.rewrite(machine())
+        return
     if unknown := set(args.names) - set(COMPARISONS):
         parser.error(f"no comparison is named {unknown.pop()}")
     # These would hold NumPy's BLAS to an older CPU's kernels.
@@ -86,6 +80,6 @@ def main() -> None:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             rows = process.submit(measure, name, args.quick).result()
         if not args.quick:
-            publish(name, rows)
+            page.save(name, rows)
         elif name == "ladder":
             ladder_figure.draw(rows)
