@@ -105,6 +105,9 @@ def estimate_loss_and_gradient(
         >>> value, gradient = nf.estimate_loss_and_gradient(game, profile, tau=0, rng=0)
         >>> gradient.value[0].shape, value.queries == gradient.queries
         ((2,), True)
+
+    References:
+        Gemp, Marris and Piliouras, 2024, as for `loss`.
     """
     game = as_game(game)
     samples, workers = _check_sampling(game, samples, estimator, rng), checks.threads(threads)
@@ -144,6 +147,9 @@ def estimate_gradient(
         >>> gradient = nf.estimate_gradient(game, profile, tau=0, rng=0)
         >>> abs(gradient.value[0] - [1.25, -1.25]) < 4 * gradient.stderr[0]
         array([ True,  True])
+
+    References:
+        Gemp, Marris and Piliouras, 2024, as for `loss`.
     """
     sampling: Any = {"samples": samples, "estimator": estimator, "rng": rng, "executor": executor}
     return estimate_loss_and_gradient(
@@ -174,6 +180,9 @@ def loss_from_samples(
         >>> first, second = [[[3, 0], [0, 2]]], [[[3, 0], [3, 0]]]
         >>> nf.loss_from_samples(first, second, [[0.5, 0.5]], tau=0).value
         0.75
+
+    References:
+        Gemp, Marris and Piliouras, 2024, as for `loss`.
     """
     shape = [part.shape[-1] if part.ndim else 1 for part in profiles.vectors(profile, "profile")]
     if not shape:

@@ -99,6 +99,9 @@ def loss_and_gradient(
         >>> value, gradient = nf.loss_and_gradient(game, profile, tau=0)
         >>> value, gradient[0]
         (0.25, array([ 1.25, -1.25]))
+
+    References:
+        Gemp, Marris and Piliouras, 2024, as for `loss`.
     """
     game = as_game(game)
     kernel = game._exact("the loss's gradient", instead="estimate_gradient")
@@ -123,6 +126,9 @@ def loss_gradient(
         >>> game, profile = nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]]
         >>> nf.loss_gradient(game, profile, tau=0)[0]
         array([ 1.25, -1.25])
+
+    References:
+        Gemp, Marris and Piliouras, 2024, as for `loss`.
     """
     return loss_and_gradient(
         game, profile, tau=tau, eta=eta, tangent=tangent, logits=logits, threads=threads
@@ -147,6 +153,9 @@ def loss_hessian(
         >>> game, profile = nf.DenseGame.zero_sum([[3, 0], [0, 2]]), [[0.5, 0.5], [0.5, 0.5]]
         >>> nf.loss_hessian(game, profile, tau=0)[0, :2].round(3)
         array([ 6.25, -6.25])
+
+    References:
+        Gemp, Marris and Piliouras, 2024, as for `loss`.
     """
     game = as_game(game)
     kernel = game._exact("loss_hessian", instead="estimate_gradient")

@@ -79,6 +79,9 @@ def solve_many(
         >>> solved = nf.solve_many(np.random.default_rng(0).random((100, 2, 3, 4)))
         >>> solved.profile[1].shape, bool(solved.converged.all())
         ((100, 4), True)
+
+    References:
+        Those of `solve`, and with `tau` those of `qre`.
     """
     budget, workers = Budget(max_time), checks.threads(threads)
     stack = checks.real_array(payoffs, "payoffs")
