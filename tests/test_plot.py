@@ -27,6 +27,19 @@ def test_a_profile_has_its_labels(ax):
     assert_allclose([bar.get_width() for bar in ax.patches], np.concatenate(solution.profile))
 
 
+def test_numbers_lie_along_the_axis(ax):
+    game = nf.DenseGame.from_function(lambda i, a: 0, actions=[[10, 0.5, 3]] * 2)
+    nf.plot.profile([[0.5, 0.3, 0.2], [1, 0, 0]], game, ax=ax)
+    assert_allclose(ax.lines[0].get_xydata(), [[0.5, 0.3], [3, 0.2], [10, 0.5]])
+
+
+def test_many_types_have_a_row_of_dots_each(ax):
+    grids = {"types": [range(0, 100, 10)], "actions": [range(0, 50, 5)]}
+    game = nf.BayesianGame.from_function(lambda i, t, a: -abs(2 * a[0] - t[0]), **grids)
+    (dots,) = nf.plot.profile(nf.solve(game), ax=ax).collections
+    assert dots.get_offsets()[dots.get_sizes() > 0].tolist() == [[5 * k, k] for k in range(10)]
+
+
 def test_many_actions_and_awkward_labels(ax):
     game = nf.DenseGame(np.zeros((1, 100)), action_labels=[[rf"$\bad{i}$" for i in range(100)]])
     nf.plot.profile([np.arange(100) / 4950], game, ax=ax)

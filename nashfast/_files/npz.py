@@ -44,7 +44,9 @@ def read(stream: IO[bytes], options: Options) -> Content:
 
         def load(name: str) -> NDArray[Any]:
             if name not in unread:
-                raise ValueError(f"the array {quote(name)} is missing")
+                raise ValueError(
+                    f"the array {quote(name)} is missing; write or copy the archive again"
+                )
             member = unread.pop(name)
             with archive.open(member) as part:
                 return read_array(part, member.file_size)
@@ -103,7 +105,9 @@ def _restore(manifest: Any, load: Callable[[str], NDArray[Any]]) -> Content:
         if isinstance(obj, Solution):
             _check_solution(obj)
     except (TypeError, LookupError, AttributeError, OverflowError, RecursionError) as error:
-        raise ValueError(f"the archive's manifest is damaged: {quote(error)}") from None
+        raise ValueError(
+            f"the archive's manifest is damaged: {quote(error)}; write or copy it again"
+        ) from None
     if not isinstance(obj, Content):
         raise ValueError("the archive holds no game, Observations or Solution")
     return obj
@@ -131,7 +135,7 @@ def _check_version(version: object, newest: int) -> None:
     if checks.count(version, "version") > newest:
         raise ValueError(
             f"a newer nashfast wrote this, in version {version} of the format; "
-            f"this one reads up to version {newest}"
+            f"this one reads up to version {newest}: upgrade nashfast"
         )
 
 

@@ -18,9 +18,11 @@ _ARRAYS = ("lower", "upper", "pulls", "alive")
 class Cells(Picklable):
     """Boxes that tile the unit cube, in which a role with m actions has m - 1 axes.
 
-    lower, upper: the corners, each (cells, dimensions).
-    pulls: the pulls spent on each cell, with its share of those on the cells it was cut from.
-    alive: whether it may still hold an equilibrium.
+    Attributes:
+        lower: the lowest corners, `(cells, dimensions)`.
+        upper: the highest corners.
+        pulls: the pulls spent on each cell, with its share of those on the cells it was cut from.
+        alive: whether each may still hold an equilibrium.
     """
 
     lower: Floats
@@ -30,9 +32,17 @@ class Cells(Picklable):
     _cube: Cube | None = field(default=None, kw_only=True)
 
     def profile_at(self, points: ArrayLike) -> Profile:
-        """The profile at a point of the cube, or a batch of them for (batch, dimensions) points."""
+        """The profile at a point of the cube, or a batch of them for (batch, dimensions) points.
+
+        Example:
+            >>> solution = nf.solve(nf.games.matching_pennies(), nf.BLiN(pulls=1000), tol=1, rng=0)
+            >>> solution.cells.profile_at([0.5, 0.5])[0].round(3)
+            array([0.5, 0.5])
+        """
         if self._cube is None:
-            raise ValueError("these cells did not come from a search, and have no map to profiles")
+            raise ValueError(
+                "these cells have no map to profiles: use those of a solution by BLiN or StoSOO"
+            )
         z = checks.real_array(points, "points").astype(np.float64)
         dimensions = self.lower.shape[1]
         if z.ndim not in (1, 2) or z.shape[-1] != dimensions:

@@ -18,10 +18,16 @@ _MOST_ROWS = 16
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CorrelatedEquilibrium(Labelled, Displayed, Picklable):
-    """A distribution over joint actions, with an axis for each player, and how good it is.
+    """A distribution over joint actions, and how good it is.
 
-    `gap` is the best deviation's gain, recomputed from `joint`, in payoff units. `payoffs` has
-    each player's expected payoff.
+    Attributes:
+        joint: the probabilities, of shape `(m_1, ..., m_n)`.
+        payoffs: `(players,)` expected payoffs.
+        gap: the best deviation's gain, recomputed from `joint`, in payoff units.
+        status: why the solver returned.
+        coarse: whether a player must choose to deviate before being told an action.
+        iterations: the solver's steps.
+        seconds: how long it took.
     """
 
     joint: Floats

@@ -17,10 +17,18 @@ _MOST_ROWS = 30
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ratings(Displayed, Picklable):
-    """Each agent's rating, and its probability in the equilibrium, in the table's order.
+    """Each agent's rating. Every array is `(agents,)`, in the table's order.
 
-    `lower` and `upper` are the bootstrap's bounds on each rating, at `confidence`, or None.
-    `meaning` says in words what the numbers are.
+    Attributes:
+        labels: the agents' names.
+        ratings: higher is better.
+        weights: each agent's probability in the equilibrium.
+        lower: the bootstrap's lower bound on each rating, or None.
+        upper: its upper bound, or None.
+        confidence: of those bounds.
+        method: the one that `rate` was given.
+        meaning: what the numbers are, in words.
+        status: why the solver returned.
     """
 
     labels: tuple[str, ...]

@@ -38,11 +38,20 @@ class Status(str, Enum):
 class Solution(Labelled, Displayed, Picklable):
     """A profile, and how good it is.
 
-    `exploitability` is recomputed from `profile`, apart from the solver, in payoff units. On a
-    simulator it is an estimate, and `upper_bound` holds with 95% confidence: by a normal
-    approximation unless `rigorous`. `payoffs` has the expected payoff of a player of each role.
-    `tau` is the temperature that it was solved at, and 0 for a Nash equilibrium.
-    `forked` says that the logit branch met another on the way here, so that it could end elsewhere.
+    Attributes:
+        profile: an `(m_k,)` probability vector for each role.
+        payoffs: `(roles,)`, the expected payoff of a player of each role.
+        exploitability: the largest gain of any one player, in payoff units. It is recomputed from
+            `profile`, apart from the solver. On a simulator it is an estimate.
+        upper_bound: the same where that is exact, and otherwise a bound at 95% confidence.
+        status: why the solver returned.
+        iterations: the solver's steps.
+        queries: the payoffs that it read or asked for.
+        seconds: how long it took.
+        rigorous: false if `upper_bound` rests on a normal approximation.
+        cells: a bandit's `Cells`, or None.
+        tau: the temperature that it was solved at, and 0 for a Nash equilibrium.
+        forked: whether the logit branch met another on the way, so that it could end elsewhere.
     """
 
     profile: Profile
@@ -85,7 +94,14 @@ class Solution(Labelled, Displayed, Picklable):
             return self._log_profile or tuple(map(np.log, self.profile))
 
     def to_dataframe(self) -> Any:
-        """A pandas DataFrame with a row for each action: its player, label and probability."""
+        """A pandas DataFrame with a row for each action: its player, itself and its probability.
+
+        An action is its number if it has one, and otherwise its label.
+
+        Example:
+            >>> nf.solve(nf.games.prisoners_dilemma()).to_dataframe().iloc[1].to_dict()
+            {'player': 'Row', 'action': 'Defect', 'probability': 1.0}
+        """
         roles = zip(self.player_labels, self._named().entries(), self.profile, strict=True)
         rows = [(who, *entry) for who, names, x in roles for entry in zip(names, x, strict=True)]
         return exports.dataframe(["player", "action", "probability"], [*zip(*rows, strict=True)])

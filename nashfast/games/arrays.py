@@ -155,4 +155,7 @@ def _check_shape(shape: tuple[int, ...]) -> None:
             f"player, got shape {shape}{hint}"
         )
     if 0 in shape:
-        raise ValueError(f"payoffs: player {shape.index(0) - 1} has no actions in shape {shape}")
+        raise ValueError(
+            f"payoffs: player {shape.index(0) - 1} has no actions in shape {shape}; "
+            "each needs at least one"
+        )

@@ -29,7 +29,12 @@ _SHORT.maxtuple = 20
 
 
 class Game(Labelled, Displayed, Picklable, ABC):
-    """A normal-form game of any kind, for type annotations and `isinstance`. It is immutable."""
+    """A normal-form game of any kind, for type annotations and `isinstance`. It is immutable.
+
+    A role is a group of interchangeable players. A profile has one `(m_k,)` probability vector for
+    each role, and a joint action has one action for each player. `print(game)` shows a small game
+    as a textbook does, and a large one as a summary.
+    """
 
     # Files and other libraries' objects are read by a later layer, which hands in its as_game.
     _as_game: ClassVar[Callable[[Any], "Game"]]
@@ -61,9 +66,13 @@ class Game(Labelled, Displayed, Picklable, ABC):
         return (min(lows), max(highs)) if math.isfinite(max(highs) - min(lows)) else None
 
     def payoffs(self, actions: ArrayLike, *, rng: Rng = None, threads: int | None = None) -> Floats:
-        """Everyone's payoffs, (batch, players), for joint actions of that shape.
+        """Everyone's payoffs, `(batch, players)`, for joint actions of that shape.
 
         `rng` matters only to a noisy simulator.
+
+        Example:
+            >>> nf.games.chicken().payoffs([[0, 1]])
+            array([[-1.,  1.]])
         """
         joints = checks.real_array(actions, "actions")
         players = sum(self.counts)
@@ -75,35 +84,69 @@ class Game(Labelled, Displayed, Picklable, ABC):
         return self._kernel.payoffs(joints, key, checks.threads(threads))
 
     def deviation_payoffs(self, profile: ProfileLike, *, threads: int | None = None) -> Profile:
-        """For each role, the expected payoff of each action while the others follow the profile."""
+        """Each role's `(m_k,)` expected payoffs by action, while the others follow the profile.
+
+        Example:
+            >>> nf.games.chicken().deviation_payoffs([[0.5, 0.5], [1, 0]])
+            (array([0., 1.]), array([-0.5, -1. ]))
+        """
         kernel = self._exact("deviation_payoffs", instead="certify or estimate_loss")
         x = profiles.flatten(self.shape, profile)
         return profiles.split(self.shape, kernel.deviation_payoffs(x, checks.threads(threads)))
 
     def jacobian(self, profile: ProfileLike, *, threads: int | None = None) -> Floats:
-        """The polymatrix approximation: block (k, l) is ∂g_k/∂x_l, for deviation payoffs g."""
+        """The polymatrix approximation: block (k, l) is ∂g_k/∂x_l, for deviation payoffs g.
+
+        Returns:
+            A `(sum(shape), sum(shape))` matrix.
+
+        Example:
+            >>> nf.games.chicken().jacobian([[1, 0], [1, 0]])[:2, 2:]
+            array([[ 0., -1.],
+                   [ 1., -3.]])
+        """
         kernel = self._exact("jacobian", instead="estimate_gradient")
         return kernel.jacobian(profiles.flatten(self.shape, profile), checks.threads(threads))
 
     def expand(self, profile: ProfileLike) -> Profile:
-        """One probability vector for each player, from one for each role."""
+        """One probability vector for each player, from one for each role.
+
+        Example:
+            >>> len(nf.games.seven_player().expand([[0.5, 0.5]]))
+            7
+        """
         roles = profiles.split(self.shape, profiles.flatten(self.shape, profile))
         return tuple(x.copy() for x, n in zip(roles, self.counts, strict=True) for _ in range(n))
 
     def normalized(self: G) -> G:
-        """The game with all payoffs moved onto [0, 1] by one affine map. A constant becomes 0."""
+        """The game with all payoffs moved onto [0, 1] by one affine map. A constant becomes 0.
+
+        Example:
+            >>> nf.games.chicken().normalized().bounds
+            (0.0, 1.0)
+        """
         if self.bounds is None:
-            raise ValueError("normalized() needs the game's bounds, and none were given")
+            raise ValueError("normalized() needs the game's bounds: pass bounds= to SimulatorGame")
         low, high = self.bounds
         return self._rescaled(low, high - low or 1.0)
 
     def to_dense(self) -> "DenseGame":
-        """The same game as a table, with each player in a role of their own."""
+        """The same game as a table, with each player in a role of their own.
+
+        Example:
+            >>> nf.games.blotto(3, 1, 2).to_dense()
+            DenseGame(shape=(2, 2, 2))
+        """
         kernel = _core.DenseGame.of(self._exact("to_dense()", instead="tabulate()"))
         return DenseGame._of(kernel, **self._labels.expanded(self.counts))
 
     def to_array(self) -> Floats:
-        """A new float64 array of the payoffs, of shape (players, m_1, ..., m_n)."""
+        """A new float64 array of the payoffs, of shape (players, m_1, ..., m_n).
+
+        Example:
+            >>> nf.games.blotto(3, 1, 2).to_array().shape
+            (3, 2, 2, 2)
+        """
         return self.to_dense().to_array()
 
     def __repr__(self) -> str:
@@ -172,6 +215,10 @@ class DenseGame(Game):
 
     Any real dtype and memory order will do. The game keeps one copy of its own, which stays
     float32 or a small integer type if the payoffs came as one.
+
+    Example:
+        >>> nf.DenseGame([[[3, 0], [0, 2]], [[2, 0], [0, 3]]]).payoffs([[0, 0]])
+        array([[3., 2.]])
     """
 
     _kernel: _core.DenseGame
@@ -234,7 +281,12 @@ class DenseGame(Game):
         player_labels: Iterable[object] | None = None,
         action_labels: Iterable[Iterable[object]] | None = None,
     ) -> "DenseGame":
-        """As in a textbook, with the player last: [[(3, 3), (0, 5)], [(5, 0), (1, 1)]]."""
+        """As in a textbook, from an array of shape `(m_1, ..., m_n, players)`.
+
+        Example:
+            >>> nf.DenseGame.from_cells([[(3, 3), (0, 5)], [(5, 0), (1, 1)]]).payoffs([[0, 1]])
+            array([[0., 5.]])
+        """
         return cls(arrays.of_cells(cells), player_labels=player_labels, action_labels=action_labels)
 
     @classmethod
@@ -245,7 +297,12 @@ class DenseGame(Game):
         player_labels: Iterable[object] | None = None,
         action_labels: Iterable[Iterable[object]] | None = None,
     ) -> "DenseGame":
-        """The two-player game in which the column player pays the row player `A`."""
+        """The game in which the column player pays the row player `A`, of shape `(m_1, m_2)`.
+
+        Example:
+            >>> nf.solve(nf.DenseGame.zero_sum([[3, -1], [-1, 1]])).payoffs.round(3)
+            array([ 0.333, -0.333])
+        """
         gains = checks.real_array(A, "A")
         if gains.ndim != 2 or not gains.size:
             raise ValueError(f"A: expected shape (rows, columns), got {gains.shape}")

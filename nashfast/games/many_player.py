@@ -11,7 +11,12 @@ _BYTES_PER_LABEL = 200
 
 
 def seven_player() -> SymmetricGame:
-    """The paper's game for BLiN: seven players, two actions and five symmetric equilibria."""
+    """The paper's game for BLiN: seven players, two actions and five symmetric equilibria.
+
+    Example:
+        >>> nf.games.seven_player()
+        SymmetricGame(shape=(2,), counts=(7,))
+    """
     # By how many of the six others take action 1.
     first = [0.09906873, 0, 0.23116037, 0, 0.62743528, 0, 0.19813746]
     second = [0, 0.33022909, 0, 0.03302291, 0, 0.62743528, 0]
@@ -23,6 +28,10 @@ def blotto(players: int, coins: int, fields: int, *, threads: int | None = None)
 
     A field goes to its sole highest bidder. Those with the most fields share +1, the others share
     -1, and if all tie, all get 0.
+
+    Example:
+        >>> nf.games.blotto(4, 2, 2).action_labels
+        (('0-2', '1-1', '2-0'),)
     """
     players = checks.count(players, "players")
     coins, fields = checks.count(coins, "coins", least=0), checks.count(fields, "fields")

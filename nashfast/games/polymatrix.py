@@ -20,6 +20,11 @@ class PolymatrixGame(Game):
     """A game in which `matrices[k, l]`, of shape (m_k, m_l), is k's payoff against l. They add up.
 
     An edge may go one way only. `shape` is needed only if some player is on no edge.
+
+    Example:
+        >>> ring = nf.PolymatrixGame({(k, (k + 1) % 3): np.eye(2) for k in range(3)})
+        >>> ring.payoffs([[0, 0, 1]])
+        array([[1., 0., 0.]])
     """
 
     _kernel: _core.PolymatrixGame
@@ -106,7 +111,10 @@ def _checked(matrices: Mapping[tuple[int, int], ArrayLike]) -> _Matrices:
         name = f"matrices[{key[0]}, {key[1]}]"
         k, other = (checks.count(player, f"a player of {name}", least=0) for player in key)
         if k == other:
-            raise ValueError(f"{name}: a player cannot play against themselves")
+            raise ValueError(
+                f"{name}: a player cannot play against themselves; add "
+                "their own action's payoff to each column of one of their other matrices"
+            )
         array = arrays[k, other] = checks.real_array(matrix, name)
         if array.ndim != 2 or not array.size:
             raise ValueError(f"{name}: expected shape (m_{k}, m_{other}), got {array.shape}")
@@ -118,7 +126,10 @@ def _shape(arrays: _Matrices, given: tuple[int, ...] | None) -> tuple[int, ...]:
     for edge, array in arrays.items():
         for player, m in zip(edge, array.shape, strict=True):
             if given and player >= len(given):
-                raise ValueError(f"matrices{list(edge)}: shape has only {len(given)} players")
+                raise ValueError(
+                    f"matrices{list(edge)}: shape has only {len(given)} players; "
+                    "lengthen it, or number the players from 0"
+                )
             if actions.setdefault(player, m) != m:
                 first = next(other for other in arrays if player in other)
                 raise ValueError(

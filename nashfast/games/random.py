@@ -16,6 +16,13 @@ def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) 
     """Normal payoffs with correlation `rho` between any two players, rescaled to [0, 1].
 
     `rho` runs from -1/(players - 1), a constant-sum game, to 1, a common-interest game.
+
+    Example:
+        >>> nf.games.covariant(3, 4, rho=-0.2, rng=0)
+        DenseGame(shape=(4, 4, 4))
+
+    References:
+        Rinott and Scarsini, "On the Number of Pure Strategy Nash Equilibria in Random Games", 2000.
     """
     players, actions = checks.count(players, "players"), checks.count(actions, "actions")
     if not isinstance(rho, Real):
@@ -25,7 +32,8 @@ def covariant(players: int, actions: int, *, rho: float = 0.0, rng: Rng = None) 
         raise ValueError(f"rho: expected {lowest:.6g} to 1 for {players} players, got {rho}")
     if players > MOST_PLAYERS:
         raise ValueError(
-            f"players: a dense table of {players} is too large; the most is {MOST_PLAYERS}"
+            f"players: a dense table of {players} is too large; the most is {MOST_PLAYERS}. "
+            "For more, use a SymmetricGame or a PolymatrixGame"
         )
     digits = players * math.log10(actions)
     _core.require_memory(

@@ -18,6 +18,11 @@ class SparseGame(Game):
 
     `joint_actions` and `payoffs` are both (entries, players). `default` is a number, or one for
     each player. Time and memory grow with the entries, however many joint actions there are.
+
+    Example:
+        >>> meeting = nf.SparseGame([2] * 3, [[0, 0, 0], [1, 1, 1]], [[1, 1, 1], [2, 2, 2]])
+        >>> meeting.payoffs([[1, 1, 1], [1, 1, 0]])[:, 0]
+        array([2., 0.])
     """
 
     _kernel: _core.SparseGame

@@ -42,6 +42,13 @@ class SymmetricGame(Game):
 
         `others` is (batch, sum(shape)): how many of the *other* players take each action. The
         result is (batch, shape[role]): the payoff of each of the role's actions against them.
+
+        Example:
+            >>> def commute(role, others):
+            ...     return -np.array([1, 2]) * (others + 1)
+            >>> roads = nf.SymmetricGame.from_function(commute, counts=[11], shape=[2])
+            >>> nf.solve(roads).profile[0].round(3)
+            array([0.7, 0.3])
         """
         if not callable(payoff):
             raise TypeError(f"payoff: expected a function, got {type(payoff).__name__}")
@@ -77,6 +84,10 @@ class SymmetricGame(Game):
         Players are interchangeable if swapping them changes no payoff by more than rounding.
         Roles come in the order of their first players. Where that reorders the players, or they
         have labels, a role's label lists its members. `game` is anything that `as_game` takes.
+
+        Example:
+            >>> nf.SymmetricGame.from_dense(nf.games.chicken())
+            SymmetricGame(shape=(2,), counts=(2,))
         """
         dense = cls._as_game(game).to_dense()
         payoffs = dense.to_array()

@@ -21,14 +21,18 @@ def cells(
     """The density of a bandit's pulls on the unit cube, and the cells that are still alive.
 
     A cube of one dimension gets bars. A larger one is projected onto two of its `axes`.
+
+    Example:
+        >>> solution = nf.solve(nf.games.matching_pennies(), nf.BLiN(pulls=1000), tol=1, rng=0)
+        >>> ax = nf.plot.cells(solution)
     """
     found = solution.cells if isinstance(solution, Solution) else solution
     if isinstance(solution, Solution) and found is None:
-        raise ValueError("solution: has no cells, which only BLiN and StoSOO leave")
+        raise ValueError("solution: has no cells; solve with BLiN or StoSOO, which leave them")
     _style.expect(found, Cells, "solution", "solve with a bandit")
     dimensions = found.lower.shape[1]
     if dimensions == 0:
-        raise ValueError("solution: no player has a choice, so there is no cube to draw")
+        raise ValueError("solution: no player has a choice, so there is no cube to draw: print it")
     if dimensions == 1:
         return _bars(found, _style.axes(ax))
     pair = [checks.count(axis, "axes", least=0) for axis in np.ravel(axes)]

@@ -23,10 +23,14 @@ def convergence(
 ) -> Axes:
     """The exploitability of the best answer so far, against "iterations", "queries" or "seconds".
 
-    solutions: a Solution, those of several seeds, or a dict from a legend's labels to either.
-        Seeds are drawn as their median, in a band from the least to the most.
-    floor: lower values are drawn at this one. By default only zero is moved, to just below the
-        rest, as the axis is logarithmic.
+    Args:
+        solutions: a Solution, those of several seeds, or a dict from a legend's labels to either.
+            Seeds are drawn as their median, in a band from the least to the most.
+        floor: lower values are drawn at this one. By default only zero is moved, to just below
+            the rest, as the axis is logarithmic.
+
+    Example:
+        >>> ax = nf.plot.convergence({"default": nf.solve(nf.games.chicken())})
     """
     checks.choice(x, "x", ("iterations", "queries", "seconds"))
     groups = solutions if isinstance(solutions, Mapping) else {"": solutions}

@@ -14,6 +14,9 @@ def correlated(equilibrium: CorrelatedEquilibrium, *, ax: Axes | None = None) ->
     """The result of `nashfast.correlated`: a heat map for two players, and bars for more.
 
     Of more than 40 joint actions in play, only the 40 likeliest get a bar, and the axis says so.
+
+    Example:
+        >>> ax = nf.plot.correlated(nf.correlated(nf.games.chicken()))
     """
     _style.expect(equilibrium, CorrelatedEquilibrium, "equilibrium", "correlated")
     return (_heat_map if equilibrium.joint.ndim == 2 else _bars)(equilibrium, ax)

@@ -33,15 +33,22 @@ def landscape(
 ) -> Axes:
     """A heat map or a curve of `analysis.landscape`'s result, or of a game with its `options`.
 
-    equilibria: Solutions or profiles to mark. By default, those of an exact game whose every
-        profile is on the grid. One beyond the grid's logits is marked at its edge.
+    Args:
+        equilibria: Solutions or profiles to mark. By default, those of an exact game whose every
+            profile is on the grid. One beyond the grid's logits is marked at its edge.
+
+    Example:
+        >>> ax = nf.plot.landscape(nf.games.chicken(), tau=0.1, resolution=20)
     """
     if np.isscalar(grid) and not isinstance(grid, str):
         _style.expect(grid, analysis.Landscape, "grid", "analysis.landscape")
     if not isinstance(grid, analysis.Landscape):
         grid = analysis.landscape(as_game(grid), **options)
     elif options:
-        raise TypeError(f"{next(iter(options))}: only a game takes a landscape's options")
+        raise TypeError(
+            f"{next(iter(options))}: only a game takes a landscape's options; pass them to "
+            "analysis.landscape, or pass the game here"
+        )
     marks = _marks(grid, equilibria)
     title = ("sampled " if grid.sampled else "") + _TITLES.get(grid.loss, grid.loss)
     along, names = grid.coordinates, [_axis_name(grid, *axis) for axis in grid.axes]
@@ -70,7 +77,12 @@ def landscape(
 
 
 def critical_points(survey: analysis.CriticalPoints, *, ax: Axes | None = None) -> Axes:
-    """Each point of `analysis.critical_points`: exploitability against √loss, coloured by index."""
+    """Each point of `analysis.critical_points`: exploitability against √loss, coloured by index.
+
+    Example:
+        >>> survey = nf.analysis.critical_points(nf.games.chicken(), tau=0.1, paths=2, rng=0)
+        >>> ax = nf.plot.critical_points(survey)
+    """
     _style.expect(survey, analysis.CriticalPoints, "survey", "analysis.critical_points")
     ax = _style.axes(ax, (5.2, 4.0))
     top = max(0.25, survey.index.max(initial=0))

@@ -19,9 +19,14 @@ _MOST_LINES = 12
 
 
 def profile(solution: Solution | ProfileLike, game: Any = None, *, ax: Axes | None = None) -> Axes:
-    """A bar for each action in play, of a Solution or of a profile with its game's labels.
+    """Each action's probability, of a Solution or of a profile with its game's labels.
 
-    Of more than 40 actions, only the 40 likeliest are shown, and the axis says so.
+    Named actions get a bar each: of more than 40, only the 40 likeliest, and the axis says so.
+    Actions that are numbers lie along the x axis, as a distribution for each role or, with more
+    than seven roles, a row of dots.
+
+    Example:
+        >>> ax = nf.plot.profile(nf.solve(nf.games.rock_paper_scissors()))
     """
     vectors = solution.profile if isinstance(solution, Solution) else solution
     shape = [part.size for part in profiles.vectors(vectors, "solution")]
@@ -70,7 +75,9 @@ def _rows_of_dots(profile: Profile, labels: Labels, ax: Axes | None) -> Axes:
     named = range(0, len(profile), 1 + len(profile) // _MOST_BARS)
     players = labels.players()
     ax.set_yticks(named, [_style.text(players[role]) for role in named], fontsize="small")
-    ax.set(xlabel="action (a dot's area is its probability)", ylim=(len(profile), -1))
+    ax.set(
+        xlabel="action (a dot's area is its probability)", ylabel="role", ylim=(len(profile), -1)
+    )
     return ax
 
 
@@ -99,6 +106,9 @@ def qre_path(path: LogitPath, *, ax: Axes | None = None) -> Axes:
     """Each action's probability along the result of `nashfast.qre_path`, against λ = 1/τ.
 
     The 12 actions that become likeliest are named, and the rest grey.
+
+    Example:
+        >>> ax = nf.plot.qre_path(nf.qre_path(nf.games.prisoners_dilemma()))
     """
     _style.expect(path, LogitPath, "path", "qre_path")
     names = _names(path.player_labels, path.action_labels)

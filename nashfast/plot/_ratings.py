@@ -13,6 +13,9 @@ def ratings(result: Ratings, *, ax: Axes | None = None) -> Axes:
     """The result of `nashfast.rate`, best first, with any intervals, and the weights at the side.
 
     Of more than 50 agents, only the best 50 are shown, and the axis says so.
+
+    Example:
+        >>> ax = nf.plot.ratings(nf.rate([[0.5, 0.7], [0.3, 0.5]]))
     """
     _style.expect(result, Ratings, "result", "rate")
     shown = result._order()[:_MOST_AGENTS]
