@@ -94,7 +94,7 @@ def _gambit(games: list[np.ndarray]) -> tuple[str, list[float]]:
         method, solve = "enummixed, floats", partial(pygambit.nash.enummixed_solve, rational=False)
     times = []
     for payoffs in games:
-        game = pygambit.Game.from_arrays(*payoffs.astype(int))
+        game = getattr(pygambit, "StrategicGame", pygambit.Game).from_arrays(*payoffs.astype(int))
         began = time.perf_counter()
         solve(game)
         times.append(time.perf_counter() - began)

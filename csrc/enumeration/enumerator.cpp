@@ -32,7 +32,18 @@ Enumerator::Enumerator(const ExactGame& game, Stream stream, double seconds)
       model_(game),
       collection_(model_),
       spent_{},
-      pure_search_(model_, stream.child(2)) {}
+      kept_(ActiveSet::everything(shape_)),
+      pure_search_(game, stream.child(2)) {}
+
+void Enumerator::narrow(ActiveSet kept) {
+  if (kept.size() >= (table_ ? table_->kept : kept_).size()) return;
+  kept_ = std::move(kept);
+  proof_.reset();
+  table_.reset();
+  if (doubt_ != Doubt::kContinuum) doubt_ = Doubt::kNone;
+  tabulated_ = skipped_ = false;
+  spent_[kProof] = proof_progress_ = 0;
+}
 
 bool Enumerator::is_worthwhile(Task task) const {
   if (collection_.full() || is_exhaustive()) return false;
@@ -44,8 +55,9 @@ bool Enumerator::is_worthwhile(Task task) const {
     return !proof_->finished() && !(lost && barren);
   }
   if (task == kScan) {
-    if (pure_search_.is_systematic()) return !pure_search_.finished();
-    return pure_search_.is_untried() || spent_[kScan] < 3 * scan_progress_ + 4e7;
+    if (pure_search_.finished()) return false;
+    return pure_search_.is_sure_to_finish() || pure_search_.is_untried() ||
+           spent_[kScan] < 3 * scan_progress_ + 4e7;
   }
   if (task == kSolver) return !solved_;
   // Starts go on for several times as long as their last discovery took.
@@ -81,7 +93,7 @@ bool Enumerator::advance() {
 }
 
 double Enumerator::begin_proof() {
-  if (!table_ && (table_ = ResponseTable::of(game_))) {
+  if (!table_ && (table_ = ResponseTable::of(game_, kept_))) {
     for (const ResponseTable::Role& role : table_->roles) queries_ += role.payoffs.size();
   }
   if (table_ && shape_.roles() == 2 && shape_.players() == 2) {
@@ -161,7 +173,12 @@ void Enumerator::take(const Report& report) {
 
 double Enumerator::scan() {
   const Index before = pure_search_.lookups();
-  if (pure_search_.next() && add(pure_search_.profile())) scan_progress_ = spent_[kScan];
+  if (const PureProfile* pure = pure_search_.next()) {
+    std::vector<double> x(shape_.size());
+    for (int role = 0; role < shape_.roles(); ++role)
+      x[shape_.start(role) + pure->actions()[role]] = 1;
+    if (add(x)) scan_progress_ = spent_[kScan];
+  }
   return static_cast<double>(pure_search_.lookups() - before);
 }
 

@@ -24,6 +24,8 @@ class Enumerator {
   // Adds the equilibrium near x, if any. Returns whether it is new, and not one more of a
   // continuum. A point of a continuum is sure to be kept only if it is `wanted`.
   bool polish(std::vector<double> x, bool wanted);
+  // Tells it that no equilibrium plays any other action. If that is news, the proof begins anew.
+  void narrow(ActiveSet kept);
 
   const ExactGame& game() const { return game_; }
   const std::vector<Equilibrium>& found() const { return collection_.all(); }
@@ -31,6 +33,8 @@ class Enumerator {
   // known.
   std::vector<Index> listed() const;
   Doubt doubt() const;
+  // Whether the proof has ended, and has missed no more than the inside of a continuum.
+  bool is_exhaustive() const { return proof_ && !proving_ && proof_->finished() && !skipped_; }
   double nanoseconds() const { return spent_[kProof] + spent_[kScan] + spent_on_starts(); }
   Index starts() const { return starts_; }
   Index queries() const { return queries_ + model_.queries + pure_search_.lookups(); }
@@ -38,7 +42,6 @@ class Enumerator {
  private:
   enum Task { kProof, kScan, kSolver, kPaths, kNewton, kTasks };
 
-  bool is_exhaustive() const { return proof_ && !proving_ && proof_->finished() && !skipped_; }
   bool is_hopeless() const;
   bool is_worthwhile(Task task) const;
   // Each returns its modelled nanoseconds.
@@ -65,6 +68,7 @@ class Enumerator {
   double spent_[kTasks];
   Index starts_ = 0, queries_ = 0;
 
+  ActiveSet kept_;
   std::optional<ResponseTable> table_;
   std::unique_ptr<Proof> proof_;
   Doubt doubt_ = Doubt::kNone;

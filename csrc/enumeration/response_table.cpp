@@ -6,7 +6,9 @@
 #include <unordered_map>
 
 #include "core/parallel.hpp"
-#include "games/symmetric/configurations.hpp"
+#include "games/sparse/sparse.hpp"
+#include "games/symmetric/symmetric.hpp"
+#include "solvers/structure/dominance.hpp"
 
 namespace nashfast::enumeration {
 namespace {
@@ -16,89 +18,23 @@ constexpr double kLargestDenominator = 1 << 20;
 // How many times its payoffs' rounding an equilibrium is taken to move by, at most.
 constexpr double kCondition = 100;
 
-bool is_small(const Shape& shape) {
+bool is_small(const Shape& shape, const ActiveSet& kept) {
   double payoffs = 0;
   for (int role = 0; role < shape.roles(); ++role) {
-    double own = static_cast<double>(shape.actions(role));
-    for (int other = 0; other < shape.roles(); ++other) {
-      for (Index i = 1; i <= shape.opponents(role, other); ++i) {
-        own *= (shape.actions(other) - 1.0 + i) / i;
-      }
-    }
-    payoffs += own;
+    payoffs += kept.size(role) * count_configurations(shape, kept, role);
     if (payoffs > kMostPayoffs || payoffs * shape.players() > kMostListedActions) return false;
   }
   return true;
 }
 
-std::vector<double> tabulate(const ExactGame& game, const ActiveSet& kept, int role) {
-  const Shape& shape = game.shape();
-  const int players = shape.players(), self = shape.first_player(role);
-  const std::size_t batch_actions = 1 << 14;
-  std::vector<Action> choice(players), joints;
-  std::vector<double> payoffs, table;
-  for (bool more = true; more;) {
-    for (choice[self] = 0; choice[self] < kept.size(role); ++choice[self]) {
-      for (int player = 0; player < players; ++player) {
-        joints.push_back(kept.of(shape.role_of(player))[choice[player]]);
-      }
-    }
-    more = false;
-    for (int other = shape.roles() - 1; other >= 0 && !more; --other) {
-      Action* first = choice.data() + shape.first_player(other) + (other == role);
-      more = next_multiset(first, shape.opponents(role, other), kept.size(other));
-    }
-    if (more && joints.size() < batch_actions) continue;
-    poll_interrupt();
-    payoffs.resize(joints.size());
-    game.payoffs(joints.data(), joints.size() / players, Stream{}, payoffs.data());
-    for (std::size_t i = self; i < payoffs.size(); i += players) table.push_back(payoffs[i]);
-    joints.clear();
-  }
-  return table;
-}
-
-// With three players or more, a linear game's payoff is a sum, which rounds unless its terms are
-// whole.
-std::vector<double> summation_errors(const ExactGame& game) {
-  const Shape& shape = game.shape();
-  std::vector<double> errors(shape.roles()), g(shape.size());
-  if (!game.linear() || shape.players() <= 2) return errors;
-  Blocks h;
-  game.contract(shape.uniform().data(), ActiveSet::everything(shape), g.data(), h);
-  for (int role = 0; role < shape.roles(); ++role) {
-    const Index m = shape.actions(role);
-    double size = 0;
-    bool whole = true;
-    for (Index b = h.first[role]; b < h.first[role + 1]; ++b) {
-      double largest = 0;
-      for (Index i = 0; i < m * shape.actions(h.list[b].other); ++i) {
-        const double term = h.values[h.list[b].start + i / m * padded(m) + i % m];
-        largest = std::max(largest, std::abs(term));
-        whole &= term == std::round(term);
-      }
-      size += largest;
-    }
-    if (!whole || size > 0x1p50) errors[role] = shape.players() * DBL_EPSILON * size;
-  }
-  return errors;
-}
-
 // Returns whether it removed any.
 bool remove_dominated(const ResponseTable::Role& table, int role, ActiveSet& kept) {
-  const Index m = kept.size(role), size = table.payoffs.size();
-  const auto dominates = [&](Index b, Index a) {
-    for (Index row = 0; row < size; row += m) {
-      if (!(table.payoffs[row + b] - table.payoffs[row + a] > 2 * table.error)) return false;
-    }
-    return true;
-  };
+  const Index m = kept.size(role);
+  const std::vector<Index> rivals = find_rivals(table.payoffs.data(), table.payoffs.size() / m, m,
+                                                Dominance::kStrict, {0, 2 * table.error});
   std::vector<Action> left;
   for (Index a = 0; a < m; ++a) {
-    if (a % 16 == 15) poll_interrupt();
-    Index b = 0;
-    while (b < m && !dominates(b, a)) ++b;
-    if (b == m) left.push_back(kept.of(role)[a]);
+    if (rivals[a] < 0) left.push_back(kept.of(role)[a]);
   }
   const Index removed = m - left.size();
   const auto first = kept.actions.begin() + kept.starts[role];
@@ -191,20 +127,93 @@ bool normalize(ResponseTable::Role& table) {
 
 }  // namespace
 
+double count_configurations(const Shape& shape, const ActiveSet& kept, int role) {
+  double count = 1;
+  for (int other = 0; other < shape.roles(); ++other) {
+    count *= std::round(count_multisets(kept.size(other), shape.opponents(role, other)));
+  }
+  return count;
+}
+
+void tabulate(const ExactGame& game, const ActiveSet& kept, int role,
+              const std::vector<Action>& actions, double* out) {
+  const Shape& shape = game.shape();
+  const int players = shape.players();
+  const Index batch = 1 + (1 << 12) / (shape.size() + players);
+  Scratch scratch;
+  double* space = scratch.take(batch * shape.size());
+  const double** rows = scratch.take<const double*>(batch * shape.roles());
+  Action *joints = scratch.take<Action>(batch * players), *choice = scratch.zeros<Action>(players);
+  for (bool more = true; more; poll_interrupt()) {
+    Index count = 0;
+    for (; more && count < batch; ++count) {
+      for (int player = 0; player < players; ++player) {
+        joints[count * players + player] = kept.of(shape.role_of(player))[choice[player]];
+      }
+      more = false;
+      for (int other = shape.roles() - 1; other >= 0 && !more; --other) {
+        Action* first = choice + shape.first_player(other) + (other == role);
+        more = next_multiset(first, shape.opponents(role, other), kept.size(other));
+      }
+    }
+    game.rows(joints, count, Stream{}, rows, space);
+    for (Index i = 0; i < count; ++i) {
+      for (const Action a : actions) *out++ = rows[role * count + i][a];
+    }
+  }
+}
+
+// A linear game's sums are exact if their terms are whole.
+std::vector<double> summation_errors(const ExactGame& game) {
+  const Shape& shape = game.shape();
+  std::vector<double> errors(shape.roles());
+  if (shape.players() <= 2 || game.table() || dynamic_cast<const SymmetricGame*>(&game) ||
+      dynamic_cast<const SparseGame*>(&game)) {
+    return errors;
+  }
+  if (!game.linear()) {
+    for (int role = 0; role < shape.roles(); ++role) {
+      const auto [low, high, offset] = game.range(role);
+      errors[role] = shape.players() * DBL_EPSILON * std::max(high - offset, offset - low);
+    }
+    return errors;
+  }
+  Blocks h;
+  std::vector<double> g(shape.size());
+  game.contract(shape.uniform().data(), ActiveSet::everything(shape), g.data(), h);
+  for (int role = 0; role < shape.roles(); ++role) {
+    const Index m = shape.actions(role), terms = h.first[role + 1] - h.first[role];
+    double size = 0;
+    bool whole = true;
+    for (Index b = h.first[role]; b < h.first[role + 1]; ++b) {
+      double largest = 0;
+      for (Index i = 0; i < m * shape.actions(h.list[b].other); ++i) {
+        const double term = h.values[h.list[b].start + i / m * padded(m) + i % m];
+        largest = std::max(largest, std::abs(term));
+        whole &= term == std::round(term);
+      }
+      size += largest;
+    }
+    if (!whole || size > 0x1p50) errors[role] = (terms + 1) * DBL_EPSILON * size;
+  }
+  return errors;
+}
+
 double ResponseTable::blur() const {
   double largest = 0;
   for (const Role& role : roles) largest = std::max(largest, role.blur);
   return largest;
 }
 
-std::optional<ResponseTable> ResponseTable::of(const ExactGame& game) {
+std::optional<ResponseTable> ResponseTable::of(const ExactGame& game, ActiveSet kept) {
   const Shape& shape = game.shape();
-  if (!is_small(shape)) return std::nullopt;
-  ActiveSet kept = ActiveSet::everything(shape);
+  if (!is_small(shape, kept)) return std::nullopt;
   std::vector<Role> roles(shape.roles());
   const std::vector<double> errors = summation_errors(game);
   for (int role = 0, settled = 0; settled < shape.roles(); role = (role + 1) % shape.roles()) {
-    roles[role] = {tabulate(game, kept, role), errors[role]};
+    const auto rows = static_cast<Index>(count_configurations(shape, kept, role));
+    roles[role] = {std::vector<double>(rows * kept.size(role)), errors[role]};
+    tabulate(game, kept, role, {kept.of(role), kept.of(role + 1)}, roles[role].payoffs.data());
     settled = remove_dominated(roles[role], role, kept) ? 0 : settled + 1;
   }
   std::vector<Index> actions, counts;

@@ -36,7 +36,18 @@ struct ResponseTable {
 
   double blur() const;  // the roles' largest
   // Empty if the table would be large, or if its payoffs span hundreds of orders of magnitude.
-  static std::optional<ResponseTable> of(const ExactGame& game);
+  // No equilibrium may play an action that is not `kept`.
+  static std::optional<ResponseTable> of(const ExactGame& game, ActiveSet kept);
 };
+
+// The number of configurations of the kept actions that a player of the role can face.
+double count_configurations(const Shape& shape, const ActiveSet& kept, int role);
+
+// Writes the (configurations, actions) payoffs of these actions of the role, without their offset.
+void tabulate(const ExactGame& game, const ActiveSet& kept, int role,
+              const std::vector<Action>& actions, double* out);
+
+// How far each role's payoffs may be off, in a game that does not store them but adds them up.
+std::vector<double> summation_errors(const ExactGame& game);
 
 }  // namespace nashfast::enumeration

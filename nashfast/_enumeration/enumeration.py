@@ -4,13 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
 
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.display import Blocks, Displayed
 from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
-from .._base.types import Floats, Rng
+from .._base.types import Rng
 from .._methods import methods
 from .._results.solution import Solution
 from .._run.run import Method
 from ..games.labels import Labels
+from .pure import pure_equilibria
 from .runs import polished_runs
 from .search import Effort, Search
 
@@ -19,19 +24,28 @@ _NO_PROOF = "only method=None tries to prove that there are no others"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Equilibria(Picklable, Sequence[Solution]):
-    """Distinct equilibria, those with smaller supports first.
+class Equilibria(Picklable, Displayed, Sequence[Solution]):
+    """A sequence of distinct equilibria, as Solutions, those with smaller supports first.
 
-    complete: whether it is proved that the game has no others.
+    Attributes:
+        complete: whether it is proved that the game has no others, or with `pure=True` no other
+            pure ones.
     """
 
     _shape: tuple[int, ...]
     _labels: Labels
-    _arrays: tuple[Floats, ...]
+    _arrays: tuple[
+        NDArray[Any], ...
+    ]  # flat profiles, or actions if pure; payoffs; exploitabilities
     _effort: Effort
     complete: bool
+    _pure: bool = False
+    # Whether it has every corner of every continuum of a game of two players, and all else.
+    _has_corners: bool = False
     # They are made on demand, since a hundred thousand would take a second.
     _solutions: dict[int, Solution] = field(default_factory=dict)
+
+    _pickle_version = 2
 
     def __len__(self) -> int:
         return len(self._arrays[0])
@@ -47,19 +61,25 @@ class Equilibria(Picklable, Sequence[Solution]):
             raise IndexError(f"index {index} is out of range for {len(self)} equilibria")
         place = range(len(self))[index]
         if place not in self._solutions:
-            row = (array[place] for array in self._arrays)
-            self._solutions[place] = self._effort.solution(self._shape, self._labels, *row)
+            x, *rest = (array[place] for array in self._arrays)
+            if self._pure:
+                x = np.concatenate(
+                    [np.eye(1, m, a)[0] for m, a in zip(self._shape, x, strict=True)]
+                )
+            self._solutions[place] = self._effort.solution(self._shape, self._labels, x, *rest)
         return self._solutions[place]
 
     def __repr__(self) -> str:
         return f"Equilibria(count={len(self)}, complete={self.complete}, shape={self._shape})"
 
-    def __str__(self) -> str:
-        parts = [f"{_counted(len(self))}, {'complete' if self.complete else 'maybe not all'}"]
-        parts += map(str, self[:_MOST_SHOWN])
+    def _blocks(self) -> Blocks:
+        verdict = "complete" if self.complete else "maybe not all"
+        yield f"{_counted(len(self), self._pure)}, {verdict}"
+        for solution in self[:_MOST_SHOWN]:
+            yield ""
+            yield from solution._blocks()
         if len(self) > _MOST_SHOWN:
-            parts.append(f"({len(self) - _MOST_SHOWN} more)")
-        return "\n\n".join(parts)
+            yield from ("", f"({len(self) - _MOST_SHOWN} more)")
 
     def _pickle_state(self) -> dict[str, Any]:
         return {
@@ -68,20 +88,22 @@ class Equilibria(Picklable, Sequence[Solution]):
             "arrays": self._arrays,
             "effort": tuple(self._effort),
             "complete": self.complete,
+            "pure": self._pure,
+            "has_corners": self._has_corners,
         }
 
     @classmethod
     def _from_pickle(cls, version: int, state: dict[str, Any]) -> "Equilibria":
         labels = Labels(state["shape"], **state["labels"])
-        return cls(
-            state["shape"], labels, state["arrays"], Effort(*state["effort"]), state["complete"]
-        )
+        flags = state["complete"], state.get("pure", False), state.get("has_corners", False)
+        return cls(state["shape"], labels, state["arrays"], Effort(*state["effort"]), *flags)
 
 
 def equilibria(
     game: Any,
     method: Method | str | None = None,
     *,
+    pure: bool = False,
     max_time: float | None = 10.0,
     rng: Rng = 0,
     threads: int | None = None,
@@ -89,35 +111,57 @@ def equilibria(
 ) -> Equilibria:
     """Distinct equilibria of an exact game, the unstable ones too, each to rounding error.
 
-    The result is a sequence of Solutions. Its `complete` is true only if it is proved that there
-    are no others, or with roles no other role-symmetric ones. Otherwise a `ConvergenceWarning`
-    says why not.
+    Args:
+        game: an exact game of any kind. With roles, the list is of the equilibria in which each
+            role's players share a strategy.
+        method: None removes strictly dominated actions, and combines an exhaustive search, a scan
+            for pure equilibria and many starts. BLiN polishes its clusters of surviving cells, and
+            any other method is run from many starts.
+        pure: whether to list the pure equilibria alone, which takes no method.
+        max_time: in seconds. The search returns sooner if it is done, or has stopped finding any.
+        rng: seeds the starts.
+        threads: the most to use.
+        executor: takes a method's runs, and changes no result.
 
-    method: None combines an exhaustive search, a scan for pure equilibria and many starts. BLiN
-        polishes its clusters of surviving cells, and any other method is run from many starts.
-    executor: takes a method's runs, and changes no result. The default search runs on `threads`.
-    max_time: in seconds. The search returns sooner if it is done, or has stopped finding any.
+    Returns:
+        A sequence of Solutions. Its `complete` is true only if it is proved that there are no
+        others. Otherwise a `ConvergenceWarning` says why not.
+
+    Example:
+        >>> found = nf.equilibria(nf.games.chicken())
+        >>> len(found), found.complete, len(nf.equilibria(nf.games.chicken(), pure=True))
+        (3, True, 2)
+
+    References:
+        Audet, Hansen, Jaumard and Savard, "Enumeration of All Extreme Equilibria of Bimatrix
+        Games", 2001. Mourrain and Pavone, "Subdivision Methods for Solving Polynomial Equations",
+        2009.
     """
+    if not isinstance(pure, bool | np.bool_):
+        raise TypeError(f"pure: expected True or False, got {pure!r}")
+    if pure and method is not None:
+        raise ValueError("pure=True has a search of its own: leave out the method")
     search = Search("equilibria", game, max_time, rng, threads)
     game = search.game
     game._sampled(executor)  # checks it
-    chosen = methods.resolve(method, exact=True)
-    if method is None:
-        if executor is not None:
-            notify("executor: unused without a method, as the default search runs on threads=")
-        search.take(iter(search.advance, False))
+    if method is None and executor is not None:
+        notify("executor: unused without a method, as the default search runs on threads=")
+    if pure:
+        arrays, effort, reason = pure_equilibria(game, search.key, search.budget)
     else:
-        search.take(polished_runs(chosen, search, executor))
-    reason = search.doubt if method is None else _NO_PROOF
-    arrays = search.kernel.listed()[:3]
-    found = Equilibria(game.shape, game._labels, arrays, search.effort, not reason)
+        chosen = methods.resolve(method, exact=True)
+        search.take(search.steps() if method is None else polished_runs(chosen, search, executor))
+        reason = search.doubt if method is None else _NO_PROOF
+        arrays, effort = search.kernel.listed()[:3], search.effort
+    flags = not reason, bool(pure), search.kernel.exhaustive
+    found = Equilibria(game.shape, game._labels, arrays, effort, *flags)
     if reason:
         notify(
-            f"found {_counted(len(found))}, but the list may be incomplete: {reason}",
+            f"found {_counted(len(found), pure)}, but the list may be incomplete: {reason}",
             ConvergenceWarning,
         )
     return found
 
 
-def _counted(count: int) -> str:
-    return "1 equilibrium" if count == 1 else f"{count} equilibria"
+def _counted(count: int, pure: bool) -> str:
+    return f"{count}{' pure' if pure else ''} {'equilibrium' if count == 1 else 'equilibria'}"

@@ -1,13 +1,16 @@
 """What `equilibria` and `select` share: one timed search for many equilibria."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.deadline import Deadline, OutOfTime
 from .._base.types import Floats, Rng
+from .._dominance.rounds import Elimination
 from .._interop.objects import as_game
 from .._results.solution import Solution, Status
 from .._run.answers import to_solution
@@ -17,13 +20,18 @@ from .._run.run import Chunk, Steps
 from ..games.labels import Labels
 
 _SECONDS_TO_LIST_ONE = 5e-6
-_DOUBTS = {
+# The kernel removes actions that one other beats, in a small game. The rest of dominance waits for
+# so many modelled nanoseconds, in which most proofs end, and gets this share of the time left.
+_WAIT_FOR_PROOF, _DOMINANCE_SHARE = 5e7, 0.5
+_SECONDS_TO_READ_PAYOFF = 5e-8
+DOUBTS = {
     "none": "",
-    "unfinished": "max_time ended the search",
-    "too_large": "the game is too large for a proof within max_time",
-    "too_many": "there are too many to hold",
-    "undecided": "the game is degenerate or nearly so, and may have a continuum of them",
-    "continuum": "the game has a continuum of them",
+    "unfinished": "max_time ended the search; a longer one may complete it",
+    "too_large": "the game is too large for a proof within max_time; raise it, or try pure=True",
+    "too_many": "there are too many to hold; use select to pick one",
+    "undecided": "the game is degenerate or nearly so, and may have a continuum of them; "
+    "use select to search along one",
+    "continuum": "the game has a continuum of them; use select to search along it",
 }
 
 
@@ -53,14 +61,14 @@ class Search:
         self.game = as_game(game)
         kernel = self.game._exact(name, instead="tabulate() first, or solve")
         self.threads = checks.threads(threads)
-        key = checks.stream_key(rng)
-        self.kernel = _core.Enumerator(kernel, key, self.budget.seconds)
-        self.generator = np.random.default_rng(key)
+        self.key = checks.stream_key(rng)
+        self.kernel = _core.Enumerator(kernel, self.key, self.budget.seconds)
+        self.generator = np.random.default_rng(self.key)
 
     @property
     def doubt(self) -> str:
         """Why the list may be incomplete, unless it is known to be complete."""
-        return _DOUBTS[self.kernel.doubt]
+        return DOUBTS[self.kernel.doubt]
 
     @property
     def effort(self) -> Effort:
@@ -70,10 +78,30 @@ class Search:
         """Takes these steps, until that share of max_time has gone."""
         iterate(Steps(steps), Criterion(), self.budget.share(share))
 
+    def steps(self) -> Iterator[None]:
+        """The default search, a little at a time."""
+        kernel = self.kernel
+        while not (len(kernel) and kernel.nanoseconds > _WAIT_FOR_PROOF) and self.advance():
+            yield
+        if not kernel.exhaustive and self._seconds_left() > 0:
+            yield from self._remove_dominated()
+        while self._seconds_left() > 0 and self.advance():
+            yield
+
+    def _seconds_left(self) -> float:
+        return self.budget.seconds_left() - _SECONDS_TO_LIST_ONE * len(self.kernel)
+
     def advance(self) -> bool:
-        """Searches a little. Once this is false, it must not be called again."""
-        for_listing = _SECONDS_TO_LIST_ONE * len(self.kernel)
-        return self.kernel.advance(self.budget.seconds_left() - for_listing, self.threads)
+        """Whether more is worth trying. After time has cut it short, it cannot go on."""
+        return self.kernel.advance(self._seconds_left(), self.threads)
+
+    def _remove_dominated(self) -> Iterator[None]:
+        seconds = _DOMINANCE_SHARE * self._seconds_left()
+        if seconds > _SECONDS_TO_READ_PAYOFF * self.game._kernel.exact_queries:
+            elimination = Elimination(self.game, False, Deadline(seconds))
+            with suppress(OutOfTime, _core.TooLargeError):
+                yield from elimination
+            self.kernel.narrow(elimination.kept)
 
     def polish(self, start: Floats, wanted: bool = False) -> bool:
         """Whether that led to a new equilibrium, other than one more of a continuum."""

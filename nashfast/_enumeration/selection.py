@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.deadline import Deadline
 from .._base.notices import ConvergenceWarning, notify
 from .._base.types import Floats, ProfileLike, Rng
 from .._results.solution import Solution, Status
@@ -39,11 +40,29 @@ def select(
 ) -> Solution:
     """The best equilibrium found in an exact game. It is the best of all if the game is small.
 
-    prefer: "welfare", the sum of all players' payoffs; "entropy", the sum of their strategies'
-        entropies; a profile to be near, in Euclidean distance; or a function of a Solution, whose
-        value is to be high. That function also gets profiles near a continuum of equilibria, whose
-        `converged` is false.
-    min_welfare: the least welfare to accept. If nothing found has it, a ValueError says so.
+    Args:
+        game: an exact game of any kind.
+        prefer: "welfare", the sum of all players' payoffs, with each type weighted by its
+            probability; "entropy", the sum of their strategies' entropies; a profile to be near in
+            Euclidean distance, as one `(m_k,)` vector for each role; or a function of a Solution,
+            whose value is to be high. That function also gets profiles near a continuum of
+            equilibria, whose `converged` is false.
+        min_welfare: the least welfare to accept. If nothing found has it, a ValueError says so.
+        max_time: in seconds.
+        rng: seeds the starts.
+        threads: the most to use.
+
+    Returns:
+        A Solution.
+
+    Example:
+        >>> stag_hunt = nf.DenseGame([[[4, 0], [3, 3]], [[4, 3], [0, 3]]])
+        >>> nf.select(stag_hunt).payoffs
+        array([4., 4.])
+
+    References:
+        Scholtes, "Convergence Properties of a Regularization Scheme for Mathematical Programs with
+        Complementarity Constraints", 2001, for the search along a continuum.
     """
     search = Search("select", game, max_time, rng, threads)
     ranking = _Ranking(search, prefer, min_welfare)
@@ -53,20 +72,22 @@ def select(
             return ranking.answer()
     if ranking.target is not None:
         search.polish(ranking.target, wanted=True)
-    steps = map(ranking.review, iter(search.advance, False))
+    steps = map(ranking.review, search.steps())
     search.take(steps, _SEARCH_SHARE)
     if not ranking.seen:
         search.take(steps)
     ranking.review()
     in_time = "scipy.optimize" in sys.modules or search.budget.seconds_left() > _IMPORT_SECONDS
     if search.doubt and in_time and sum(search.game.shape) <= LARGEST_SLIDE:
-        settings = ranking.value_on_the_way, ranking.min_welfare, search.budget.seconds_left
-        ranked = sorted(ranking.degenerate, key=lambda entry: entry[0], reverse=True)[:_MOST_SLIDES]
-        search.take(search.polish(slide(search.game, x, *settings), True) for _, x in ranked)
+        settings = (
+            ranking.value_on_the_way,
+            ranking.min_welfare,
+            Deadline(search.budget.seconds_left()),
+        )
+        search.take(search.polish(slide(search.game, x, *settings), True) for x in ranking.starts())
         ranking.review()
     if search.doubt and ranking.by_entropy:
-        ranked = sorted(ranking.degenerate, key=lambda entry: entry[0], reverse=True)[:_MOST_SLIDES]
-        search.take(search.polish(entropy.spread_out(search, x), True) for _, x in ranked)
+        search.take(search.polish(entropy.spread_out(search, x), True) for x in ranking.starts())
         ranking.review()
     return ranking.answer()
 
@@ -79,6 +100,7 @@ class _Ranking:
             )
         self.by_entropy = isinstance(prefer, str) and prefer == "entropy"
         self._search, self._function = search, prefer if callable(prefer) else None
+        self._weights = search.game._welfare_weights()
         self.target = None
         if not (isinstance(prefer, str) or callable(prefer)):
             profile = prefer.profile if isinstance(prefer, Solution) else prefer
@@ -95,21 +117,26 @@ class _Ranking:
         if self.best is not None:
             return self._solution(*self.best[1:])
         if not self.seen:
-            raise ValueError("max_time: no equilibrium was found in that time")
+            raise ValueError("max_time: no equilibrium was found in that time; allow longer")
         doubt = self._search.doubt
         raise ValueError(
             f"min_welfare: no equilibrium found has a welfare of {self.min_welfare:.12g}. The "
             f"highest of the {self.seen} found is {self._most_welfare:.12g}, and the game "
-            + (f"may have others, as {doubt}" if doubt else "has no others")
+            + (f"may have others, as {doubt}" if doubt else "has no others: ask for less")
         )
+
+    def starts(self) -> list[Floats]:
+        """The best of the equilibria that may lie on a continuum."""
+        ranked = sorted(self.degenerate, key=lambda entry: entry[0], reverse=True)
+        return [x for _, x in ranked[:_MOST_SLIDES]]
 
     def review(self, _: object = None) -> None:
         """Ranks the new equilibria, or with a function as many as there is time for."""
         search = self._search
         x, payoffs, gains, regular = search.kernel.found_since(self.seen)
         self.seen += len(x)
-        welfare = payoffs @ search.game.counts
-        qualifies = welfare + 1e-14 * (np.abs(payoffs) @ search.game.counts) >= self.min_welfare
+        welfare = payoffs @ self._weights
+        qualifies = welfare + 1e-14 * (np.abs(payoffs) @ self._weights) >= self.min_welfare
         self._most_welfare = welfare.max(initial=self._most_welfare)
         values = welfare if self.target is None else -np.square(x - self.target).sum(axis=1)
         if self.by_entropy:
@@ -121,10 +148,13 @@ class _Ranking:
             iterate(steps, Criterion(), Budget(seconds))
             if len(own) < len(x) and not search.doubt:
                 missed = f"max_time left {len(x) - len(own)} of the game's equilibria unranked"
-                notify(missed, ConvergenceWarning)
+                notify(f"{missed}; allow longer", ConvergenceWarning)
             if np.isnan(values := np.array(own)).any():
                 where = x[np.isnan(values).argmax()]
-                raise ValueError(f"prefer: the function returned nan at the equilibrium {where}")
+                raise ValueError(
+                    f"prefer: the function returned nan at the equilibrium {where}; "
+                    "return -inf to rank it last"
+                )
         order = np.lexsort((-values, ~qualifies[: len(values)]))
         for i in order[~regular[order]][:_MOST_SLIDES]:
             self.degenerate.append(((qualifies[i], values[i]), x[i].copy()))
@@ -140,7 +170,7 @@ class _Ranking:
             return float(entropy.of_profiles(game, x))
         gain, met, payoffs = _core.judge(game._kernel, x, TO_ROUNDING_ERROR, self._search.threads)
         if self._function is None:
-            return float(payoffs @ game.counts)
+            return float(payoffs @ self._weights)
         return self._call(x, payoffs, gain, Status.CONVERGED if met else Status.STOPPED)
 
     def _call(self, *point: Any) -> float:

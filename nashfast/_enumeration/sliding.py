@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from .._base.deadline import Deadline, OutOfTime
 from .._base.types import Floats
 from ..games.base import Game
 
@@ -19,48 +20,43 @@ _SLACKS = (1e-5, 1e-11)
 _MARGIN = 1e-8
 
 
-class _OutOfTime(Exception):
-    pass
-
-
 def slide(
     game: Game,
     x: Floats,
     value: Callable[[Floats], float],
     min_welfare: float,
-    seconds_left: Callable[[], float],
+    deadline: Deadline,
 ) -> Floats:
     """A flat profile from which polishing reaches that point. `x` is a flat equilibrium."""
     from scipy.optimize import approx_fprime, minimize
 
     roles = np.repeat(np.eye(len(game.shape)), game.shape, axis=1)
-    counts = np.array(game.counts)
+    weights = game._welfare_weights()
 
     def on_simplex(y: Floats) -> Floats:
         y = np.maximum(y, 0)
         return np.asarray(y / (roles @ y @ roles))
 
     def loss(y: Floats) -> float:
-        if seconds_left() < 0:
-            raise _OutOfTime
+        deadline.check()
         return -value(on_simplex(y))
 
     def excess(y: Floats) -> Floats:
         """Each action's gain, and the shortfall in welfare."""
         g = game._kernel.deviation_payoffs(y := on_simplex(y), 1)
         payoffs = roles @ (y * g)
-        return np.append(g - payoffs @ roles, max(min_welfare - counts @ payoffs, -1e300))
+        return np.append(g - payoffs @ roles, max(min_welfare - float(weights @ payoffs), -1e300))
 
     def slopes(y: Floats) -> Floats:
         h, gains = game._kernel.jacobian(y := on_simplex(y), 1), excess(y)[:-1]
         h -= (h * y) @ roles.T @ roles
         of_payoffs = (roles * y) @ h + roles * gains
-        return np.vstack([h - roles.T @ of_payoffs, -counts @ of_payoffs])
+        return np.vstack([h - roles.T @ of_payoffs, -weights @ of_payoffs])
 
     # Each condition's own size, which a huge payoff of another action does not inflate.
     units = np.abs(slopes(x)) @ (x + 1e-3) + np.abs(excess(x))
     units[units == 0] = np.ptp(game._kernel.ranges) or 1.0
-    with suppress(_OutOfTime):
+    with suppress(OutOfTime):
         steepest = np.abs(approx_fprime(x, loss)).max()
         scale = steepest if 0 < steepest < np.inf else 1.0
         for slack in _SLACKS:

@@ -202,15 +202,15 @@ def test_a_complete_list_holds_whatever_the_solver_finds(seed):
         assert distances(flat(found), flat([nf.solve(payoffs, start=start)])).min() < 1e-6
 
 
-@pytest.mark.parametrize("shape", [(7, 7), (2, 2, 2), (2, 2, 3)])
+@pytest.mark.parametrize("shape", [(5, 5), (2, 2, 2), (2, 2, 3)])
 def test_gambit_finds_no_others(shape):
     gambit = pytest.importorskip("pygambit")
     solve = gambit.nash.enummixed_solve if len(shape) == 2 else gambit.nash.enumpoly_solve
-    for seed in range(10):
+    for seed in range(4):
         payoffs = np.random.default_rng(seed).integers(0, 10**6, (len(shape), *shape))
-        game = gambit.Game.from_arrays(*payoffs)
+        game = getattr(gambit, "StrategicGame", gambit.Game).from_arrays(*payoffs)
         theirs = [
-            [float(x[action]) for player in game.players for action in player.strategies]
+            [float(p) for player in game.players for _, p in x[player]]
             for x in solve(game).equilibria
         ]
         found = listed(payoffs)

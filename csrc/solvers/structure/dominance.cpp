@@ -1,4 +1,5 @@
-// Finds copied and dominated actions: a sample of rows names a rival for each, and one pass checks.
+#include "solvers/structure/dominance.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -23,31 +24,39 @@ struct Claim {
   bool ruinous;
 };
 
-// A rival comes earlier in the order of their sums, so that no chain of claims is a circle.
+// The actions with the highest sums come first.
+std::vector<Index> by_sums(const double* payoffs, Index rows, Index m, std::vector<double>& sums) {
+  sums.assign(m, 0);
+  for (Index row = 0; row < rows; ++row) {
+    if (row % 1024 == 1023) poll_interrupt();
+    for (Index a = 0; a < m; ++a) sums[a] += payoffs[row * m + a];
+  }
+  std::vector<Index> order(m);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) {
+    return std::pair(sums[a], payoffs[a]) > std::pair(sums[b], payoffs[b]);
+  });
+  return order;
+}
+
+// A sample of rows names a rival for each action that seems to have one.
 std::vector<Claim> claims_of(const DenseTable& table, int player) {
   const Index m = table.shape().actions(player), rows = table.joint_actions() / m;
-  std::vector<double> samples(m * kSampledRows), sums(m), row(m);
+  std::vector<double> samples(kSampledRows * m), sums;
   for (Index k = 0; k < kSampledRows; ++k) {
-    table.read(table.tensor_start(player) + Stream{}.below(k, rows) * m, m, row.data());
-    for (Index a = 0; a < m; ++a) sums[a] += samples[a * kSampledRows + k] = row[a];
+    table.read(table.tensor_start(player) + Stream{}.below(k, rows) * m, m, &samples[k * m]);
   }
-  std::vector<Index> order(m), unbeaten;
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return sums[a] > sums[b]; });
-  const auto [low, high] = std::minmax_element(&samples[order[0] * kSampledRows],
-                                               &samples[order[0] * kSampledRows] + kSampledRows);
-  const double ruin =
-      *high > *low ? sums[order[0]] - kRuinous * kSampledRows * (*high - *low) : -HUGE_VAL;
+  const Index top = by_sums(samples.data(), kSampledRows, m, sums)[0];
+  double low = HUGE_VAL, high = -HUGE_VAL;
+  for (Index k = 0; k < kSampledRows; ++k) {
+    low = std::min(low, samples[k * m + top]);
+    high = std::max(high, samples[k * m + top]);
+  }
+  const double ruin = high > low ? sums[top] - kRuinous * kSampledRows * (high - low) : -HUGE_VAL;
+  const auto rivals = find_rivals(samples.data(), kSampledRows, m, Dominance::kOrCopy, {});
   std::vector<Claim> claims;
-  for (const Index action : order) {
-    if (m > 1000) poll_interrupt();
-    const double* own = &samples[action * kSampledRows];
-    const auto rival = std::find_if(unbeaten.begin(), unbeaten.end(), [&](Index other) {
-      return std::equal(own, own + kSampledRows, &samples[other * kSampledRows],
-                        std::less_equal<>());
-    });
-    rival == unbeaten.end() ? unbeaten.push_back(action)
-                            : claims.push_back({action, *rival, sums[action] < ruin});
+  for (Index a = 0; a < m; ++a) {
+    if (rivals[a] >= 0) claims.push_back({a, rivals[a], sums[a] < ruin});
   }
   return claims;
 }
@@ -98,6 +107,32 @@ DenseTable restricted(const DenseTable& table, const ActiveSet& kept) {
 }
 
 }  // namespace
+
+// A rival comes earlier in the order of their sums, so that no chain of them is a circle.
+std::vector<Index> find_rivals(const double* payoffs, Index rows, Index m, Dominance kind,
+                               Ties ties) {
+  std::vector<double> sums;
+  std::vector<Index> rivals(m, -1), unbeaten;
+  // The row that refuted one rival tends to refute the next, so each search begins there.
+  Index row = 0, read = 0;
+  for (const Index action : by_sums(payoffs, rows, m, sums)) {
+    const auto beats = [&](Index other) {
+      bool ahead = kind == Dominance::kOrCopy;
+      for (Index left = rows; left > 0; --left, row = row + 1 < rows ? row + 1 : 0) {
+        if (++read % (1 << 16) == 0) poll_interrupt();
+        const double own = payoffs[row * m + action], theirs = payoffs[row * m + other];
+        if (kind == Dominance::kStrict ? !ties.is_ahead(theirs, own) : ties.is_ahead(own, theirs)) {
+          return false;
+        }
+        ahead = ahead || ties.is_ahead(theirs, own);
+      }
+      return ahead;
+    };
+    const auto rival = std::find_if(unbeaten.begin(), unbeaten.end(), beats);
+    rival == unbeaten.end() ? unbeaten.push_back(action) : void(rivals[action] = *rival);
+  }
+  return rivals;
+}
 
 Reduction drop_dominated(const DenseTable& table) {
   const Shape& shape = table.shape();
