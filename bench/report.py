@@ -21,6 +21,7 @@ COMPARISONS = (
     "summit",
     "portfolio",
     "hidden",
+    "auctions",
     "kernels",
     "machine",
     "scaling",

@@ -11,6 +11,8 @@ from . import io as io
 from ._base.notices import ConvergenceWarning
 from ._base.pickling import publish as _publish
 from ._correlated.equilibrium import correlated, correlated_gap
+from ._dominance.best_responses import best_responses
+from ._dominance.dominance import dominated, undominated
 from ._enumeration.enumeration import Equilibria, equilibria
 from ._enumeration.selection import select
 from ._interop.logs import read_observations
@@ -80,10 +82,12 @@ __all__ = [
     "SymmetricGame",
     "analysis",
     "as_game",
+    "best_responses",
     "bounds",
     "certify",
     "correlated",
     "correlated_gap",
+    "dominated",
     "equilibria",
     "estimate_gradient",
     "estimate_loss",
@@ -107,6 +111,7 @@ __all__ = [
     "select",
     "solve",
     "solve_many",
+    "undominated",
     "write",
 ]
 
