@@ -41,6 +41,8 @@ from ._results.correlated import CorrelatedEquilibrium
 from ._results.ratings import Ratings
 from ._results.solution import Solution, Status
 from ._simulation.certificate import Certificate, certify
+from ._statics.fit import QREFit, fit_qre
+from ._statics.sensitivity import sensitivity
 from .games.base import DenseGame, Game
 from .games.bayesian import BayesianGame
 from .games.observations import Observations
@@ -70,6 +72,7 @@ __all__ = [
     "LogitPath",
     "Observations",
     "PolymatrixGame",
+    "QREFit",
     "Ratings",
     "RegretMatching",
     "SimulatorGame",
@@ -93,6 +96,7 @@ __all__ = [
     "estimate_loss",
     "estimate_loss_and_gradient",
     "exploitability",
+    "fit_qre",
     "games",
     "get_include",
     "loss",
@@ -109,6 +113,7 @@ __all__ = [
     "read_observations",
     "sample_actions",
     "select",
+    "sensitivity",
     "solve",
     "solve_many",
     "undominated",

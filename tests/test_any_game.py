@@ -36,6 +36,8 @@ def call(function, game):
             arguments[name] = SETTINGS[name]
         elif parameter.default is parameter.empty and name != "options":
             arguments[name] = ARGUMENTS.get(name)
+    if function is nf.fit_qre:  # only a list of treatments needs none
+        arguments["choices"] = ARGUMENTS["choices"]
     if function is nf.certify:  # only Observations need no budget
         arguments["max_queries"] = ARGUMENTS["max_queries"]
     if "direction" in arguments:

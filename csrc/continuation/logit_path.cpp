@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/cost.hpp"
 #include "core/memory.hpp"
@@ -22,7 +23,9 @@ constexpr Limits kLimits[] = {{1e-15, 0.5, 0.7, 0.01, 1e-10, 0.05, 0.9, 1e-5, 12
                               {0.01, 0.8, 0.8, 0.05, 0.06, 0.2, 0.8, 1e-5, 12},
                               {0.5, 2, 0.7, 0.1, 0.25, 2, -0.8, 0.02, 3}};
 constexpr const Limits& kExactLimits = kLimits[LogitPath::kExact];
-constexpr double kShortestStep = 1e-9;
+constexpr double kShortestStep = 1e-9, kStepRoundTurn = 1e-5;
+// Where an earlier path has shown the way, the last correction may be this large: it squares it.
+constexpr double kErrorOnRevisit = 1e-7;
 constexpr int kMostFailedStarts = 20;
 // No ln x is lower, however ruinous its action, so that none overflows.
 constexpr double kLowestLog = -1e100;
@@ -89,8 +92,30 @@ void LogitPath::begin(const std::vector<double>& log_prior, std::vector<Index> a
   anchor_.tau = std::max(anchor_.tau, target_);
   anchor_.z = log_prior_;
   failed_starts_ = leaps_ = 0;
+  stride_ = 0;
   step_ = (style_ == kFaithful ? 1 : 0.5) * kLimits[style_].longest_step;
   aim(kFirst);
+}
+
+void LogitPath::begin_at(const Point& point, std::vector<Index> alike) {
+  begin({}, std::move(alike));
+  anchor_.z = point.log_x;
+  target_ = anchor_.tau = point.tau;
+  failed_starts_ = kMostFailedStarts;
+  revisits_ = true;
+  aim(kFirst);
+}
+
+void LogitPath::head_for(double target) {
+  target_ = target;
+  side_ = target < anchor_.tau ? 1 : -1;
+  if (side_ * tangent_.tau > 0) {
+    orientation_ = -orientation_;
+    for (Vector* v : {&tangent_, &course_, &heading_}) v->assign(-1, *v);
+  }
+  step_ = std::max(step_, stride_);
+  aim(kNext);
+  predict();
 }
 
 void LogitPath::level_prior() {
@@ -107,11 +132,20 @@ std::vector<double> LogitPath::profile() const {
   return x;
 }
 
+LogitPath::Point LogitPath::point() const {
+  Point point{anchor_.tau, anchor_.z, anchor_.z, new_tangent_.z, anchor_slack_, cools()};
+  for (int role = 0; role < shape_.roles(); ++role) {
+    softmax(&point.log_x[shape_.start(role)], shape_.actions(role), &point.x[shape_.start(role)]);
+  }
+  for (double& slope : point.slope) slope *= -anchor_.tau;
+  return point;
+}
+
 // The share of its style's allowances that a point gets. Two branches that pass at a distance d
 // make the steps about that short, and an error of d² would tell them apart wrongly.
 double LogitPath::slack() const {
   if (style_ == kHasty) return 1;
-  if (style_ == kExact || point_.tau <= target_ || aim_ == kLeap) return 0;
+  if (style_ == kExact || short_of_target(point_.tau) <= 0 || aim_ == kLeap) return 0;
   return std::min(10 * step_ * step_, 1.0);
 }
 
@@ -267,13 +301,13 @@ void LogitPath::aim(Aim aim) {
 void LogitPath::predict() {
   const Limits& limits = kLimits[style_];
   if (tangent_.tau < 0) step_ = std::min(step_, limits.largest_fall / -tangent_.tau);
-  landing_ = anchor_.tau * (1 + step_ * tangent_.tau) <= target_;
-  if (landing_) step_ = (target_ / anchor_.tau - 1) / tangent_.tau;
+  landing_ = short_of_target(anchor_.tau * (1 + step_ * tangent_.tau)) <= 0;
+  if (landing_) stride_ = std::exchange(step_, (target_ / anchor_.tau - 1) / tangent_.tau);
   move(point_, tangent_, step_);
   if (landing_) point_.tau = target_;
 }
 
-LogitPath::Event LogitPath::reject() {
+LogitPath::Event LogitPath::reject(double shrink) {
   if (aim_ == kFirst) {
     if (++failed_starts_ > kMostFailedStarts) return kLost;
     anchor_.tau *= 4;
@@ -281,7 +315,7 @@ LogitPath::Event LogitPath::reject() {
     return kSearching;
   }
   if (aim_ == kAnchor) return kLost;
-  step_ = aim_ == kLeap ? 0 : 0.4 * step_;
+  step_ = aim_ == kLeap ? 0 : shrink * step_;
   shortened_ = true;
   aim(kNext);
   if (step_ < (style_ == kHasty ? 1e-4 : kShortestStep)) {
@@ -316,9 +350,9 @@ LogitPath::Event LogitPath::advance() {
   const double error = error_.length();
   const bool leaping = aim_ == kLeap;
   const bool contracting = corrections_ == 0 || error < (leaping ? 2 : 0.6) * last_error_;
-  const bool settled =
-      error <= std::max(std::sqrt(slack()) * limits.accepted_error, kExactLimits.accepted_error) ||
-      (!contracting && error < std::min(noise_ + 1e-8, 1e-2));
+  const double exact = revisits_ ? kErrorOnRevisit : kExactLimits.accepted_error;
+  const bool settled = error <= std::max(std::sqrt(slack()) * limits.accepted_error, exact) ||
+                       (!contracting && error < std::min(noise_ + 1e-8, 1e-2));
   if (corrections_ == 0) first_error_ = error;
   double largest = aim_ == kNext ? limits.largest_error : 2;
   if (aim_ == kNext && style_ != kHasty)
@@ -339,7 +373,7 @@ LogitPath::Event LogitPath::accept(int sign) {
   if (aim_ == kFirst) orientation_ = -sign;
   double direction = orientation_ * sign;
   const double slack = this->slack();
-  bool fork = false;
+  bool fork = false, marked = false;
   double cosine = 1;
   if (aim_ != kFirst) {
     cosine = direction * new_course_.inner(course_) /
@@ -349,11 +383,21 @@ LogitPath::Event LogitPath::accept(int sign) {
     fork = leaping || (cosine < -0.9 && step_ < limits.fork_step);
     if (!fork && !(cosine > (aim_ == kAnchor ? 0 : limits.smallest_cosine))) return reject();
     if (fork && cosine < 0) direction = -direction;
-    // A turn could dip below the target and return within one step.
-    const bool turned_near_target = tangent_.tau < 0 && direction > 0 && step_ > 1e-6 &&
-                                    aim_ != kAnchor &&
-                                    anchor_.tau * (1 + 1.5 * step_ * tangent_.tau) < target_;
-    if (point_.tau < target_ || turned_near_target) return reject();
+    const bool turned = tangent_.tau * direction < 0 && aim_ != kAnchor;
+    // A turn could dip past the target and return within one step.
+    const bool turned_near_target =
+        turned && step_ > 1e-6 &&
+        short_of_target(anchor_.tau * (1 + 1.5 * step_ * tangent_.tau)) < 0;
+    if (short_of_target(point_.tau) < 0 || turned_near_target) return reject();
+    marked = turned && marks_turns_ && !fork;
+    if (marked && step_ > kStepRoundTurn) {
+      // The next try stops just short of where δτ passes through zero.
+      const double before = std::abs(tangent_.tau), after = 1 / new_course_.length();
+      const double wanted =
+          std::max(0.95 * step_ * before / (before + after), 0.9 * kStepRoundTurn);
+      stride_ = std::max(stride_, step_);
+      return reject(std::min(wanted / step_, 0.9));
+    }
     orientation_ = static_cast<int>(direction) * sign;
   }
   if (aim_ == kNext || aim_ == kLeap) {
@@ -366,14 +410,15 @@ LogitPath::Event LogitPath::accept(int sign) {
     step_ = std::min(step_ * std::clamp(growth, 0.5, shortened_ ? 1.0 : 2.0), limits.longest_step);
     shortened_ = false;
   }
+  if (marked) step_ = std::max(step_, 0.25 * std::exchange(stride_, 0));
   anchor_ = point_;
-  anchor_slack_ = slack, sign_ = sign, crossed_fork_ = fork;
-  if (anchor_.tau <= target_) return kArrived;
+  anchor_slack_ = slack, sign_ = sign, crossed_fork_ = fork, repeated_ = aim_ == kAnchor;
   direction /= new_course_.length();
   tangent_.assign(direction, new_tangent_);
   course_.assign(direction, new_course_);
   if (style_ != kHasty && step_ > 1e-3 && (step_ > 0.1 || leaps_ == 0))
     heading_ = tangent_, leaps_ = 0;
+  if (short_of_target(anchor_.tau) <= 0) return kArrived;
   aim(kNext);
   predict();
   return kNewPoint;

@@ -21,12 +21,26 @@ class LogitPath {
   };
   enum Event { kSearching, kNewPoint, kArrived, kLost };
 
+  struct Point {
+    double tau;
+    std::vector<double> x, log_x;
+    std::vector<double> slope;  // d ln x / dλ, for λ = 1/τ
+    double slack;               // 0 if it is exact, and 1 if it is as rough as its style allows
+    bool cools;                 // whether τ falls from here on
+  };
+
   // Role k's temperature is tau() · units[k]. The path ends where tau() first reaches `target`.
   LogitPath(Linearisation& model, Style style, std::vector<double> units, double target = 0);
 
   // An empty prior is uniform, and gives the principal branch. The path keeps the symmetry `alike`,
   // as from alike_actions(), which the prior must have.
   void begin(const std::vector<double>& log_prior = {}, std::vector<Index> alike = {});
+  // Ends at once, at the logit equilibrium next to a point of an earlier path.
+  void begin_at(const Point& point, std::vector<Index> alike);
+  // After arriving: sets off for another target, which may be on either side.
+  void head_for(double target);
+  // From now on, only a very short step may go round a turn.
+  void mark_turns() { marks_turns_ = true; }
   // Goes on from the latest point with a uniform prior, which must be close to the one so far.
   void level_prior();
   double target() const { return target_; }
@@ -41,6 +55,10 @@ class LogitPath {
   // Of the latest point on the path.
   double tau() const { return anchor_.tau; }
   std::vector<double> profile() const;
+  Point point() const;
+  bool cools() const { return tangent_.tau < 0; }
+  // Whether it is the one before it again, but more exact.
+  bool repeated() const { return repeated_; }
   // The sign of the Jacobian's determinant there, within the symmetry.
   int sign() const { return sign_; }
   // Whether another branch crossed this one in the last step, within the symmetry.
@@ -72,6 +90,8 @@ class LogitPath {
   // the next one, or one beyond a crossing of several branches.
   enum Aim { kFirst, kAnchor, kNext, kLeap };
 
+  // Positive until τ has reached the target.
+  double short_of_target(double tau) const { return side_ * (tau - target_); }
   double slack() const;
   void evaluate();
   int find_directions();
@@ -80,7 +100,7 @@ class LogitPath {
   void move(Vector& point, const Vector& change, double amount) const;
   void update_knees();
   Event accept(int sign);
-  Event reject();
+  Event reject(double shrink = 0.4);
   void predict();
   void aim(Aim aim);
 
@@ -100,6 +120,10 @@ class LogitPath {
   int corrections_ = 0, orientation_ = 0, sign_ = 0, failed_starts_ = 0, leaps_ = 0;
   Aim aim_ = kFirst;
   bool landing_ = false, shortened_ = false, crossed_fork_ = false;
+  // No checkpoint holds these, as a run that has one goes to τ = 0 and records nothing.
+  int side_ = 1;
+  double stride_ = 0;  // the step that a landing or a turn cut short
+  bool marks_turns_ = false, repeated_ = false, revisits_ = false;
 };
 
 }  // namespace nashfast

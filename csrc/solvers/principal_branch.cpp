@@ -27,6 +27,18 @@ PrincipalBranch::PrincipalBranch(const ExactGame& game, double tau, bool record)
       records_(record),
       next_pause_(cost::kShortestChunk) {}
 
+void PrincipalBranch::survey() {
+  records_ = true;
+  path_.mark_turns();
+}
+
+void PrincipalBranch::cool_to(double tau) {
+  if (!arrived_ || !(tau < target_))
+    throw std::invalid_argument("the branch cannot go on to there");
+  arrived_ = false;
+  path_.head_for(target_ = tau);
+}
+
 void PrincipalBranch::progress(Archive& archive) {
   archive(path_, model_.queries, model_.nanoseconds, begun_, forked_, tilted_, tilts_, next_try_,
           next_pause_, watching_, less_alike_, signs_[0], signs_[1]);
@@ -89,11 +101,13 @@ Outcome PrincipalBranch::follow() {
     path_.level_prior();
     return Outcome::kRunning;
   }
-  profile_ = path_.profile();
-  if (records_) {
-    points_.push_back(path_.tau());
-    points_.insert(points_.end(), profile_.begin(), profile_.end());
+  if (records_ && path_.repeated() && !points_.empty()) {
+    // A rough point has hidden a turn, which is now too late to mark.
+    if (points_.back().cools != path_.cools()) return recover();
+    points_.pop_back();
   }
+  if (records_) points_.push_back(path_.point());
+  profile_ = records_ ? points_.back().x : path_.profile();
   arrived_ = event == LogitPath::kArrived;
   const bool near = target_ == 0 && path_.tau() < next_try_ && near_limit();
   if (!forked_) watch_for_forks();

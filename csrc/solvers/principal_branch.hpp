@@ -12,11 +12,16 @@ class PrincipalBranch final : public Solver {
   // Stops where the branch first reaches `tau`. At 0, that is its limit: a Nash equilibrium.
   PrincipalBranch(const ExactGame& game, double tau, bool record);
 
+  // Before it sets out: records points that may be rough, and two close ones round each turn.
+  void survey();
+  // After it has arrived: goes on to a lower temperature.
+  void cool_to(double tau);
+
   // After advance() has returned kStalled: whether that was the end, or the branch was lost.
   bool arrived() const { return arrived_; }
   double tau() const { return path_.tau(); }
-  // If recorded: each point's τ, followed by its profile.
-  const std::vector<double>& points() const { return points_; }
+  const std::vector<LogitPath::Point>& points() const { return points_; }
+  const std::vector<Index>& alike() const { return path_.alike(); }
 
   // Whether another branch has met this one, so that the way on was a choice.
   bool forked() const { return forked_; }
@@ -39,8 +44,8 @@ class PrincipalBranch final : public Solver {
 
   Linearisation model_;
   LogitPath path_;
-  const double target_;
-  const bool records_;
+  double target_;
+  bool records_;
   bool begun_ = false, arrived_ = false, forked_ = false, tilted_ = false;
   int tilts_ = 0;
   double next_try_ = 0, next_pause_, last_step_ = 1e3;
@@ -48,7 +53,7 @@ class PrincipalBranch final : public Solver {
   std::vector<Index> less_alike_;
   int signs_[2] = {};
   bool watching_ = false;
-  std::vector<double> points_;
+  std::vector<LogitPath::Point> points_;
 };
 
 }  // namespace nashfast

@@ -120,3 +120,66 @@ def test_qre_needs_one_valid_temperature(settings):
 def test_qre_says_when_it_fell_short():
     with pytest.warns(nf.ConvergenceWarning, match="max_time"):
         assert not nf.qre(nf.games.chicken(), tau=0.1, max_time=0).converged
+
+
+def test_a_list_gives_what_each_lambda_gives_alone_in_the_callers_order():
+    lambdas = [30, 0, 2, np.inf, 2, 1e-30, 4, 4 + 1e-14, 1e5, 0.3, 11]
+    for seed in range(45):
+        rng = np.random.default_rng(seed)
+        payoffs = random_payoffs((4, 4, 4), seed) if seed % 3 else tied_payoffs(rng)
+        for lam, solution in zip(lambdas, nf.qre(payoffs, lam=lambdas), strict=True):
+            alone = nf.qre(payoffs, lam=lam)
+            assert solution.converged and solution.tau == alone.tau
+            error = 1e-8 if alone.tau else 1e-5
+            if not alone.forked:
+                assert_allclose(np.hstack(solution.profile), np.hstack(alone.profile), atol=error)
+
+
+def test_a_list_takes_one_trace():
+    payoffs = random_payoffs((12, 12), 0)
+    *_, last = nf.qre(payoffs, tau=1 / np.arange(100.0, 110))
+    assert last.iterations < nf.qre(payoffs, lam=109).iterations + 60
+    assert nf.qre(payoffs, lam=[]) == []
+    with pytest.warns(nf.ConvergenceWarning, match="raise max_time") as caught:
+        assert not any(found.converged for found in nf.qre(payoffs, lam=[1, 9], max_time=0))
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize(
+    ("start", "expected"),
+    [
+        ([0.1, 0.9], [0.0826212829, 0.9876337431]),
+        ([0, 1], [0.0826212829, 0.9876337431]),
+        ([0.99, 0.2], [0.9876337431, 0.0826212829]),
+        ([0.62, 0.59], [0.6080929347, 0.6080929347]),
+    ],
+)
+def test_a_start_finds_each_of_chickens_logit_equilibria(start, expected):
+    found = nf.qre(nf.games.chicken().normalized(), tau=0.1, start=[[p, 1 - p] for p in start])
+    assert_allclose([x[0] for x in found.profile], expected, atol=1e-10)
+    assert found.converged and found.tau == 0.1
+
+
+def test_a_list_from_a_start_follows_a_side_branch():
+    lambdas = [1e4, 10, 5, 3, 2.2]
+    found = nf.qre([np.eye(2)] * 2, lam=lambdas, start=[[0.8, 0.2]] * 2)
+    for lam, solution in zip(lambdas, found, strict=True):
+        side = brentq(lambda p, lam=lam: p - expit(lam * (2 * p - 1)), 0.51, 1, xtol=1e-15)
+        assert_allclose([x[0] for x in solution.profile], side)
+    assert_allclose(found[0].log_profile, [[0, -1e4]] * 2)
+    with pytest.raises(ValueError, match=r"solve\(game, start"):
+        nf.qre([np.eye(2)] * 2, tau=0, start=found[0])
+
+
+@pytest.mark.filterwarnings("ignore::nashfast.io.Notice")
+def test_any_start_ends_in_a_logit_equilibrium():
+    for seed in range(40):
+        payoffs, rng = random_payoffs((4, 4, 4), seed), np.random.default_rng(seed)
+        found = nf.qre(payoffs, lam=40, start=rng.dirichlet([0.5] * 4, 3))
+        assert found.converged and logit_error(payoffs, found.profile, 40) < 1e-9
+
+
+@pytest.mark.parametrize("lam", [3, 720, 1e9])
+def test_log_probabilities_stay_finite(lam):
+    solution = pickle.loads(pickle.dumps(nf.qre(nf.games.prisoners_dilemma(), lam=lam)))
+    assert_allclose(solution.log_profile, [-np.logaddexp(0, [lam, -lam])] * 2, atol=1e-15)
