@@ -36,6 +36,7 @@ COMPARISONS = (
     "files",
     "costs",
     "logit",
+    "fitting",
     "overhead",
 )
 
