@@ -330,7 +330,7 @@ def _shape(shape: Iterable[int]) -> Floats:
 def _dimension(shape: Iterable[int]) -> float:
     dimension = float(np.sum(_shape(shape) - 1))
     if not dimension:
-        raise ValueError("shape: no player has a choice, so there is no cube to search")
+        raise ValueError("shape: expected a player with a choice, got one action each")
     return dimension
 
 

@@ -66,9 +66,8 @@ def loss(
     dtype = _float_type(*parts, *([] if table is None else [table]))
     table = None if table is None else table.astype(dtype)
     settings = kernel, shape, tuple(exact.weights(eta, len(shape)).tolist()), bool(logits)
-    return _loss(
-        settings, table, jnp.concatenate(parts, -1).astype(dtype), _tau(tau, leading, dtype)
-    )
+    flat = jnp.concatenate(parts, -1).astype(dtype)
+    return _loss(settings, table, flat, _tau(tau, leading, dtype))
 
 
 def qre(payoffs: Any, *, tau: Any, batched: bool = False) -> tuple[jax.Array, ...]:
@@ -95,9 +94,8 @@ def qre(payoffs: Any, *, tau: Any, batched: bool = False) -> tuple[jax.Array, ..
     """
     table = jnp.asarray(payoffs.to_array() if isinstance(payoffs, Game) else payoffs)
     shape, dtype = layers.game_shape(table.shape, batched), _float_type(table)
-    return layers.split(
-        _qre(shape, table.astype(dtype), _tau(tau, table.shape[:batched], dtype)), shape
-    )
+    x = _qre(shape, table.astype(dtype), _tau(tau, table.shape[:batched], dtype))
+    return layers.split(x, shape)
 
 
 def _float_type(*arrays: jax.Array) -> Any:
@@ -139,11 +137,8 @@ def _loss_forward(settings: _Settings, table: Any, flat: jax.Array, tau: jax.Arr
 
 
 def _loss_backward(settings: _Settings, slopes: Any, cotangent: jax.Array) -> Any:
-    (kernel, shape, _, _), (by_flat, bonus, by_tau, x), scale = (
-        settings,
-        slopes,
-        cotangent[..., None],
-    )
+    kernel, shape = settings[:2]
+    (by_flat, bonus, by_tau, x), scale = slopes, cotangent[..., None]
     by_table = None if kernel else layers.payoff_gradient(scale * bonus, x, shape, jnp.stack)
     return by_table, scale * by_flat, cotangent * by_tau
 
@@ -164,9 +159,7 @@ def _differentiable(
     forward: Callable[..., Any], backward: Callable[..., Any]
 ) -> Callable[..., jax.Array]:
     """Its first argument is static. It is jitted, so that calls outside `jit` compile only once."""
-    function = jax.custom_vjp(
-        lambda static, *arrays: forward(static, *arrays)[0], nondiff_argnums=(0,)
-    )
+    function = jax.custom_vjp(lambda *arguments: forward(*arguments)[0], nondiff_argnums=(0,))
     function.defvjp(forward, backward)
     jitted: Callable[..., jax.Array] = jax.jit(function, static_argnums=0)
     return jitted

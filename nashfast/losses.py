@@ -154,7 +154,9 @@ def _penalised(kernel: _core.Game, x: Floats, threads: int) -> float:
     parts = profiles.split(kernel.shape, x)
     sums = np.array([part.sum() for part in parts])
     if not sums.all():
-        raise ValueError(f"profile[{np.argmin(sums != 0)}]: sums to zero, so it has no payoffs")
+        raise ValueError(
+            f"profile[{np.argmin(sums != 0)}]: sums to zero, so it has no payoffs; shift it"
+        )
     # Every kind of game is multilinear on vectors that sum to one, so the sums are factored out.
     payoffs = kernel.deviation_payoffs(x / np.repeat(sums, kernel.shape), threads)
     mass, total = np.prod(sums**kernel.counts), 0.0

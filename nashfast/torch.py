@@ -4,6 +4,8 @@ They call nashfast's kernels on the CPU, in float64, and have first derivatives.
 device is copied there and back, which is untested.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 from weakref import WeakValueDictionary
@@ -71,9 +73,8 @@ def loss(
     flat = torch.cat(parts, -1)
     if table is not None:
         flat = flat.to(torch.promote_types(flat.dtype, table.dtype))
-    value: Tensor = _loss(
-        table, flat, _tau(tau, leading), handle, shape, _weights(eta), bool(logits)
-    )[0]
+    taus = _tau(tau, leading)
+    value: Tensor = _loss(table, flat, taus, handle, shape, _weights(eta), bool(logits))[0]
     return value
 
 
@@ -172,15 +173,7 @@ def _loss_backward(ctx: Any, cotangent: Tensor, *unused: Any) -> Any:
     by_table = None
     if ctx.needs_input_grad[0]:
         by_table = layers.payoff_gradient(scale * bonus, x, ctx.shape, torch.stack)
-    return (
-        by_table,
-        scale * by_flat,
-        (cotangent * by_tau).to(ctx.tau_device),
-        None,
-        None,
-        None,
-        None,
-    )
+    return by_table, scale * by_flat, (cotangent * by_tau).to(ctx.tau_device), *[None] * 4
 
 
 @torch.library.custom_op("nashfast::qre", mutates_args=())

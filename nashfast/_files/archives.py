@@ -37,7 +37,8 @@ def opened(stream: IO[bytes], kind: str, *, allowance: int) -> Iterator["ZipFile
             yield archive
     except (zipfile.BadZipFile, *_DAMAGE) as error:
         raise ValueError(
-            f"this is not an {kind} file, or it is cut off or damaged: {error}"
+            f"this is not an {kind} file, or it is cut off or damaged ({error}): copy or save it "
+            "again, or give its format"
         ) from None
 
 
@@ -49,23 +50,23 @@ def blocks(archive: "ZipFile", member: "ZipInfo") -> Iterator[bytes]:
         while block := stream.read(1 << 20):
             yield block
         if stream.tell() != member.file_size:
-            raise ValueError(f"the archive's {quote(member.filename)} is not of its stated size")
+            raise ValueError(f"{quote(member.filename)} is not of its stated size: save it again")
 
 
 def check_inflation(inflated: int, size: int, allowance: int, what: str) -> None:
     if inflated > max(allowance, _LARGEST_RATIO * size):
         raise ValueError(
             f"{what} is too large: it would inflate from {size:,} to {inflated:,} bytes, "
-            f"and the limit is {_LARGEST_RATIO} times its size"
+            f"and the limit is {_LARGEST_RATIO} times its size; save it uncompressed, or as CSV"
         )
 
 
 def _check(members: list["ZipInfo"], size: int, allowance: int) -> None:
     if len(members) > _MOST_MEMBERS:
-        raise ValueError(f"the archive has more members than the limit of {_MOST_MEMBERS}")
+        raise ValueError(f"expected at most {_MOST_MEMBERS} members, found {len(members)}")
     # zipfile cannot inflate the other methods a little at a time.
     if any(m.compress_type not in (_STORED, _DEFLATED) for m in members):
-        raise ValueError("the archive is compressed by a method other than deflate")
+        raise ValueError("the archive is compressed by a method other than deflate: save it again")
     inflated = sum(member.file_size for member in members)
     check_inflation(inflated, size, allowance, "the archive")
     _core.require_memory(inflated, "the inflated archive")

@@ -5,7 +5,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import IO, Any, NamedTuple, TypeAlias, TypeVar
+from typing import IO, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,17 +14,19 @@ from .._base.notices import notify
 from ..games.base import Game
 from ..games.observations import Observations
 from ..games.tally import count_joints
+from .json_text import expect, field, payoff_of
 from .labels import Relabeller
 from .notices import note, quote, shorten
 
-T = TypeVar("T")
 # A role's name, a strategy's name, a count, and the observed payoffs.
 Group: TypeAlias = tuple[Any, Any, Any, list[Any]]
 
 _MOST_PLAYERS = 10**6
 _MOST_ROLES = 1000
 _MOST_ROLES_NAMED = 6
-_KINDS: dict[Any, str] = {dict: "an object", list: "a list", str: "a name"}
+_PLAY = "an observation"
+# Of an observation's items, their group and their payoff: by group, and in the full form.
+_KEYS = ("symmetry_groups", "id", "payoff"), ("players", "sid", "p")
 
 
 class Role(NamedTuple):
@@ -36,9 +38,8 @@ class Role(NamedTuple):
 def read(document: dict[str, Any], *, is_log: bool) -> Game | Observations:
     """A log may lack configurations and payoffs."""
     roles = read_roles(document)
-    names, counts, strategies = zip(*roles, strict=True)
-    labels: dict[str, Any] = {"player_labels": names, "action_labels": strategies}
-    data = Observations(list(map(len, strategies)), counts=counts, **labels)
+    _, counts, strategies = zip(*roles, strict=True)
+    data = Observations(list(map(len, strategies)), counts=counts, **labels_of(roles))
     _add(field(document, "profiles", list, "the game"), roles, data, is_log)
     if is_log:
         return data
@@ -46,7 +47,7 @@ def read(document: dict[str, Any], *, is_log: bool) -> Game | Observations:
     if lacking := tally.lacking("configurations"):
         gaps = ", ".join(_name(gap, roles) for gap in tally.missing())
         raise ValueError(f"{lacking}, so only read_observations takes this file: {gaps}")
-    return tally.to_game(roles=True, **labels)
+    return tally.to_game(roles=True, **labels_of(roles))
 
 
 def write(game: Game, stream: IO[bytes]) -> None:
@@ -93,16 +94,9 @@ def _numerals(count: int) -> list[str]:
     return [str(k).zfill(len(str(count - 1))) for k in range(count)]
 
 
-def field(holder: Any, key: str, kind: type[T], place: str) -> T:
-    if key not in expect(holder, dict, place):
-        raise ValueError(f"{place} has no {quote(key)}")
-    return expect(holder[key], kind, f"{quote(key)} in {place}")
-
-
-def expect(value: object, kind: type[T], place: str) -> T:
-    if not isinstance(value, kind):
-        raise ValueError(f"{place}: expected {_KINDS[kind]}, found {quote(value)}")
-    return value
+def labels_of(roles: list[Role]) -> dict[str, Any]:
+    names, _, strategies = zip(*roles, strict=True)
+    return {"player_labels": names, "action_labels": strategies}
 
 
 def count_of(value: Any, least: int, place: str) -> int:
@@ -114,16 +108,13 @@ def count_of(value: Any, least: int, place: str) -> int:
 def read_roles(document: dict[str, Any]) -> list[Role]:
     if "roles" in document:
         listed = field(document, "roles", list, "the game")
-        names = [field(role, "name", str, "a role") for role in listed]
-        entries = [
-            (name, role.get("count"), field(role, "strategies", list, "a role"))
-            for name, role in zip(names, listed, strict=True)
-        ]
+        keys: dict[str, Any] = {"name": str, "count": object, "strategies": list}
+        entries = [[field(role, key, keys[key], "a role") for key in keys] for role in listed]
     else:
         counts = field(document, "players", dict, "the game")
         named = field(document, "strategies", dict, "the game")
         entries = [
-            (name, counts.get(name), field(named, name, list, "the strategies"))
+            [name, counts.get(name), field(named, name, list, "the strategies")]
             for name in {**counts, **named}
         ]
     if not 0 < len(entries) <= _MOST_ROLES:
@@ -136,89 +127,97 @@ def read_roles(document: dict[str, Any]) -> list[Role]:
             raise ValueError(f"{place}: expected distinct strategies, found {quote(labels)}")
         roles.append(Role(name, count_of(count, 1, place), labels))
     if len({role.name for role in roles}) < len(roles):
-        raise ValueError("two roles have the same name")
+        raise ValueError("two roles have the same name: rename one")
     return sorted(roles)
 
 
 def _add(profiles: list[Any], roles: list[Role], data: Observations, is_log: bool) -> None:
-    positions = {
-        (role.name, strategy): (r, action)
-        for r, role in enumerate(roles)
-        for action, strategy in enumerate(role.strategies)
+    known = {
+        (name, strategy): (r, action, f"role {quote(name)}, strategy {quote(strategy)}")
+        for r, (name, _, strategies) in enumerate(roles)
+        for action, strategy in enumerate(strategies)
     }
-    tally, joints, samples = data._tally, [], []
-    seen: list[list[float]] = [[] for _ in roles]
+    # Each observation of a profile is a row of `folded`, with a payoff for each of its groups.
+    starts, listed, payoffs = [0], [], list[float]()
     for index, profile in enumerate(profiles):
-        place, sizes = f"profiles[{index}]", Counter[str]()
-        groups: dict[tuple[int, int], tuple[int, list[float]]] = {}
-        for name, strategy, count, values in _groups(expect(profile, dict, place), roles, place):
-            who = f"{place}, role {quote(name)}, strategy {quote(strategy)}"
-            position = positions.get((expect(name, str, who), expect(strategy, str, who)))
-            if not position or position in groups:
-                raise ValueError(f"{who}: {'listed twice' if position else 'not in the game'}")
-            if count := count_of(count, 0, who):
-                groups[position] = count, [_mean(value, who, is_log) for value in values]
-                seen[position[0]] += groups[position][1]
-                sizes[name] += count
-        for name, players, _ in roles:
-            if sizes[name] != players:
-                raise ValueError(
-                    f"{place} has {sizes[name]} players in role {quote(name)}, not {players}"
-                )
-        counts, payoffs = zip(*(groups[key] for key in sorted(groups)), strict=True)
+        try:
+            groups = _played(profile, roles, known, is_log)
+        except ValueError as error:
+            raise ValueError(f"profiles[{index}], {error}") from None
+        lengths = [len(values) for _, values in groups.values()]
         # A profile that was scheduled, and not yet simulated, is one more gap.
-        if any(payoffs) if is_log else all(payoffs):
-            _core.require_memory(30 * len(profiles) * sum(counts), "the list of joint actions")
-            joints.append(np.array(sorted(groups), np.int32)[:, 1].repeat(counts))
-            samples.append(np.array(list(itertools.zip_longest(*payoffs, fillvalue=math.nan))))
-    if joints:
-        stacked, folded = np.array(joints), [np.zeros((len(own), tally.width)) for own in samples]
-        for own, columns, sample in zip(folded, tally.columns(stacked), samples, strict=True):
-            own[:, np.unique(columns)] = sample
-        rows = np.repeat(tally.rows_of(stacked), list(map(len, folded)))
-        tally.record(rows, np.vstack(folded))
-        data._failures = sum(int(np.isnan(sample).all(axis=1).sum()) for sample in samples)
-        data._widen([[f.reduce([*own, math.nan]) for f in (np.fmin, np.fmax)] for own in seen])
+        if (depth := max(lengths)) and (is_log or all(lengths)):
+            for (role, action), (count, values) in sorted(groups.items()):
+                listed.append((role, action, count, depth, starts[-1] - len(payoffs)))
+                payoffs += values + [math.nan] * (depth - len(values))
+            starts.append(starts[-1] + depth)
+    if not listed:
+        return
+    _core.require_memory(30 * len(starts) * sum(data.counts), "the list of joint actions")
+    owners, actions, counts, depths, shifts = np.transpose(listed)
+    tally, joints = (
+        data._tally,
+        actions.astype(np.int32).repeat(counts).reshape(len(starts) - 1, -1),
+    )
+    rows, columns = shifts.repeat(depths) + np.arange(len(payoffs)), tally.columns(joints).ravel()
+    folded, extremes = np.zeros((starts[-1], tally.width)), np.full((2, len(roles)), np.nan)
+    folded[rows, columns[counts.cumsum() - counts].repeat(depths)] = payoffs
+    tally.record(tally.rows_of(joints).repeat(np.diff(starts)), folded)
+    for extreme, own in zip((np.fmin, np.fmax), extremes, strict=True):
+        extreme.at(own, owners.repeat(depths), payoffs)
+    data._widen(extremes.T)
+    data._failures = len(folded) - len(np.unique(rows[~np.isnan(payoffs)]))
     if not is_log and (repeats := len(joints) - tally.rows):
         note(f"averaged repeated configurations: {repeats} of the profiles repeat an earlier one")
 
 
-def _groups(profile: dict[str, Any], roles: list[Role], place: str) -> Iterator[Group]:
+def _played(
+    profile: Any, roles: list[Role], known: dict[Any, tuple[int, int, str]], is_log: bool
+) -> dict[tuple[int, int], tuple[int, list[float]]]:
+    """The number of players and the observed payoffs, by role and action."""
+    groups, sizes = {}, [0] * len(roles)
+    for name, strategy, count, values in _groups(expect(profile, dict, "the profile"), roles):
+        if not (isinstance(name, str) and isinstance(strategy, str) and (name, strategy) in known):
+            raise ValueError(f"role {quote(name)}, strategy {quote(strategy)}: not in the game")
+        role, action, who = known[name, strategy]
+        if (role, action) in groups:
+            raise ValueError(f"{who}: expected once, found twice")
+        if count := count_of(count, 0, who):
+            groups[role, action] = count, [_mean(value, who, is_log) for value in values]
+            sizes[role] += count
+    for (name, players, _), size in zip(roles, sizes, strict=True):
+        if size != players:
+            raise ValueError(f"its counts give {size} players in role {quote(name)}, not {players}")
+    return groups
+
+
+def _groups(profile: dict[str, Any], roles: list[Role]) -> Iterator[Group]:
     if "symmetry_groups" in profile and all(role.name != "symmetry_groups" for role in roles):
-        yield from _symmetry_groups(profile, place)
+        yield from _symmetry_groups(profile)
         return
     for role in roles:
-        for entry in field(profile, role.name, list, place):
+        for entry in field(profile, role.name, list, "the profile"):
             if not isinstance(entry, list) or len(entry) != 3:
-                raise ValueError(
-                    f"{place}: expected [strategy, count, payoff], found {quote(entry)}"
-                )
+                raise ValueError(f"expected [strategy, count, payoff], found {quote(entry)}")
             strategy, count, payoff = entry
             yield role.name, strategy, count, payoff if isinstance(payoff, list) else [payoff]
 
 
-def _symmetry_groups(profile: dict[str, Any], place: str) -> Iterator[Group]:
-    listed = field(profile, "symmetry_groups", list, place)
-    groups = [expect(group, dict, f"a symmetry group of {place}") for group in listed]
+def _symmetry_groups(profile: dict[str, Any]) -> Iterator[Group]:
+    listed = field(profile, "symmetry_groups", list, "the profile")
+    groups = [expect(group, dict, "a symmetry group") for group in listed]
     samples = [[group["payoff"]] if "payoff" in group else [] for group in groups]
     if profile.get("observations"):
         by_id: dict[str, list[Any]] = {repr(group.get("id")): [] for group in groups}
         if len(by_id) < len(groups):
-            raise ValueError(f'{place}: each symmetry group needs an "id" of its own')
-        within = f"an observation of {place}"
-        for observation in field(profile, "observations", list, place):
-            full = "players" in expect(observation, dict, within)
-            items, id_key, payoff_key = (
-                ("players", "sid", "p") if full else ("symmetry_groups", "id", "payoff")
-            )
+            raise ValueError('each symmetry group needs an "id" of its own')
+        for observation in field(profile, "observations", list, "the profile"):
+            items, key, payoff = _KEYS["players" in expect(observation, dict, _PLAY)]
             players: dict[str, list[Any]] = {}
-            for item in field(observation, items, list, within):
-                identity = repr(field(item, id_key, object, within))
-                if identity not in by_id:
-                    raise ValueError(
-                        f"{within} is of an unknown symmetry group, {shorten(identity)}"
-                    )
-                players.setdefault(identity, []).append(field(item, payoff_key, object, within))
+            for item in field(observation, items, list, _PLAY):
+                if (identity := repr(field(item, key, object, _PLAY))) not in by_id:
+                    raise ValueError(f"expected a symmetry group's id, found {shorten(identity)}")
+                players.setdefault(identity, []).append(field(item, payoff, object, _PLAY))
             for identity, payoffs in players.items():
                 by_id[identity].append(tuple(payoffs))
         samples = list(by_id.values())
@@ -233,13 +232,6 @@ def _mean(value: Any, place: str, may_lack: bool) -> float:
     values = value if isinstance(value, tuple) else [value]
     known = [payoff_of(v, place) for v in values if not (may_lack and (v is None or v != v))]
     return known[0] + math.fsum(v - known[0] for v in known) / len(known) if known else math.nan
-
-
-def payoff_of(value: Any, place: str) -> float:
-    if type(value) not in (int, float) or not abs(value) <= 1e300:
-        found = shorten(json.dumps(value)) if not isinstance(value, list | dict) else quote(value)
-        raise ValueError(f"{place}: expected a finite payoff of at most 1e300, found {found}")
-    return float(value)
 
 
 def _name(joint: Sequence[int], roles: list[Role]) -> str:

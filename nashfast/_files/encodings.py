@@ -21,7 +21,9 @@ def read_text(stream: IO[bytes], limit: int) -> str:
     size = remaining(stream)
     data = b"" if size and size > limit else read_up_to(stream, limit + 1)
     if max(len(data), size or 0) > limit:
-        raise ValueError(f"the file is larger than the limit of {limit / 1e9:g} GB for its format")
+        raise ValueError(
+            f"the file is larger than the limit of {limit / 1e9:g} GB: use .npz or .nfg"
+        )
     return decode(bytes(data))
 
 

@@ -67,10 +67,8 @@ def read(
         array([[-1.,  0.],
                [ 3.,  1.]])
     """
-    matchups = total, slash, keep, drop
-    return load(
-        path, format, Options(sheet, actions, payoffs, zero_sum, symmetric, decimal, *matchups)
-    )
+    given = Options(sheet, actions, payoffs, zero_sum, symmetric, decimal, total, slash, keep, drop)
+    return load(path, format, given)
 
 
 def load(path: File, format: str | None, options: Options) -> Any:
@@ -98,8 +96,10 @@ def load(path: File, format: str | None, options: Options) -> Any:
 def read_game(path: File, format: str | None = None, **options: Any) -> Game:
     game = read(path, format, **options)
     if not isinstance(game, Game):
-        what = "a Solution" if isinstance(game, Solution) else "Observations"
-        raise ValueError(f"{_name(path, 'read')}: the file holds {what}, not a game")
+        name = _name(path, "read")
+        raise ValueError(
+            f"{name}: the file holds {_kind(game)}, not a game; nashfast.read opens it"
+        )
     return game
 
 
@@ -111,8 +111,9 @@ def write_file(content: Content, path: File, format: str | None, **options: bool
         if chosen is None:
             raise ValueError(formats.UNKNOWN)
         if not isinstance(content, Game) and chosen.name != "npz":
-            what = "a Solution" if isinstance(content, Solution) else "Observations"
-            raise ValueError(f"the {chosen.name} format holds games: write {what} as .npz")
+            raise ValueError(
+                f"the {chosen.name} format holds games: write {_kind(content)} as .npz"
+            )
         refuse_others(options, chosen.write_options, f"the {chosen.name} format")
         settings = {**chosen.settings, **{key: True for key in options if options[key]}}
         if not isinstance(path, io.TextIOBase):
@@ -123,6 +124,18 @@ def write_file(content: Content, path: File, format: str | None, **options: bool
         else:
             chosen.module.write(content, encoded := io.BytesIO(), **settings)
             path.write(encoded.getvalue().decode("utf-8-sig"))
+
+
+def in_memory(file: Any) -> io.BytesIO:
+    """The rest of an open file, under its name."""
+    content = file.read()
+    stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
+    stream.name = _name(file, "read")
+    return stream
+
+
+def _kind(content: Content) -> str:
+    return "a Solution" if isinstance(content, Solution) else "Observations"
 
 
 def _is_path(file: object) -> bool:
@@ -154,4 +167,4 @@ def _opened(file: Any) -> Iterator[IO[bytes]]:
         with open(file, "rb") as stream:
             yield stream
     else:
-        yield io.BytesIO(file.read().encode()) if isinstance(file.read(0), str) else file
+        yield in_memory(file) if isinstance(file.read(0), str) else file

@@ -11,7 +11,8 @@ from .._base.types import Floats, Ints
 from ..games.arrays import MOST_PLAYERS
 from ..games.base import DenseGame
 from ..games.symmetric import SymmetricGame
-from .egta import Role, count_of, expect, field, payoff_of, read_roles
+from .egta import count_of, labels_of, read_roles
+from .json_text import expect, field, payoff_of
 from .notices import quote
 
 
@@ -29,7 +30,7 @@ def matrix_game(document: dict[str, Any]) -> DenseGame:
         return [payoff_of(item, at) if last else cells(item, depth + 1, at) for item, at in items]
 
     payoffs = cells(field(document, "payoffs", dict, "the game"), 0, "payoffs")
-    return DenseGame.from_cells(payoffs, **_labels(roles))
+    return DenseGame.from_cells(payoffs, **labels_of(roles))
 
 
 def action_graph_game(document: dict[str, Any]) -> SymmetricGame:
@@ -83,17 +84,10 @@ def action_graph_game(document: dict[str, Any]) -> SymmetricGame:
         result: Floats = np.stack(columns, axis=1) + offsets[actions.start : actions.stop]
         return result
 
-    return SymmetricGame.from_function(payoffs, counts=counts, shape=shape, **_labels(roles))
+    return SymmetricGame.from_function(payoffs, counts=counts, shape=shape, **labels_of(roles))
 
 
 def _refuse_unknown(names: Any, known: list[str], place: str) -> None:
     for name in names:
         if name not in known:
             raise ValueError(f"{place}: {quote(name)} is not in the game")
-
-
-def _labels(roles: list[Role]) -> dict[str, Any]:
-    return {
-        "player_labels": [role.name for role in roles],
-        "action_labels": [role.strategies for role in roles],
-    }

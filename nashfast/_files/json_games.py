@@ -8,8 +8,7 @@ from .encodings import read_text
 from .json_text import parse_json
 from .notices import quote
 from .options import Options
-from .tables import mappings, pipeline
-from .tables.sheet import Sheet
+from .tables import mappings
 
 _LARGEST_FILE = 10**9
 
@@ -19,8 +18,7 @@ def read(stream: IO[bytes], options: Options) -> Any:
     keys = document.keys() if isinstance(document, dict) else set()
     has_roles = "roles" in keys or {"players", "strategies"} <= keys
     if not (has_roles and keys & {"type", "profiles"}) and "profiles" not in keys:
-        table = mappings.read(document, options)
-        return pipeline.read([table], options) if isinstance(table, Sheet) else table
+        return mappings.read(document, options)
     if not has_roles and "players" not in keys:
         raise ValueError('this is not an EGTA game, which has "roles" or "players", and "profiles"')
     options.check((), "EGTA's JSON")

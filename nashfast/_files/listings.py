@@ -8,7 +8,7 @@ from .. import _core
 from .._base.types import Floats
 from ..games.base import DenseGame, Game
 from .notices import quote
-from .options import Options
+from .options import SAY_WHICH, Options
 from .tables.joints import tabulate
 from .tables.sheet import Actions
 
@@ -35,7 +35,7 @@ def _numbers(line: str, number: int) -> Floats:
     values = _core.parse_numbers(line.split(), ".")
     if np.isnan(values).any():
         word = line.split()[int(np.isnan(values).argmax())]
-        raise ValueError(f"line {number}: {quote(word)} is not a finite number")
+        raise ValueError(f"line {number}: expected a finite number, found {quote(word)}")
     return values
 
 
@@ -54,7 +54,7 @@ def _lrsnash(text: str, rows: int, columns: int, options: Options) -> Game | Non
             return None
         raise ValueError(
             f"the first line promises two {rows} by {columns} matrices, as in lrsnash's format, "
-            f"but {sum(sizes)} numbers follow it"
+            f"but {sum(sizes)} numbers follow it; for a bare matrix, {SAY_WHICH}"
         )
     options.check((), "lrsnash's format, which has both players' payoffs")
     payoffs = np.concatenate([_numbers(line, number) for number, line in lines])
@@ -81,7 +81,7 @@ def _gamut(text: str) -> Game:
     if stated and list(map(int, stated[1].split())) != shape.tolist():
         raise ValueError(
             f"the comment gives the numbers of actions as {quote(stated[1].split())}, but the "
-            f"lines have {quote(shape.tolist())}: the file may be cut off"
+            f"lines have {quote(shape.tolist())}: the file may be cut off, so copy it again"
         )
     labels = [list(map(str, range(1, m + 1))) for m in shape]
     return tabulate(list(map(Actions, labels, actions)), np.array(payoffs), None, labelled=False)

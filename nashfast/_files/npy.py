@@ -2,7 +2,6 @@
 
 import io
 import math
-import tokenize
 import warnings
 from typing import IO, Any
 
@@ -17,6 +16,7 @@ from .options import Options
 from .streams import read_up_to, remaining
 
 _LONGEST_HEADER = 10_000
+_SAVE_IT = "write it again with numpy.save"
 
 
 def read(stream: IO[bytes], options: Options) -> DenseGame:
@@ -37,7 +37,7 @@ def read_array(stream: IO[bytes], size: int | None = None) -> NDArray[Any]:
         cause = "pickled objects, which are never loaded" if dtype.hasobject else quote(dtype)
         raise ValueError(f"expected an array of real numbers, found {cause}")
     if not all(0 <= length < 2**62 for length in shape):
-        raise ValueError(f"the array's shape, {quote(shape)}, is impossible")
+        raise ValueError(f"the array's shape, {quote(shape)}, is impossible: {_SAVE_IT}")
     promised = math.prod(shape) * dtype.itemsize
     _core.require_memory(float(min(promised, 10**300)), f"an array of shape {quote(shape)}")
     size = remaining(stream) if size is None else size
@@ -52,22 +52,15 @@ def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     # NumPy would read as much as the header's stated length, and only then check it.
     start = bytes(read_up_to(stream, 8))
     if start[:6] != b"\x93NUMPY" or start[6:] not in (b"\1\0", b"\2\0", b"\3\0"):
-        raise ValueError("this is not an .npy file")
+        raise ValueError(f"this is not an .npy file: {_SAVE_IT}, or give its format")
     length = int.from_bytes(read_up_to(stream, 2 if start[6] == 1 else 4), "little")
     if length > _LONGEST_HEADER:
-        raise ValueError(f"the array's header is longer than the limit of {_LONGEST_HEADER} bytes")
+        raise ValueError(f"the array's header is longer than the limit: {_SAVE_IT}")
     header = io.BytesIO(length.to_bytes(4, "little") + read_up_to(stream, length))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return np.lib.format.read_array_header_2_0(header)
-    except (
-        ValueError,
-        TypeError,
-        LookupError,
-        SyntaxError,
-        RecursionError,
-        MemoryError,
-        tokenize.TokenError,
-    ):
-        raise ValueError("the array's header is cut off or damaged") from None
+    # NumPy has no one exception for a faulty header.
+    except Exception:
+        raise ValueError(f"the array's header is cut off or damaged: {_SAVE_IT}") from None

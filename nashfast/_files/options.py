@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from numbers import Real
 from typing import Any, Literal, NamedTuple
 
 from numpy.typing import NDArray
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from .._base import checks
 from ..games.base import DenseGame
 from .labels import folded
-from .notices import listed
+from .notices import listed, quote
 
 SAY_WHICH = (
     "say whether the game is zero-sum or symmetric, with zero_sum=True or symmetric=True "
@@ -39,15 +38,18 @@ class Options(NamedTuple):
 
     @property
     def one_matrix(self) -> bool:
-        return self.zero_sum or self.symmetric
+        return self.zero_sum or self.symmetric or self.goal in ("chart", "scores")
+
+    @property
+    def allows_gaps(self) -> bool:
+        return self.one_matrix or self.goal == "log"
 
     def check(self, known: Sequence[str], what: str) -> "Options":
         """With the labels in `keep` and `drop` in a form that can be looked up."""
         keep, drop = _labels(self.keep, "keep"), _labels(self.drop, "drop")
         given = self._replace(keep=keep, drop=drop)
-        implied = OF_MATRICES if self.goal in ("chart", "scores") else ()
         others = {**given._asdict(), "keep": keep or None, "drop": drop or None}
-        refuse_others(others, (*known, *implied, "goal"), what)
+        refuse_others(others, (*known, "goal"), what)
         for name, value in zip(OF_MATRICES, (self.zero_sum, self.symmetric), strict=True):
             if value not in (None, True, False):
                 raise TypeError(f"{name}: expected True or False, got {value!r}")
@@ -59,17 +61,14 @@ class Options(NamedTuple):
             checks.choice(self.decimal, "decimal", (".", ","))
         if self.slash is not None:
             checks.choice(self.slash, "slash", ("fraction", "split"))
-        if self.total is not None:
-            if isinstance(self.total, bool) or not isinstance(self.total, Real):
-                raise TypeError(f"total: expected a number, got {type(self.total).__name__}")
-            if not math.isfinite(self.total):
-                raise ValueError(f"total: expected a finite number, got {self.total}")
-            if not self.one_matrix:
-                raise ValueError(f"total is for match-ups with one number a cell: {SAY_WHICH}")
+        if self.total is not None and not math.isfinite(checks.real(self.total, "total")):
+            raise ValueError(f"total: expected a finite number, got {self.total}")
+        if self.total is not None and not self.one_matrix:
+            raise ValueError(f"total is for match-ups with one number a cell: {SAY_WHICH}")
         if (self.actions is None) != (self.payoffs is None) and not self.one_matrix:
             raise ValueError("actions and payoffs: name the columns of both, or of neither")
         if keep & drop:
-            raise ValueError(f"keep and drop both have {listed(sorted(keep & drop))}")
+            raise ValueError(f"keep and drop both have {listed(sorted(keep & drop))}: choose one")
         return given
 
     def keeps(self, label: str) -> bool:
@@ -81,7 +80,10 @@ class Options(NamedTuple):
     def require_labels(self, labels: Sequence[str]) -> None:
         for name, wanted in (("keep", self.keep), ("drop", self.drop)):
             if wanted and (unknown := sorted(set(wanted).difference(map(folded, labels)))):
-                raise ValueError(f"{name}: no row or column has the label {listed(unknown)}")
+                raise ValueError(
+                    f"{name}: no row or column has the label {listed(unknown)}; choose among "
+                    + quote(list(dict.fromkeys(filter(None, labels))))
+                )
 
     def game_of(self, payoffs: NDArray[Any], **labels: Any) -> DenseGame:
         """Unless the caller says what one matrix stands for, `payoffs` must have every player's."""
@@ -90,11 +92,13 @@ class Options(NamedTuple):
                 raise ValueError(f"this is a lone matrix, of shape {payoffs.shape}: {SAY_WHICH}")
             return DenseGame(payoffs, **labels)
         if payoffs.ndim != 2 or (self.symmetric and payoffs.shape[0] != payoffs.shape[1]):
-            wanted = "zero_sum: expected one" if self.zero_sum else "symmetric: expected one square"
+            wanted = (
+                "symmetric: expected one square" if self.symmetric else "zero_sum: expected one"
+            )
             raise ValueError(f"{wanted} matrix, got shape {payoffs.shape}")
-        if self.zero_sum:
-            return DenseGame.zero_sum(payoffs, **labels)
-        return DenseGame([payoffs, payoffs.T], **labels)
+        if self.symmetric:
+            return DenseGame([payoffs, payoffs.T], **labels)
+        return DenseGame.zero_sum(payoffs, **labels)
 
 
 def _labels(labels: object, name: str) -> frozenset[str]:
@@ -107,4 +111,4 @@ def _labels(labels: object, name: str) -> frozenset[str]:
 def refuse_others(options: dict[str, Any], known: Sequence[str], what: str) -> None:
     for name, value in options.items():
         if name not in known and value is not None and value is not False:
-            raise ValueError(f"{name}: this option does not apply to {what}")
+            raise ValueError(f"{name}: this option does not apply to {what}; leave it out")

@@ -11,7 +11,7 @@ from . import archives
 from .notices import quote
 from .options import Options
 from .tables import pipeline, writing
-from .tables.sheet import Sheet, from_values
+from .tables.sheet import Sheet, from_values, with_line_breaks
 
 _MOST_ROWS = 1 << 20
 _LONGEST_TEXT = 32767
@@ -39,7 +39,7 @@ def read(stream: IO[bytes], options: Options) -> Any:
             raise
         # openpyxl has no one exception for a faulty workbook.
         except Exception as error:
-            raise ValueError(f"the workbook is damaged: {quote(error)}") from None
+            raise ValueError(f"the workbook is damaged ({quote(error)}): save it again") from None
     try:
         return pipeline.read(sheets, options)
     except ValueError as error:
@@ -56,11 +56,9 @@ def write(game: Game, stream: IO[bytes], *, grid: bool = False) -> None:
     dense = game.to_dense()
     height = (dense.shape[0] + 3) * math.prod(dense.shape[2:]) if grid else math.prod(dense.shape)
     if height >= _MOST_ROWS:
-        raise ValueError(f"a worksheet holds {_MOST_ROWS:,} rows, and this game needs more")
+        raise ValueError(f"a worksheet holds {_MOST_ROWS:,} rows: write this game as .csv")
     if max(map(len, sum(dense.action_labels, dense.player_labels))) > _LONGEST_TEXT - 20:
-        raise ValueError(
-            f"a label is longer than a worksheet's limit of {_LONGEST_TEXT} characters"
-        )
+        raise ValueError(f"a cell holds {_LONGEST_TEXT} characters: shorten the longest label")
     rows: list[list[Any]] = list(writing.rows(dense, grid, str, float, pair=str))
     book = openpyxl.Workbook(write_only=True)
     page = book.create_sheet("game")
@@ -100,9 +98,7 @@ def _inspect(archive: Any) -> tuple[int, bool]:
         for block in archives.blocks(archive, member):
             text = tail + block.replace(b"\0", b"")
             if b"<!ENTITY" in text and member.filename.endswith((".xml", ".rels")):
-                raise ValueError(
-                    f"{quote(member.filename)} declares XML entities, as no workbook does"
-                )
+                raise ValueError("it declares XML entities, as no workbook does: export it again")
             if "worksheets/" in member.filename:
                 formulas = formulas or bool(re.search(_FORMULA, text))
             elif member.filename.endswith("workbook.xml"):
@@ -125,17 +121,24 @@ def _chosen(pages: list[Any], sheet: str | int | None) -> list[Any]:
 
 def _load(page: Any, size: int, formulas: set[str] | None) -> Sheet:
     """Given a set, formulas are loaded as their text, which is added to it."""
-    name, rows = page.title, _rows(page, size, values_only=formulas is None)
-    if formulas is not None:
-        rows = ([_value(cell, formulas) for cell in row] for row in rows)
-    sheet = from_values(rows, lambda line: f"row {line} of sheet {quote(name)}", name)
+    name = f"sheet {quote(page.title)}"
+    # Some programs state the dimensions wrongly, and openpyxl would cut the table to them.
+    page.reset_dimensions()
+
+    def rows() -> Iterator[Sequence[Any]]:
+        cells = 0
+        for count, row in enumerate(page.iter_rows(values_only=formulas is None), 1):
+            if count > _MOST_ROWS or (cells := cells + len(row)) > _ALLOWANCE + size:
+                raise _Refusal(f"{name} is too large: clear the cells far outside the table")
+            yield row if formulas is None else [_value(cell, formulas) for cell in row]
 
     def label(cell: str) -> str:
         if formulas and cell in formulas:
             raise ValueError(f"{quote(cell)} is a label")
-        return sheet.unescape(cell)
+        return with_line_breaks(cell)
 
-    return sheet._replace(unescape=label)
+    sheet = from_values(rows(), lambda line: f"row {line} of {name}")
+    return sheet._replace(name=page.title, unescape=label)
 
 
 def _value(cell: Any, formulas: set[str]) -> object:
@@ -144,16 +147,3 @@ def _value(cell: Any, formulas: set[str]) -> object:
     text = cell.value.strip() if isinstance(cell.value, str) else "=array formula"
     formulas.add(text)
     return text
-
-
-def _rows(page: Any, size: int, *, values_only: bool) -> Iterator[Sequence[Any]]:
-    # Some programs state the dimensions wrongly, and openpyxl would cut the table to them.
-    page.reset_dimensions()
-    cells = 0
-    for count, row in enumerate(page.iter_rows(values_only=values_only), 1):
-        cells += len(row)
-        if count > _MOST_ROWS or cells > _ALLOWANCE + size:
-            raise _Refusal(
-                f"sheet {quote(page.title)} is too large: it spreads over too many cells"
-            )
-        yield row

@@ -10,16 +10,18 @@ from typing import Any, cast
 import numpy as np
 
 from .. import _core
+from .._base import checks
 from .._files import nfg
 from .._files.files import File, read_game, write_file
-from .._files.options import Options
-from .._files.tables import frames
+from .._files.notices import announcing
+from .._files.options import OF_MATRICES, Options
+from .._files.tables import chart, frames
+from .._results.exports import pygambit_labels
 from .._results.solution import Solution
 from ..games.base import DenseGame, Game
 from ..games.observations import Observations
 from ..games.polymatrix import PolymatrixGame
-from ..games.symmetric import SymmetricGame
-from .sources import classes, is_dataframe, is_table, load_table, matrix_game
+from .sources import classes, is_dataframe, is_table, load_table
 
 
 def as_game(obj: Any, **options: Any) -> Game:
@@ -36,28 +38,31 @@ def as_game(obj: Any, **options: Any) -> Game:
         >>> nf.as_game(cells).action_labels
         (('C', 'D'), ('C', 'D'))
     """
-    if type(obj) is np.ndarray and not options:
-        return DenseGame(obj)
-    if isinstance(obj, Game) and not options:
-        return obj
+    if isinstance(obj, Game | np.ndarray) and not options:
+        return obj if isinstance(obj, Game) else DenseGame(obj)
     if isinstance(obj, str | os.PathLike):
         return read_game(obj, **options)
     if isinstance(obj, Observations):
-        raise TypeError(
-            "expected a game, got Observations: to_game() gives the game of their means"
-        )
+        raise TypeError("expected a game, got Observations: to_game() makes one of their means")
     convert = next((_CONVERTERS[key] for key in classes(obj) if key in _CONVERTERS), None)
     if isinstance(obj, list | tuple) and obj and all(map(is_dataframe, obj)):
         convert = frames.from_pair
     if convert is not None:
         if options:
-            raise TypeError(f"{next(iter(options))}: this option does not apply to a game")
+            raise TypeError(
+                f"{next(iter(options))}: this option does not apply to a game; leave it out"
+            )
         return convert(obj)
     if is_table(obj):
         return cast(Game, load_table(obj, Options(**options)))
     if not options:
         return DenseGame(obj)
-    return matrix_game(obj, Options(**options))
+    settings = Options(**options).check((*OF_MATRICES, "total"), "an array")
+    values = checks.real_array(obj, "obj")
+    if settings.total is None or values.ndim != 2:
+        return settings.game_of(values)
+    # Given the total, NaN stands for a cell that its mirror cell gives.
+    return announcing(lambda: chart.game(chart.Matrix.of(values), settings))
 
 
 def write(
@@ -82,11 +87,10 @@ def write(
 
 
 def _from_pygambit(game: Any) -> DenseGame:
-    players = list(game.players)
-    _require_table([len(player.strategies) for player in players])
+    _, labels = pygambit_labels(game)
+    _require_table(list(map(len, labels)))
     # to_arrays would make a Python fraction of each payoff.
     dense = nfg.read(io.BytesIO(game.to_nfg().encode()))
-    labels = [[strategy.label for strategy in player.strategies] for player in players]
     return DenseGame._of(dense._kernel, dense._labels.given()["player_labels"], labels)
 
 
@@ -142,7 +146,7 @@ def _require_table(shape: list[int]) -> None:
     _core.require_memory(8 * size, f"a dense table of {size:.3g} payoffs")
 
 
-SymmetricGame._as_game = as_game
+Game._as_game = as_game
 
 _CONVERTERS: dict[tuple[str, str], Callable[[Any], Game]] = {
     ("nashfast", "Game"): lambda game: game,

@@ -70,9 +70,8 @@ def payoff_gradient(bonus: Any, x: Any, shape: Shape, stack: Callable[..., Any])
 
 def qre(payoffs: Array, tau: Array, shape: Shape) -> Floats:
     leading, (stack, taus) = _rows((payoffs, len(shape) + 1), (tau, 0))
-    return _core.logit_layer(stack, np.minimum(taus, 1e305, dtype=float)).reshape(
-        *leading, sum(shape)
-    )
+    x = _core.logit_layer(stack, np.minimum(taus, 1e305, dtype=float))
+    return x.reshape(*leading, sum(shape))
 
 
 def qre_pullback(

@@ -81,12 +81,12 @@ def merged(table: Floats, axes: range) -> tuple[Floats, list[Classes], float]:
     found = [classes(rows(axis)) for axis in axes]
     blur = max(own.blur(rows(axis)) for axis, own in zip(axes, found, strict=True))
     whole = table
-    table = _take(whole, axes, found)
+    table = kept(whole, axes, found)
     found = [own.reordered(rows(axis)) for axis, own in zip(axes, found, strict=True)]
-    return _take(whole, axes, found), found, blur / (np.ptp(whole) or 1.0)
+    return kept(whole, axes, found), found, blur / (np.ptp(whole) or 1.0)
 
 
-def _take(table: Floats, axes: range, found: list[Classes]) -> Floats:
+def kept(table: Floats, axes: range, found: list[Classes]) -> Floats:
     for axis, own in zip(axes, found, strict=True):
         table = table.take(own.kept, axis)
     return table

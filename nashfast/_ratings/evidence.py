@@ -1,6 +1,8 @@
-"""The three kinds of table: each merges its copies, rates its agents and can be drawn again."""
+"""The three kinds of table: each merges its copies, rates its agents and can be drawn again.
 
-from typing import Protocol
+Each has `labels`, and the `size` of its values, by which rounding errors go. `rate`, given `rng`,
+rates one resampled table, and `lacks` says why there can be none.
+"""
 
 import numpy as np
 
@@ -14,19 +16,6 @@ _GAINS = (
     "Rating: what switching to this {0} gains against the equilibrium: higher is better.\n"
     "Weight: how often the equilibrium picks it. Copies share a weight, and move no rating."
 )
-
-
-class Evidence(Protocol):
-    labels: tuple[str, ...]
-    size: float  # of its values, by which rounding errors go
-
-    def rate(self, method: str, work: Work, rng: "np.random.Generator | None" = None) -> Rated:
-        """With `rng`, of one resampled table."""
-
-    def lacks(self) -> str | None:
-        """Why it cannot be resampled, if so."""
-
-    def meaning(self, method: str) -> str: ...
 
 
 class Matches:
@@ -56,9 +45,8 @@ class Matches:
             apart = missing & (found.of[:, None] != found.of)
             found = copies.classes(np.column_stack([found.of, apart]).astype(float))
         self._blur = found.blur(known) / (2 * self.size or 1.0)
-        self._classes = found = found.reordered(
-            known if len(found.kept) == len(known) else found.among(known)
-        )
+        distinct = known if len(found.kept) == len(known) else found.among(known)
+        self._classes = found = found.reordered(distinct)
         self._margins = found.among(margins)
         self._games = None if games is None else found.largest(games)
         self._errors = None if errors is None else found.largest(errors)
@@ -143,12 +131,10 @@ class Actions:
         self.labels, self._player = game.action_labels[player], player
         self.size = float(np.ptp(payoffs[player]))
         # Each player's payoffs from their own least, so that no offset widens the range.
-        self._lows = payoffs.min(axis=tuple(range(1, payoffs.ndim)), keepdims=True)
         axes = range(1, payoffs.ndim)
+        self._lows = payoffs.min(axis=tuple(axes), keepdims=True)
         self._payoffs, self._classes, self._blur = copies.merged(payoffs - self._lows, axes)
-        self._errors = errors
-        if errors is not None:
-            self._errors = errors[np.ix_(np.arange(len(errors)), *(c.kept for c in self._classes))]
+        self._errors = None if errors is None else copies.kept(errors, axes, self._classes)
         self._rounding = 1e-14 * float(np.abs(payoffs).max())
 
     def rate(self, method: str, work: Work, rng: "np.random.Generator | None" = None) -> Rated:
@@ -190,3 +176,6 @@ class Actions:
             f"method: 'nash' needs two players and a constant sum, and this game {fault}; "
             "use 'deviation' or 'correlated'"
         )
+
+
+Evidence = Matches | Scores | Actions

@@ -68,10 +68,8 @@ def rate(
         checks.choice(tasks, "tasks", ("rows", "columns"))
     elif normalize:
         raise ValueError("normalize: it applies to scores on tasks; give tasks='rows' or 'columns'")
-    player, draws = (
-        checks.count(player, "player", least=0),
-        checks.count(bootstrap, "bootstrap", least=0),
-    )
+    player = checks.count(player, "player", least=0)
+    draws = checks.count(bootstrap, "bootstrap", least=0)
     if not 0 < (confidence := checks.number(confidence, "confidence")) < 1:
         raise ValueError(f"confidence: expected a number between 0 and 1, got {confidence}")
     checks.rng(rng)
@@ -87,22 +85,11 @@ def rate(
         lower, upper = _tidy(np.quantile(samples, tails, axis=0), evidence)
     if work.missed:
         cause = f"the intervals rest on {len(samples)} of the {draws} resamples"
-        notify(
-            f"the solver stopped early ({work.status}): "
-            + (cause if samples else "the ratings are unfinished"),
-            ConvergenceWarning,
-        )
-    return Ratings(
-        evidence.labels,
-        _tidy(ratings, evidence),
-        weights,
-        lower,
-        upper,
-        confidence,
-        method,
-        evidence.meaning(method),
-        work.status,
-    )
+        cause = cause if samples else "the ratings are unfinished"
+        advice = "raise max_time" if work.status is Status.MAX_TIME else "try another method"
+        notify(f"the solver stopped early ({work.status}): {cause}; {advice}", ConvergenceWarning)
+    labels, ratings, meaning = evidence.labels, _tidy(ratings, evidence), evidence.meaning(method)
+    return Ratings(labels, ratings, weights, lower, upper, confidence, method, meaning, work.status)
 
 
 def _resample(evidence: Evidence, method: str, work: Work, draws: int, rng: Rng) -> list[Floats]:

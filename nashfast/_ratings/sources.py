@@ -11,11 +11,11 @@ import numpy as np
 from .._base import checks
 from .._base.types import Floats
 from .._correlated.equilibrium import tabled
+from .._files import files
 from .._files.notices import announcing
 from .._files.options import Options
 from .._files.tables.chart import Matrix, as_chart
-from .._interop.objects import as_game
-from .._interop.sources import is_dataframe, is_table, read_chart, read_scores
+from .._interop.sources import is_dataframe, is_table, load_table
 from ..games.base import DenseGame
 from ..games.observations import Observations
 from .evidence import Actions, Evidence, Matches, Scores
@@ -26,13 +26,16 @@ _LARGEST = 1e300
 def evidence(
     table: Any, method: str, tasks: str | None, normalize: bool, player: int, options: Any
 ) -> Evidence:
+    format = options.pop("format", None)
+    given = Options(**options)
+    wanted = given._replace(zero_sum=False, symmetric=False, goal="scores" if tasks else "chart")
     if isinstance(table, str | os.PathLike | io.IOBase) or is_table(table):
-        table = read_scores(table, **options) if tasks else _chart_or_game(table, options)
+        table = _loaded(table, format, wanted, given)
     else:
-        table = _given(table, tasks, Options(**options))
+        table = _given(table, wanted)
     if isinstance(table, Matrix):
         if player:
-            raise ValueError("player: it applies to a Game, and not to a table")
+            raise ValueError("player: it applies to a Game, and not to a table; leave it out")
         return _scores(table, tasks, normalize) if tasks else _matches(table)
     if isinstance(table, Observations):
         if not tasks and player < 2 and (chart := _observed_chart(table, method)):
@@ -44,7 +47,8 @@ def evidence(
     if tasks:
         if len(game.shape) != 2:
             raise ValueError(f"tasks: expected a table, got a game of {len(game.shape)} players")
-        return _scores(_first_player(game), tasks, normalize)
+        rows, columns = map(list, game.action_labels)
+        return _scores(Matrix(rows, columns, game.to_array()[0]), tasks, normalize)
     counts = getattr(source, "counts", game.counts)
     if player >= len(counts):
         raise ValueError(f"player: expected less than {len(counts)}, got {player}")
@@ -53,20 +57,22 @@ def evidence(
     return Actions(game, sum(counts[:player]), errors)
 
 
-def _chart_or_game(source: Any, options: Any) -> Any:
+def _loaded(source: Any, format: str | None, wanted: Options, given: Options) -> Any:
+    """A table with each player's payoffs is read again, as a game."""
+    again = source
+    if isinstance(source, io.IOBase):
+        source = files.in_memory(source)
+        again = copy.copy(source)
     try:
-        return read_chart(source, **options)
-    except ValueError as error:
-        # A table with each player's payoffs is a game. A stream cannot be read again.
-        if not isinstance(source, io.IOBase):
-            with suppress(ValueError, TypeError):
-                return as_game(source, **options)
-        if "down the side as across the top" in str(error):
-            raise ValueError(f"{error}; for scores on tasks, give tasks= (--tasks)") from None
+        return load_table(source, wanted, format)
+    except ValueError:
+        with suppress(ValueError, TypeError):
+            if wanted.goal == "chart":
+                return load_table(again, given, format)
         raise
 
 
-def _given(table: Any, tasks: str | None, options: Options) -> Any:
+def _given(table: Any, options: Options) -> Any:
     """A matrix as a Matrix. Anything else is left for `as_game`."""
     if isinstance(table, np.ndarray) and hasattr(table, "mask"):
         table = np.ma.filled(table.astype(float), np.nan)
@@ -75,15 +81,13 @@ def _given(table: Any, tasks: str | None, options: Options) -> Any:
     if values is None or values.ndim > 2:
         options.check((), "a game")
         return table
-    options = options._replace(zero_sum=True, symmetric=False)
-    options = options.check(("zero_sum", *["total"] * (not tasks)), "this matrix")
+    options = options.check(["total"] * (options.goal == "chart"), "this matrix")
     if values.ndim != 2 or not values.size:
         raise ValueError(f"table: expected a matrix, got shape {values.shape}")
-    rows, columns = (list(map(str, range(m))) for m in values.shape)
-    matrix = Matrix(rows, columns, np.asarray(values, dtype=float), labelled=False)
-    if tasks:
+    matrix = Matrix.of(values)
+    if options.goal == "scores":
         return matrix
-    if rows != columns:
+    if matrix.rows != matrix.columns:
         raise ValueError(
             f"table: agents against agents make a square, but this has shape {values.shape}; for "
             "scores on tasks, give tasks='rows' or 'columns'"
@@ -144,17 +148,11 @@ def _chart_in(game: DenseGame) -> Matrix | None:
     if (own != -other).any():
         return None
     if rows != columns:
-        own = own[
-            :, np.argsort(columns, kind="stable")[np.argsort(np.argsort(rows, kind="stable"))]
-        ]
+        places = np.argsort(np.argsort(rows, kind="stable"))
+        own = own[:, np.argsort(columns, kind="stable")[places]]
     if not game._labels.given()["action_labels"] and np.ptp(own + own.T) > 0.05 * np.ptp(own):
         return None
     return Matrix(list(rows), list(rows), own, total=2 * float(np.median(own.diagonal())))
-
-
-def _first_player(game: DenseGame) -> Matrix:
-    rows, columns = game.action_labels
-    return Matrix(list(rows), list(columns), game.to_array()[0])
 
 
 def _observed_chart(data: Observations, method: str) -> Matrix | None:

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from .._base.notices import notify
 from .._base.types import Floats
+from .._files.notices import first_few
 
 # The precision of a normal prior on each strength, in log-odds: a standard deviation of 32.
 _PRIOR = 1e-3
-_MOST_NAMES = 4
 
 
 def require_connected(played: NDArray[np.bool_], labels: Sequence[str]) -> None:
@@ -19,7 +19,7 @@ def require_connected(played: NDArray[np.bool_], labels: Sequence[str]) -> None:
     count, group_of = connected_components(played, directed=False)
     if count > 1:
         groups = [[labels[i] for i in np.flatnonzero(group_of == k).tolist()] for k in range(count)]
-        listed = _some([f"({_some(group)})" for group in groups])
+        listed = first_few([f"({first_few(group)})" for group in groups])
         raise ValueError(
             f"table: the agents fall into {count} groups that never met, so nothing compares "
             f"them: {listed}. Add results between the groups, or rate each on its own"
@@ -83,8 +83,3 @@ def _differences(strengths: Floats) -> Floats:
 
 def _laplacian(weights: Floats) -> Floats:
     return np.asarray(np.diag(weights.sum(axis=1)) - weights)
-
-
-def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")

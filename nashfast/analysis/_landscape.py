@@ -135,7 +135,7 @@ def _checked_axes(shape: tuple[int, ...], axes: Any) -> tuple[tuple[int, int], .
     if axes is None:
         axes = [(role, 0) for role, actions in enumerate(shape) if actions > 1][:2]
         if not axes:
-            raise ValueError("game: no player has a choice, so there is no landscape")
+            raise ValueError("game: expected a player with a choice, got one action each")
     if checks.real_array(axes, "axes").shape not in ((1, 2), (2, 2)):
         raise ValueError(f"axes: expected one or two pairs (role, action), got {axes!r}")
     pairs = tuple(
@@ -144,7 +144,9 @@ def _checked_axes(shape: tuple[int, ...], axes: Any) -> tuple[tuple[int, int], .
     )
     for role, action in pairs:
         if role >= len(shape) or action >= shape[role] or shape[role] == 1:
-            raise ValueError(f"axes: a game of shape {shape} cannot vary {(role, action)}")
+            raise ValueError(
+                f"axes: expected an action of a role with a choice in {shape}, got {(role, action)}"
+            )
     if len(pairs) == 2 and pairs[0][0] == pairs[1][0]:
         raise ValueError(f"axes: expected two different roles, got role {pairs[0][0]} twice")
     return pairs

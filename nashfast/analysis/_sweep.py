@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks
+from .._base.display import Blocks, Displayed, Table
 from .._base.notices import ConvergenceWarning
 from .._base.pickling import Picklable
 from .._base.types import Rng
@@ -24,7 +25,7 @@ _PAPERS_GRID = {"learning_rate": (1e-3, 1e-2, 1e-1, 1.0, 10.0, 100.0), "geometry
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Picklable):
+class Sweep(Picklable, Displayed):
     """The settings that were tried, best first. Printing it shows the table.
 
     Attributes:
@@ -51,13 +52,12 @@ class Sweep(Picklable):
             table[name] = (np.mean if name == "converged" else np.median)(runs, axis=1)
         return table
 
-    def __repr__(self) -> str:
-        columns = [
-            [name, *(f"{v:.3g}" if isinstance(v, float) else str(v) for v in values)]
-            for name, values in self.table.items()
-        ]
-        padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-        return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+    def _blocks(self) -> Blocks:
+        rows = zip(*(table := self.table).values(), strict=True)
+        cells = [[f"{v:.3g}" if isinstance(v, float) else str(v) for v in row] for row in rows]
+        yield Table([list(table), *cells])
+
+    __repr__ = Displayed.__str__
 
 
 def sweep(
@@ -101,7 +101,9 @@ def sweep(
         if values is None:
             continue
         if name not in known:
-            raise ValueError(f"{name}: {type(base).__name__} has no such setting to sweep")
+            raise ValueError(
+                f"{name}: {type(base).__name__} has no such setting, but {list(known)}"
+            )
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise TypeError(f"{name}: expected a sequence of values to sweep, got {values!r}")
         grid[name] = list(values)
@@ -119,9 +121,8 @@ def sweep(
 
     def standing(row: int) -> tuple[bool, float]:
         missed = not all(solution.converged for solution in runs[row])
-        return missed, float(
-            np.median([s.exploitability if missed else s.queries for s in runs[row]])
-        )
+        costs = [solution.exploitability if missed else solution.queries for solution in runs[row]]
+        return missed, float(np.median(costs))
 
     order = sorted(range(len(tried)), key=standing)
     return Sweep(tuple(tried[i] for i in order), tuple(runs[i] for i in order), tuple(grid))

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import nashfast as nf
-from nashfast._interop.sources import read_chart, read_scores
+from nashfast._files.options import Options
+from nashfast._interop.sources import load_table
 from nashfast.io import Notice
 
 from support.tables import load
@@ -160,7 +161,7 @@ REFUSED = [
     (',l,r\nu,"(3,1)","(0,2)"\n', {}, "one number a cell"),
     (CHART, {"drop": ["Yew"]}, "no row or column has the label 'yew'"),
     (CHART, {"drop": ["Ash"], "keep": ["ash"]}, "both"),
-    (CHART, {"total": float("nan")}, "finite"),
+    (CHART, {"total": float("inf")}, "finite"),
     (CHART, {"slash": "ratio"}, "slash"),
     ("1 3\n\n1 2 3\n\n4 5 6\n", {}, "lrsnash"),
 ]
@@ -254,7 +255,7 @@ def test_an_array_has_its_mirror_cells_filled_only_given_the_total():
 def test_a_chart_for_ratings_keeps_its_gaps_and_its_games(tmp_path):
     (tmp_path / "a.csv").write_text("a,b,wins,losses\nAsh,Elm,3,1\nAsh,Oak,2,8\n")
     with pytest.warns(Notice):
-        chart = read_chart(tmp_path / "a.csv")
+        chart = load_table(tmp_path / "a.csv", Options(goal="chart"))
     assert (chart.rows, chart.total) == (["Ash", "Elm", "Oak"], 1)
     nan = np.nan
     np.testing.assert_equal(chart.values, [[0.5, 0.75, 0.2], [0.25, 0.5, nan], [0.8, nan, 0.5]])
@@ -264,6 +265,6 @@ def test_a_chart_for_ratings_keeps_its_gaps_and_its_games(tmp_path):
 def test_scores_for_ratings_are_taken_as_they_are(tmp_path):
     (tmp_path / "a.txt").write_text("# scores\n# task a(1) b\nchess 1.5±0.1 2\ngo 3 -\n")
     with pytest.warns(Notice, match="beside the number"):
-        scores = read_scores(tmp_path / "a.txt")
+        scores = load_table(tmp_path / "a.txt", Options(goal="scores"))
     assert (scores.rows, scores.columns) == (["chess", "go"], ["a(1)", "b"])
     np.testing.assert_equal(scores.values, [[1.5, 2], [3, np.nan]])

@@ -168,6 +168,6 @@ def test_gambit_reads_what_we_write(outcomes):
     payoffs, text = awkward_file(outcomes=outcomes)
     game = gambit.read_nfg(io.BytesIO(text))
     assert np.array_equal(np.array(game.to_arrays(), dtype=float), payoffs)
-    assert [action.label for action in next(iter(game.players)).strategies] == ACCEPTED
+    assert list(nf.as_game(game).action_labels[0]) == ACCEPTED
     unlabelled = gambit.read_nfg(io.BytesIO(written(EXPECTED, outcomes=outcomes)))
     assert np.array(unlabelled.to_arrays(), dtype=float).tolist() == EXPECTED

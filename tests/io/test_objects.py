@@ -1,5 +1,4 @@
 import io
-import itertools
 import subprocess
 import sys
 from fractions import Fraction
@@ -27,17 +26,12 @@ def assert_has(obj, payoffs, /, **options):
 
 def test_pygambit():
     gambit = pytest.importorskip("pygambit")
-    theirs = gambit.Game.new_table([2, 3, 4])
-    players = list(theirs.players)
-    players[1].label = 'a\\"b'
-    next(iter(players[2].strategies)).label = "first"
-    expected = np.zeros_like(THREE)
-    for joint in list(itertools.product(range(2), range(3), range(4)))[1:]:
-        for k, player in enumerate(players):
-            value = Fraction(THREE[k][joint]) / 3
-            theirs[joint][player], expected[k][joint] = value, float(value)
-    game = assert_has(theirs, expected)
-    assert (game.player_labels[1], game.action_labels[2][0]) == ('a\\"b', "first")
+    thirds = [Fraction(value) / 3 for value in THREE.ravel(order="F")]
+    actions = '{ { "a" "b" } { "c" "d" "e" } { "first" "g" "h" "i" } }'
+    text = f'NFG 1 R "" {{ "A" "B b" "C" }} {actions} {" ".join(map(str, thirds))}\n'
+    theirs = gambit.read_nfg(io.BytesIO(text.encode()))
+    game = assert_has(theirs, np.reshape(list(map(float, thirds)), THREE.shape, order="F"))
+    assert (game.player_labels[1], game.action_labels[2][0]) == ("B b", "first")
 
     solution = nf.solve(theirs, tol=1e-3)
     regret = solution.to_pygambit(theirs).max_regret()

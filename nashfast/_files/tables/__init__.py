@@ -4,8 +4,8 @@ Reading is a pipeline, which `pipeline` drives. docs/formats.md lists the rules 
 
 1. Cells: `sheet`, from `frames`, `mappings` or a file format.
 2. The table's bounds: `levels`, `bounds`.
-3. What each row and column is: `layout`, then `grid`, `long` or `matchups`, with `words`,
-   `columns` and `summaries`.
+3. What each row and column is: `layout`; then `sides` and `grid`, or `contents` and `long` or
+   `matchups`; with `words`, `columns` and `summaries`.
 4. Numbers: `numbers`, `tuples`, `scores`.
 5. A game: `joints`, `chart`.
 """

@@ -4,6 +4,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..._base.types import Floats, Ints
 from ..notices import note
 from ..options import Options
 from . import columns, numbers, scores, tuples, words
-from .sheet import SAMPLE, Actions, Sheet
+from .sheet import SAMPLE, Actions, Sheet, padded
 
 SAMPLED_COLUMNS = 130
 _FOOTNOTE = r"(?i)[#*†]|(notes?|sources?|updated|generated|data)\b|\S+( \S+){2}|.*: "
@@ -20,9 +21,9 @@ _FOOTNOTE = r"(?i)[#*†]|(notes?|sources?|updated|generated|data)\b|\S+( \S+){2
 class Table:
     """`top` is its first row, and `start` its first column. `names` has a blank for no header."""
 
-    def __init__(self, sheet: Sheet, top: int, start: int, *, headed: bool = True) -> None:
-        self.sheet, self.top, self.start, self.headed = sheet, top, start, headed
-        self.first = top + headed
+    def __init__(self, sheet: Sheet, options: Options, start: int, top: int, headed: bool = True):
+        self.sheet, self.options, self.headed = sheet, options, headed
+        self.start, self.top, self.first = start, top, top + headed
         self.names = [sheet.label(text) for text in sheet.cells.row(top)]
         if not headed:
             self.names = [""] * int(sheet.cells.widths()[top:].max())
@@ -33,7 +34,20 @@ class Table:
         while self.end > self.first + 1 and self._is_footnote(self.end - 1):
             self.end -= 1
         self.rows: Ints = np.arange(self.first, self.end)
+        self.sampled = range(start, len(self.names))[:SAMPLED_COLUMNS]
         self._columns: dict[int, Actions] = {}
+
+    @cached_property
+    def kinds(self) -> list[words.Kind]:
+        return words.kinds(self.names)
+
+    @property
+    def widths(self) -> Ints:
+        return self.sheet.cells.widths()[self.rows]
+
+    @property
+    def header_place(self) -> str:
+        return self.sheet.place(self.top)
 
     def place(self, index: int) -> str:
         return self.sheet.place(int(self.rows[index]))
@@ -102,12 +116,13 @@ def find(sheet: Sheet, options: Options) -> Table | None:
     rows = list(sheet.rows(0))
     if not (extent := _extent(rows)):
         return None
+    table_at = partial(Table, sheet, options, extent.start)
     if sheet.starts_with_header:
-        return Table(sheet, 0, extent.start) if sheet.cells.line(0) == 1 else None
+        return table_at(0) if sheet.cells.line(0) == 1 else None
     rows = [row[extent.start :] for row in rows]
     header = _header(sheet, rows, len(extent))
     if not rows[header][0] and not _has_values(rows[header]):
-        return Table(sheet, header, extent.start)
+        return table_at(header)
 
     top = header
     while top and _has_values(rows[top]) and _is_data(rows[top - 1]) and rows[top][0]:
@@ -115,16 +130,16 @@ def find(sheet: Sheet, options: Options) -> Table | None:
             break
         top -= 1
     if not _has_values(rows[top]) or _has_numbers_for_labels(rows[header:], options):
-        return Table(sheet, header, extent.start)
+        return table_at(header)
     above = rows[top - 1] if top else []
     if sum(map(bool, above)) > 1 and not _has_values(above) and rows[top][0]:
         ragged = len(above) >= len(extent) - 1 and not sheet.cells.follows_gap(top)
         if ragged or not above[0]:
-            return Table(sheet, top - 1, extent.start)
-    bare = Table(sheet, top, extent.start, headed=False)
-    if _is_data(rows[top]) and _lacks_header(bare, rows[top : bare.end], options):
+            return table_at(top - 1)
+    bare = table_at(top, headed=False)
+    if _is_data(rows[top]) and _lacks_header(bare, rows[top : bare.end]):
         return bare
-    return Table(sheet, top, extent.start)
+    return table_at(top)
 
 
 def _extent(rows: list[list[str]]) -> range:
@@ -187,12 +202,7 @@ def _has_numbers_for_labels(rows: list[list[str]], options: Options) -> bool:
     (corner, *top), *body = rows
     side = [row[0] for row in body if row]
     crossed = all(row[k : k + 1] == [corner] for k, row in enumerate(rows[:3]))
-    if (
-        scores.is_label(corner)
-        and not crossed
-        and side
-        and 2 * sum(map(scores.is_value, side)) > len(side)
-    ):
+    if scores.is_label(corner) and not crossed and 2 * sum(map(scores.is_value, side)) > len(side):
         return True
     # Payoffs are written alike, so what is unlike the plain numbers below it is a label.
     below = [cell for row in body[:20] for cell in row[1:SAMPLED_COLUMNS]]
@@ -206,7 +216,7 @@ def _has_numbers_for_labels(rows: list[list[str]], options: Options) -> bool:
     return bool(several) and not options.one_matrix and not alike
 
 
-def _lacks_header(table: Table, rows: list[list[str]], options: Options) -> bool:
+def _lacks_header(table: Table, rows: list[list[str]]) -> bool:
     """Whether the first row, which could be one of payoffs, is one."""
     (corner, *top), side = rows[0], [row[0] if row else "" for row in rows[1:]]
     width, height = len(table.names) - table.start, len(table.rows)
@@ -214,11 +224,9 @@ def _lacks_header(table: Table, rows: list[list[str]], options: Options) -> bool
         diagonal = (cell for k, row in enumerate(rows) for cell in row[k : k + 1])
         return width == height and side != top[: len(side)] and not any(diagonal)
     if scores.is_label(corner) and any(map(scores.is_word, [corner, *side])):
-        size = min(height, SAMPLE)
-        matrix = np.array([[*map(scores.guess, row[1:]), *[np.nan] * size][:size] for row in rows])
-        return "\\" not in corner and (
-            options.keeps(corner) or are_payoffs(top, matrix, height, options)
-        )
+        matrix = scores.guesses(padded(row[1:], min(height, SAMPLE)) for row in rows)
+        told = table.options.keeps(corner)
+        return "\\" not in corner and (told or are_payoffs(top, matrix, height, table.options))
     if any(map(scores.is_word, side)):
         return False
     if words.are_counted(rows[0]) and width != height and width > 1:
@@ -226,7 +234,7 @@ def _lacks_header(table: Table, rows: list[list[str]], options: Options) -> bool
         if not all(cell.lstrip("-").isdecimal() for row in rows[1:] for cell in row):
             return False
         if width > 2:
-            note(f"{table.sheet.place(table.top)} was read as payoffs, and not as a header")
+            note(f"{table.header_place} was read as payoffs, and not as a header")
     body = [row[1:] for row in rows[1:]]
     mirrored = all(row[k : k + 1] == body[k][:1] for row in body[:1] for k in range(len(body)))
     return not (top == side and len(top) > 2 and _are_in_order(top) and not mirrored)

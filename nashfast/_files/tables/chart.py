@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ..._base.types import Floats
@@ -36,6 +37,11 @@ class Matrix(NamedTuple):
     # Where a log has a row for each game: the rows in each mean, and their squared deviations.
     repeats: Floats | None = None
     squares: Floats | None = None
+
+    @classmethod
+    def of(cls, values: NDArray[Any]) -> "Matrix":
+        rows, columns = (list(map(str, range(m))) for m in values.shape)
+        return cls(rows, columns, np.asarray(values, np.float64), labelled=False)
 
     def laid_out(self, rows: list[str], columns: list[str], at: Sequence[list[int]]) -> "Matrix":
         """With its rows and columns moved to the given places among the new ones."""
@@ -78,26 +84,29 @@ def as_chart(matrix: Matrix, options: Options) -> Matrix:
     """Filled in as far as it can be. Pairs that never played stay NaN."""
     chart = _population(matrix, options) or (None if matrix.place else _union(matrix))
     if chart is None:
-        raise _other_labels("a chart of match-ups", matrix)
+        raise _other_labels(
+            "a chart of match-ups", matrix, "; for scores on tasks, give tasks= (--tasks)"
+        )
     total, source = _total(chart, options)
     chart = chart if total is None else _filled(chart._replace(total=total), source, options)
     return chart._replace(games=None if chart.games is None else np.nan_to_num(chart.games))
 
 
-def full(matrix: Matrix) -> Matrix:
+def _full(matrix: Matrix) -> Matrix:
     if np.isnan(matrix.values).any():
         i, j = np.argwhere(np.isnan(matrix.values))[0]
-        row, column = matrix.rows[i], matrix.columns[j]
+        row, column = shorten(matrix.rows[i]), shorten(matrix.columns[j])
+        fault = f"the joint action ({row}, {column}) is missing"
         if matrix.place:
-            raise ValueError(f"{matrix.place(row)} (column {shorten(column)}) has no payoff")
-        raise ValueError(f"the joint action ({shorten(row)}, {shorten(column)}) is missing")
+            fault = f"{matrix.place(matrix.rows[i])} (column {column}) has no payoff"
+        raise ValueError(f"{fault}: fill it in, or name one of the two in drop= (--drop)")
     return matrix
 
 
 def _completed(matrix: Matrix, options: Options) -> Matrix:
     chart = _population(matrix, options)
     if chart is None:
-        full(matrix)
+        _full(matrix)
         raise _other_labels("a symmetric game", matrix)
     absent = np.isnan(chart.values)
     # Actions that the caller keeps on one side alone get no line on the other.
@@ -116,7 +125,7 @@ def _completed(matrix: Matrix, options: Options) -> Matrix:
         ]
         raise ValueError(
             f"{first_few(names, len(pairs))}: add the result, or leave one of them out with drop= "
-            "(--drop)"
+            "(--drop); rate estimates such pairs"
         )
     if not absent.any():
         return chart
@@ -127,13 +136,13 @@ def _completed(matrix: Matrix, options: Options) -> Matrix:
             f"there is no payoff for {shorten(chart.rows[i])} against {shorten(chart.rows[j])}, "
             "and nothing shows what the two sides of a match-up add up to: give total= (--total)"
         )
-    return full(_filled(chart._replace(total=total), source, options).cut(*at))
+    return _full(_filled(chart._replace(total=total), source, options).cut(*at))
 
 
-def _other_labels(what: str, matrix: Matrix) -> ValueError:
+def _other_labels(what: str, matrix: Matrix, advice: str = "") -> ValueError:
     return ValueError(
         f"{what} has the same actions down the side as across the top, but this has "
-        f"{quote(matrix.rows)} and {quote(matrix.columns)}; drop= (--drop) leaves some out"
+        f"{quote(matrix.rows)} and {quote(matrix.columns)}; drop= (--drop) leaves some out{advice}"
     )
 
 
@@ -144,7 +153,7 @@ def _population(matrix: Matrix, options: Options) -> Matrix | None:
     if short := _abbreviated(matrix):
         return _with_note(short)
     rows, columns, absent = matrix.rows, matrix.columns, np.isnan(matrix.values)
-    shared = set(map(words.opponent, rows)) & set(map(words.opponent, columns))
+    shared = words.opponents(rows) & words.opponents(columns)
     if matrix.place and len(rows) == len(columns):
         blank = absent.diagonal().all() and (len(rows) > 2 or options.total is not None)
         mirrored = len(rows) > 2 and scores.mirror_total(matrix.values) is not None
@@ -209,7 +218,7 @@ def _with_note(chart: Matrix) -> Matrix:
 
 def _union(matrix: Matrix) -> Matrix:
     sides = matrix.rows, matrix.columns
-    distinct = all(len(set(map(words.opponent, own))) == len(own) for own in sides)
+    distinct = all(len(words.opponents(own)) == len(own) for own in sides)
     key: Callable[[str], str] = words.opponent if distinct else str
     # A lower triangle lacks its first row, and an upper one its first column.
     lower = key(sides[1][0]) not in map(key, sides[0]) and key(sides[0][0]) in map(key, sides[1])
@@ -282,7 +291,7 @@ def _doubt_extras(matrix: Matrix, options: Options) -> None:
     """Says so where all but a few lines make a chart, as theirs may be names that we lack."""
     sides = matrix.rows, matrix.columns
     for axis, (own, other) in enumerate((sides, sides[::-1])):
-        known = set(map(words.opponent, other))
+        known = words.opponents(other)
         extras = [k for k, label in enumerate(own) if words.opponent(label) not in known]
         if len(own) - len(extras) != len(other) or len(other) < 3:
             continue

@@ -17,8 +17,6 @@ Pairs: TypeAlias = list[tuple[int, int]]
 
 _PAYOFF_WORDS = r"pay[-_ ]?offs?|utilit(?:y|ies)|rewards?|profits?|\breturns?\b|\butil\b"
 _ACTION_WORDS = r"\b(?:actions?|strateg(?:y|ies)|strat|move|choice)\b"
-_PAYOFF_SYMBOLS = {"u", "pi", "π"}
-_ACTION_SYMBOLS = {"a", "s"}
 _FILLERS = {"player", "agent", "p", "of", "for", "s"}
 # Columns that a simulation's log has beside the actions and the payoffs.
 _SPREADS = {"std", "stdev", "stddev", "sd", "stderr", "sem", "variance"}
@@ -38,10 +36,7 @@ class Name:
         self.is_payoff, self.is_action = bool(payoff_words), bool(action_words and not payoff_words)
         owner = words.split()
         if len(owner) > 1 and not payoff_words and not action_words:
-            self.is_payoff, self.is_action = (
-                owner[0] in _PAYOFF_SYMBOLS,
-                owner[0] in _ACTION_SYMBOLS,
-            )
+            self.is_payoff, self.is_action = owner[0] in ("u", "pi", "π"), owner[0] in ("a", "s")
             owner = owner[self.is_payoff or self.is_action :]
         self.owner = tuple([word for word in owner if word not in _FILLERS] or owner[-1:])
         # The 2 of "action2" or of "Player 2", and that of "price 2" as well.
@@ -49,6 +44,10 @@ class Name:
         self.number = int(digits) if digits.isdecimal() and len(digits) < 9 else None
         self.last_number = int(runs[-1]) if runs else None
         self.is_bookkeeping = bool(_SPREADS & set(self.owner)) or folded(text) in _COUNTERS
+
+
+def is_payoff(text: str) -> bool:
+    return Name(text).is_payoff
 
 
 def as_we_write(names: Sequence[str]) -> bool:
@@ -95,15 +94,12 @@ def infer(
     if (
         len(actions) != len(payoffs)
         or len({names[column].is_payoff for column in payoffs}) > 1
-        or any(names[column].is_action for column in payoffs)
+        or any(names[column].is_action or not numeric[column] for column in payoffs)
         or any(names[column].is_payoff for column in actions)
         or any(names[column].is_bookkeeping for column in others)
         or any(folded(texts[column]) in ("player", "agent") for column in payoffs)
-        or not all(numeric[column] for column in payoffs)
     ):
         raise unclear([texts[column] for column in others], counts)
-    if not actions:
-        raise unclear([], counts)
     return _in_order(names, matched(names, actions, payoffs))
 
 
@@ -115,14 +111,6 @@ def unclear(others: Sequence[str], counts: Sequence[str]) -> ValueError:
         f"expected a column of actions and a column of payoffs for each player, and {cause}: "
         f"{NAME_THEM}; or, if only the first of two players has a result, {SAY_WHICH}"
     )
-
-
-def chosen(texts: Sequence[str], actions: object, payoffs: object) -> tuple[list[int], list[int]]:
-    """The columns that the caller names."""
-    own, paid = find(texts, actions, "actions"), find(texts, payoffs, "payoffs")
-    if len(set(own)) < len(own) or set(own) & set(paid):
-        raise ValueError("actions: a column is named twice")
-    return own, paid
 
 
 def check_order(texts: Sequence[str]) -> None:

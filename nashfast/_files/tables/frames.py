@@ -28,9 +28,8 @@ def sheet(frame: Any, options: Options) -> Sheet:
     firsts = [texts(cell) for column in columns[:1] for cell in _cells(column.iloc[:SAMPLE])]
     firsts += [texts(cell) for column in columns[1:SAMPLE] for cell in _cells(column.iloc[:1])]
     # With header=None pandas numbers the columns, and the file's own header may be the first row.
-    numbered = len(levels) == 1 and levels[0] == list(
-        range(index.name == 0, len(columns) + (index.name == 0))
-    )
+    start = int(index.name == 0)
+    numbered = levels == [list(range(start, start + len(columns)))]
     raw = index.name == 0 or any(map(scores.is_word, firsts)) or firsts[:1] == [""]
     headless = numbered and raw and options.actions is None and options.payoffs is None
     counted = index.name is None and index.dtype.kind in "iu"
@@ -49,17 +48,17 @@ def sheet(frame: Any, options: Options) -> Sheet:
             note("the columns' names are numbers; if they are payoffs, read with header=None")
     head = [] if headless else head
     # A header with blanks may be a title, and one of numbers a row of payoffs.
-    doubtful = len(head) != 1 or (counted and not all(head[0][1:]))
-    doubtful = doubtful or (
-        counted and bool(head[0][0]) and any(map(scores.is_value, head[0][1:3]))
-    )
+    sure = len(head) == 1
+    if sure and counted:
+        corner, *names = head[0] or [""]
+        sure = all(names) and not (corner and any(map(scores.is_value, names[:2])))
 
     def describe(line: int) -> str:
         row = line - len(head) - 1
         return "the header" if row < 0 else f"row {quote(index[row : row + 1].tolist()[0])}"
 
     cells = _Cells(head, columns, texts)
-    return Sheet(cells, texts.marks, "", describe, with_line_breaks, not doubtful)
+    return Sheet(cells, texts.marks, "", describe, with_line_breaks, sure)
 
 
 def from_pair(frames: Sequence[Any]) -> DenseGame:
@@ -103,8 +102,7 @@ class _Cells:
                 if (values > np.floor(values)).any():
                     texts.marks = Marks.POINT
             else:
-                labels, codes = self._labels(k)
-                widths[np.array(list(map(bool, labels)), bool)[codes]] = k + 1
+                widths[self._labels(k).where(bool)] = k + 1
         self._head = [[name.strip(_SPACES) for name in row] for row in head]
         tops = [max((k for k, name in enumerate(row, 1) if name), default=0) for row in self._head]
         widths = np.concatenate([np.array(tops, np.int64), widths])
@@ -150,9 +148,7 @@ class _Cells:
             return _core.parse_numbers(labels, mark)[codes]
         values = self._floats[column][at]
         plain = np.abs(values) <= LARGEST_PAYOFF
-        return np.where(
-            plain if mark == "." else plain & (values == np.floor(values)), values, np.nan
-        )
+        return np.where(plain & (mark == "." or values == np.floor(values)), values, np.nan)
 
     def _below(self, first: int) -> Ints:
         return self._rows[first:] - len(self._head)
@@ -168,30 +164,23 @@ class _Cells:
 
 
 def _cells(column: Any) -> list[object]:
-    return [
-        None if absent else cell
-        for cell, absent in zip(column.tolist(), column.isna().tolist(), strict=True)
-    ]
+    pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return [None if absent else cell for cell, absent in pairs]
 
 
 def _has_labels(columns: list[Any], options: Options) -> bool:
     """An index that only counts rows stands for the row player's actions where no column does."""
     if not columns or not len(columns[0]):
         return True
-    if options.one_matrix:
-        cells = (cell for column in columns[:2] for cell in _cells(column.iloc[:SAMPLE]))
-        # Text beside columns of numbers is a label, whatever it says.
-        first, plain = (
-            _cells(columns[0].iloc[:1])[0],
-            all(c.dtype.kind in "fiu" for c in columns[1:]),
-        )
-        if plain and isinstance(first, str) and not tuples.lengths(first):
-            return True
-        corner, *names = (str(column.name) for column in columns)
-        if names and scores.is_label(corner) and all(map(numbers.is_number, names)):
-            return True
-        return any(isinstance(c, tuple | str) and scores.is_word(Texts()(c)) for c in cells)
-    firsts = [_cells(column.iloc[:1])[0] for column in (columns[0], columns[-1])]
-    return not all(
-        tuples.is_tuple(Texts()(cell)) and not isinstance(cell, float) for cell in firsts
-    )
+    first, last = (_cells(column.iloc[:1])[0] for column in (columns[0], columns[-1]))
+    if not options.one_matrix:
+        return not all(tuples.is_tuple(Texts()(x)) for x in (first, last))
+    # Text beside columns of numbers is a label, whatever it says.
+    plain = all(column.dtype.kind in "fiu" for column in columns[1:])
+    if plain and isinstance(first, str) and not tuples.lengths(first):
+        return True
+    corner, *names = (str(column.name) for column in columns)
+    if names and scores.is_label(corner) and all(map(numbers.is_number, names)):
+        return True
+    cells = (cell for column in columns[:2] for cell in _cells(column.iloc[:SAMPLE]))
+    return any(isinstance(c, tuple | str) and scores.is_word(Texts()(c)) for c in cells)

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.types import Floats
 from ...games.arrays import MOST_PLAYERS
@@ -31,35 +33,43 @@ def tabulate(
 ) -> Game:
     """`payoffs` is (observations, players)."""
     if len(players) > MOST_PLAYERS:
-        raise ValueError(f"{len(players)} players are more than a table's limit of {MOST_PLAYERS}")
+        raise ValueError(
+            f"expected at most {MOST_PLAYERS} players in a table, found {len(players)}"
+        )
     players = _with_one_spelling(players)
     labels = [own.labels for own in players]
     complete = _size(players) <= len(payoffs)
     tally = Tally(list(map(len, labels)), [1] * len(labels), complete=complete)
     tally.record(tally.rows_of(np.stack([own.codes for own in players], 1)), payoffs)
 
-    def name(joint: Sequence[int]) -> str:
-        return f"({', '.join(shorten(own[a]) for own, a in zip(labels, joint, strict=True))})"
-
     if not (complete and tally.repeats.all()):
-        gaps = list(map(name, tally.missing()))
+        gaps = [_name(players, joint) for joint in tally.missing()]
         message = f"{tally.lacking('joint actions')}: {', '.join(gaps)}"
         if len(gaps) == 1:
             message = f"the joint action {gaps[0]} is missing"
-        if any(own.merged() is not own for own in players):
-            message += "; if labels that differ only in case are one action, spell them alike"
+        advice = "add the rows, or use read_observations, which allows gaps"
         if len(labels) == 2 and set(labels[0]) & set(labels[1]):
-            message += "; if these are match-ups, zero_sum=True (--zero-sum) fills in mirror cells"
-        raise ValueError(message)
+            advice = "if these are match-ups, zero_sum=True (--zero-sum) fills in mirror cells"
+        if _size([own.merged({}) for own in players]) < _size(players):
+            advice = "if labels that differ only in case are one action, spell them alike"
+        raise ValueError(f"{message}; {advice}")
     if len(repeated := np.flatnonzero(tally.repeats > 1)):
-        shown = first_few(list(map(name, tally.joints(repeated[:3]))), len(repeated))
-        note(f"averaged the repeated rows for {shown}")
+        note_repeats(players, tally.joints(repeated))
     return tally.to_game(player_labels=names, action_labels=labels if labelled else None)
+
+
+def note_repeats(players: Sequence[Actions], joints: NDArray[Any], how: str = "") -> None:
+    shown = first_few([_name(players, joint) for joint in joints[:3]], len(joints))
+    note(f"averaged the repeated rows for {shown}{how}")
+
+
+def _name(players: Sequence[Actions], joint: Sequence[int]) -> str:
+    return f"({', '.join(shorten(own.labels[a]) for own, a in zip(players, joint, strict=True))})"
 
 
 def _with_one_spelling(spelled: Sequence[Actions]) -> list[Actions]:
     """Spellings are merged only where they do not fill the table apart."""
-    players, merged = list(spelled), [own.merged() for own in spelled]
+    players, merged = list(spelled), [own.merged({}) for own in spelled]
     if _size(merged) == _size(spelled) or (seen := distinct(spelled)) == _size(spelled):
         return players
     for k, own in enumerate(merged):
@@ -67,11 +77,15 @@ def _with_one_spelling(spelled: Sequence[Actions]) -> list[Actions]:
             players[k] = own
     if seen / _size(players) < _NEARLY_FULL:
         players = merged
-    pairs = zip(spelled, players, strict=True)
-    dropped = [label for old, new in pairs for label in sorted({*old.labels} - {*new.labels})]
-    if dropped and distinct(players) == _size(players):
-        note(f"took labels that differ only in case or spacing as one action: {listed(dropped)}")
+    if distinct(players) == _size(players):
+        note_spellings(spelled, players)
     return players
+
+
+def note_spellings(spelled: Sequence[Actions], merged: Sequence[Actions]) -> None:
+    pairs = zip(spelled, merged, strict=True)
+    if lost := sorted({label for old, new in pairs for label in {*old.labels} - {*new.labels}}):
+        note(f"took labels that differ only in case or spacing as one action: {listed(lost)}")
 
 
 def _size(players: Sequence[Actions]) -> int:

@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from . import columns, long, numbers, scores, tuples, words
+from . import columns, contents, numbers, scores, tuples, words
 from .bounds import SAMPLED_COLUMNS, Table
 from .joints import distinct
 
@@ -19,11 +19,11 @@ def of_all_payoffs(table: Table) -> Layout:
     """For a table that is to have every player's payoffs."""
     names = table.names[table.start :]
     side, *body = first_cells(table) or [[]]
-    if not body or columns.as_we_write(names) or long.joint_column(table) is not None:
+    if not body or columns.as_we_write(names) or contents.joint_column(table) is not None:
         return Layout.LONG
     if not table.headed:
         return Layout.GRID if any(map(tuples.is_tuple, body[0])) else Layout.MATRIX
-    if long.payoffs_column(table) is not None:
+    if contents.payoffs_column(table) is not None:
         return Layout.LONG
     if not names[1] and not names[0]:
         if len(set(side) - {""}) > 1 and not any(map(tuples.is_tuple, body[-1])):
@@ -36,7 +36,7 @@ def of_all_payoffs(table: Table) -> Layout:
 
     # Neither "3/1" nor "3,1" proves a grid, as either may be a number.
     proofs = [tuples.is_tuple(cell) and not numbers.is_number(cell) for cell in cells]
-    paid = any(columns.Name(name).is_payoff for name in names[1:SAMPLED_COLUMNS])
+    paid = any(columns.is_payoff(name) for name in names[1:SAMPLED_COLUMNS])
     # A long table's actions may be tuples too, but no more than half of its cells are.
     if 2 * sum(proofs) > len(cells) or (any(proofs[-1:]) and not paid):
         return Layout.GRID
@@ -61,23 +61,21 @@ def of_all_payoffs(table: Table) -> Layout:
 
 def of_one_matrix(table: Table) -> Layout:
     """For a table that has the row player's payoffs alone."""
-    if long.joint_column(table, one_matrix=True) is not None:
+    if contents.joint_column(table) is not None:
         return Layout.LONG
     if not table.headed:
         return Layout.MATRIX
-    shown = range(table.start, len(table.names))[:SAMPLED_COLUMNS]
-    used = [k for k in shown if any(table.sample(k))]
-    indexed = bool(used) and long.is_index(table, used[0])
+    used = [k for k in table.sampled if any(table.sample(k))]
+    indexed = bool(used) and contents.is_index(table, used[0])
     used, names = used[indexed:], table.names
-    kinds = words.kinds(names)
     labels = {k: set(table.sample(k)) - {""} for k in used}
-    text = long.text_columns(table, used)
+    text = contents.text_columns(table, used)
     if len(used) < 3:
         return Layout.MATRIX
     if len(used) == 3 and text == used[:2] and scores.is_value(names[-1]):
         return Layout.LONG
-    header = set(map(words.opponent, names))
-    on_both_sides = any(len(header & set(map(words.opponent, labels[k]))) > 1 for k in used[:3])
+    header = words.opponents(names)
+    on_both_sides = any(len(header & words.opponents(labels[k])) > 1 for k in used[:3])
     repeats = len(set(table.sample(first := (text or used)[0]))) < len(table.sample(first))
     if len(text) > 1 and (labels[text[0]] & labels[text[1]] or (repeats and not on_both_sides)):
         return Layout.LONG
@@ -87,24 +85,21 @@ def of_one_matrix(table: Table) -> Layout:
         return Layout.LONG
     # One player's actions, or both players', are numbers.
     named = any(
-        columns.Name(names[k]).is_payoff or words.is_rate(names[k]) or kinds[k] is words.Kind.WINS
-        for k in used[2:]
-        if not words.is_summary(names[k])
+        contents.names_a_result(table, k) for k in used[2:] if not words.is_summary(names[k])
     )
     pair = [table.column(k) for k in used[:2]]
     sizes = [len(own.labels) for own in pair]
     crossed = distinct(pair) == sizes[0] * sizes[1] and min(sizes) > 1
     paired = len(text) > 1 or (repeats and bool(names[used[0]] or not names[used[1]]))
-    long_table = (
-        named and (paired or (sizes[1] == 1 and columns.Name(names[used[-1]]).is_payoff))
-    ) or (crossed and paired and (len(used) == 3 or not indexed))
+    long_table = (named and (paired or (sizes[1] == 1 and columns.is_payoff(names[used[-1]])))) or (
+        crossed and paired and (len(used) == 3 or not indexed)
+    )
     return Layout.LONG if long_table else Layout.MATRIX
 
 
 def first_cells(table: Table) -> list[list[str]]:
     """Of each column."""
-    shown = range(table.start, len(table.names))[:SAMPLED_COLUMNS]
-    return [table.sample(column, _SAMPLED_ROWS) for column in shown]
+    return [table.sample(column, _SAMPLED_ROWS) for column in table.sampled]
 
 
 def _is_stacked(table: Table) -> bool:

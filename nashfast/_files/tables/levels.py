@@ -4,7 +4,7 @@ import itertools
 import math
 
 from . import columns, scores, tuples, words
-from .sheet import Sheet, filled_down, from_values
+from .sheet import Sheet, from_values, padded
 
 _MOST_TITLES, _MOST_LEVELS = 4, 4
 _PLAYERS = {"player", "agent", "row", "column", "col", "p"}
@@ -21,7 +21,7 @@ def flattened(sheet: Sheet) -> Sheet:
             continue
         if len(head) < depth or not 0 < len(head[0]) - side <= (width := len(head[-1]) - side):
             continue
-        levels = [filled_down([*row[side:], *[""] * width][:width]) for row in head]
+        levels = [_filled_down(padded(row[side:], width)) for row in head]
         sizes = [len(set(level)) for level in levels]
         if (
             min(sizes) > 1
@@ -36,11 +36,9 @@ def flattened(sheet: Sheet) -> Sheet:
 
 def _stacked(sheet: Sheet, top: int, side: int, levels: list[list[str]]) -> Sheet | None:
     first = top + len(levels)
-    index = [""] * side
-    if len(levels) == 1:
-        index = [*sheet.cells.row(top)[:side]]
+    index = sheet.cells.row(top)[:side] if len(levels) == 1 else [""] * side
     if first < len(sheet.cells) and len(names := sheet.cells.row(first)) <= side:
-        index, first = [*names, *[""] * side][:side], first + 1
+        index, first = padded(names, side), first + 1
     if not (sample := list(sheet.rows(first))):
         return None
     # Either each cell has every player's payoff, or one level says whose payoff it has.
@@ -52,22 +50,18 @@ def _stacked(sheet: Sheet, top: int, side: int, levels: list[list[str]]) -> Shee
             return None
     elif any(tuples.is_tuple(cell) for row in sample for cell in row[:side]):
         return None
-    body, lines = list(sheet.rows(first, len(sheet.cells))), range(first, len(sheet.cells))
+    body, width = list(sheet.rows(first, len(sheet.cells))), side + len(levels[0])
+    if any(len(row) > width for row in body):
+        return None
     of_columns = ["payoffs"] * len(levels[0]) if paid is None else levels[paid]
     figures = list(dict.fromkeys(of_columns))
     others = [k for k in range(len(levels)) if k != paid]
-    names = [
-        *index,
-        *("".join(sheet.cells.row(top + k)[:side]) * (len(levels) > 1) for k in others),
-    ]
+    names = index + ["".join(sheet.cells.row(top + k)[:side]) * (len(levels) > 1) for k in others]
     cells: dict[tuple[str, ...], dict[str, int]] = {}
     for column, figure in enumerate(of_columns):
         cells.setdefault(tuple(levels[k][column] for k in others), {})[figure] = side + column
-    width = side + len(levels[0])
-    if any(len(row) > width for row in body):
-        return None
-    body = [[*row, *[""] * width][:width] for row in body]
-    outer = [filled_down([row[k] for row in body]) for k in range(side - 1)]
+    body = [padded(row, width) for row in body]
+    outer = [_filled_down([row[k] for row in body]) for k in range(side - 1)]
     header = [*names, *(f"{name} payoff" if name in names else name for name in figures)]
     records = (
         [*(own[k] for own in outer), row[side - 1], *joint, *(row[at[name]] for name in figures)]
@@ -76,7 +70,7 @@ def _stacked(sheet: Sheet, top: int, side: int, levels: list[list[str]]) -> Shee
     )
 
     def describe(line: int) -> str:
-        return sheet.place(top if line == 1 else lines[(line - 2) // len(cells)])
+        return sheet.place(top if line == 1 else first + (line - 2) // len(cells))
 
     long = from_values(itertools.chain([header], records))
     return sheet._replace(cells=long.cells, describe_line=describe, starts_with_header=True)
@@ -86,14 +80,13 @@ def _level_of_payoffs(levels: list[list[str]], index: list[str], actions: set[st
     """The one whose labels say so, or else the only one with a word for each player."""
 
     def tells(name: str) -> bool:
-        figure = words.kinds([name]) != [words.Kind.OTHER]
-        player = name in index or _PLAYERS.intersection(words.of(name))
-        return bool(columns.Name(name).is_payoff or figure or player)
+        player = name in index or bool(_PLAYERS & words.of(name))
+        return columns.is_payoff(name) or words.kind(name) is not words.Kind.OTHER or player
 
     wordy = [k for k, level in enumerate(levels) if all(map(scores.is_label, level))]
     players = len(index) + len(levels) - 1
     for found in (
-        [k for k in wordy if all(columns.Name(name).is_payoff for name in set(levels[k]))],
+        [k for k in wordy if all(columns.is_payoff(name) for name in set(levels[k]))],
         [k for k in wordy if any(map(tells, set(levels[k])))],
         [k for k in wordy if len(set(levels[k])) == players],
         [k for k in wordy if len(set(levels[k])) == players and set(levels[k]) != actions],
@@ -101,3 +94,9 @@ def _level_of_payoffs(levels: list[list[str]], index: list[str], actions: set[st
         if len(found) == 1:
             return found[0]
     return None
+
+
+def _filled_down(labels: list[str]) -> list[str]:
+    """Each blank takes the label before it, as under a merged cell."""
+    last = ""
+    return [last := label or last for label in labels]

@@ -1,6 +1,6 @@
 """Dictionaries, and JSON's objects and lists, as the tables that they stand for."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,19 @@ from ...games.arrays import MOST_PLAYERS
 from ...games.base import DenseGame
 from ..notices import listed, note, quote
 from ..options import Options
-from . import columns, scores, tuples, words
+from . import columns, pipeline, scores, tuples, words
 from .sheet import Sheet, Texts, from_values
 
 _LISTS = (list, tuple, np.ndarray)
 
 
-def read(data: Any, options: Options) -> Sheet | DenseGame:
-    """A game only where the data are arrays of every player's payoffs."""
+def read(data: Any, options: Options) -> Any:
+    """What `options.goal` asks for, or a game if the data are every player's arrays."""
+    found = _from_any(data, options)
+    return pipeline.read([found], options) if isinstance(found, Sheet) else found
+
+
+def _from_any(data: Any, options: Options) -> Sheet | DenseGame:
     if not isinstance(data, Mapping | list) or not data:
         raise ValueError(f"expected a dictionary or a list of payoffs, found {quote(data)}")
     if isinstance(data, list):
@@ -25,32 +30,25 @@ def read(data: Any, options: Options) -> Sheet | DenseGame:
     nested = {key: value for key, value in data.items() if isinstance(value, (Mapping, *_LISTS))}
     if nested and all(isinstance(key, str) for key in data):
         others = [key for key in data if key not in nested and data[key] is not None]
-        if others or (len(data) == 1 and columns.Name(next(iter(data))).is_payoff):
+        if others or (len(data) == 1 and columns.is_payoff(next(iter(data)))):
             if others:
                 note(f"left out the entries that hold no table: {listed(others)}")
             (first, *rest) = nested.values()
             inner = nested if rest else first if isinstance(first, Mapping) else list(first)
-            return read(inner, options)
-    if all(isinstance(value, _LISTS) for value in data.values()):
-        found = _from_lists(data, options)
-        if found is not None:
-            return found
-    return _from_nested(data, options)
+            return _from_any(inner, options)
+    lists = all(isinstance(value, _LISTS) for value in data.values())
+    return (_from_lists(data, options) if lists else None) or _from_nested(data, options)
 
 
 def _from_list(data: list[Any], options: Options) -> Sheet | DenseGame:
     if all(isinstance(item, Mapping) for item in data):
         names = list(dict.fromkeys(key for item in data for key in item))
-        rows = [names, *([item.get(name) for name in names] for item in data)]
-        return from_values(
-            rows, lambda line: f"item {line - 2}" if line > 1 else "the keys", has_header=True
-        )
+        return _sheet(names, ([item.get(name) for name in names] for item in data))
     if not all(isinstance(item, _LISTS) for item in data):
         raise ValueError(f"expected a list of rows, found {quote(data)}")
     if _depth(data) == 2:
         return from_values(data, lambda line: f"row {line - 1}")
-    options.check((), "the payoffs of every player")
-    return _game(_with_tuples(data, _depth(data)))
+    return _game(_with_tuples(data, _depth(data)), options)
 
 
 def _from_lists(data: Mapping[Any, Any], options: Options) -> Sheet | DenseGame | None:
@@ -60,8 +58,7 @@ def _from_lists(data: Mapping[Any, Any], options: Options) -> Sheet | DenseGame 
     if any(isinstance(key, tuple) for key in matrices):
         raise ValueError("for a matrix for each pair of players, use PolymatrixGame")
     if matrices and not labels and len(matrices) > 1:
-        options.check((), "the payoffs of every player")
-        return _game(list(data.values()), player_labels=matrices)
+        return _game(list(data.values()), options, player_labels=matrices)
     if len(matrices) == 1 and len(labels) < 3 and len(labels) < len(data):
         rows = list(data[matrices[0]])
         if not labels:
@@ -72,24 +69,18 @@ def _from_lists(data: Mapping[Any, Any], options: Options) -> Sheet | DenseGame 
             )
         return _grid(labels[0], labels[-1], rows)
     if matrices:
-        raise ValueError(f"cannot tell what to make of the entries {listed(list(data))}")
+        raise ValueError(f"expected one matrix, or one a player, found {listed(list(data))}")
     if len(_joint(next(iter(data)))) > 1:
         return None
     sizes = {len(value) for value in labels}
     if len(sizes) > 1:
-        raise ValueError(f"the lists under {listed(list(data))} have different lengths")
-    wordy = any(
-        isinstance(cell, str | tuple) and scores.is_word(str(cell))
-        for own in labels
-        for cell in own[:1]
-    )
+        raise ValueError(f"expected lists of one length, found lengths {listed(sorted(sizes))}")
+    firsts = (cell for own in labels for cell in own[:1] if isinstance(cell, str | tuple))
+    wordy = any(scores.is_word(str(cell)) for cell in firsts)
     if options.one_matrix and sizes == {len(data)} and not wordy:
         note("each list was read as a row, against the same actions in the same order")
         return _grid(list(data), list(data), labels)
-    rows = [list(data), *zip(*labels, strict=True)]
-    return from_values(
-        rows, lambda line: f"item {line - 2}" if line > 1 else "the keys", has_header=True
-    )
+    return _sheet(data, zip(*labels, strict=True))
 
 
 def _from_nested(data: Mapping[Any, Any], options: Options) -> Sheet:
@@ -97,11 +88,13 @@ def _from_nested(data: Mapping[Any, Any], options: Options) -> Sheet:
     split = all(len(_joint(key)) > 1 and not isinstance(v, Mapping) for key, v in data.items())
     leaves = dict(_leaves({_joint(key): v for key, v in data.items()} if split else data, ()))
     if not leaves:
-        raise ValueError("there are no payoffs")
+        raise ValueError("expected payoffs under the keys, found none")
     depth = len(first := next(iter(leaves)))
     for path in leaves:
         if len(path) != depth:
-            raise ValueError(f"the keys {quote(first)} and {quote(path)} are not equally many")
+            raise ValueError(
+                f"the keys {quote(first)} and {quote(path)} are not equally many: nest all alike"
+            )
     if depth == 2:
         rows, others = (list(dict.fromkeys(path[k] for path in leaves)) for k in (0, 1))
         places = {row: k for k, row in enumerate(rows)}
@@ -117,13 +110,10 @@ def _from_nested(data: Mapping[Any, Any], options: Options) -> Sheet:
         leaves = {joint: [leaves.get((*joint, name)) for name in figures] for joint in joints}
         header = [*[""] * (depth - 1), *figures]
         plain = set(words.kinds(figures)) == {words.Kind.OTHER} and len(figures) == depth - 1
-        if plain and not any(columns.Name(name).is_payoff for name in figures):
-            if not all(map(scores.is_label, figures)) or not any(
-                isinstance(v, Mapping) for v in data.values()
-            ):
-                raise ValueError(
-                    f"expected a payoff for each of the {depth} players under {quote(first)}"
-                )
+        if plain and not any(columns.is_payoff(name) for name in figures):
+            deep = any(isinstance(value, Mapping) for value in data.values())
+            if not (deep and all(map(scores.is_label, figures))):
+                raise ValueError(f"expected a payoff for each of {depth} players at {quote(first)}")
             columns.check_order(figures)
             note(f"took the levels of keys to be the actions of {listed(figures)}, in that order")
             header = [*figures, *(f"{name} payoff" for name in figures)]
@@ -134,22 +124,19 @@ def _from_nested(data: Mapping[Any, Any], options: Options) -> Sheet:
             if len(payoffs) != depth:
                 raise ValueError(f"{quote(path)}: expected {depth} payoffs, found {quote(payoffs)}")
     paths = list(leaves)
-    records = [header, *([*path, *payoffs] for path, payoffs in leaves.items())]
-    return from_values(
-        records, lambda line: quote(paths[line - 2]) if line > 1 else "the keys", has_header=True
-    )
+    return _sheet(header, ([*path, *leaves[path]] for path in paths), lambda k: quote(paths[k]))
 
 
 def _leaves(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
     if len(path) > MOST_PLAYERS + 1:
-        raise ValueError(f"a table holds at most {MOST_PLAYERS} players")
+        raise ValueError(f"expected a level of keys for each of at most {MOST_PLAYERS} players")
     if not isinstance(value, Mapping):
         if value is not None:
             yield path, value
         return
     keys = [tuple(map(Texts(), key if isinstance(key, tuple) else [key])) for key in value]
     if len(set(keys)) < len(keys):
-        raise ValueError(f"some of the keys {quote(list(value))} are the same as text")
+        raise ValueError(f"expected keys that differ as text, found {quote(list(value))}")
     for key, item in zip(keys, value.values(), strict=True):
         yield from _leaves(item, path + key)
 
@@ -162,10 +149,13 @@ def _joint(key: object) -> tuple[object, ...]:
 
 
 def _grid(rows: Any, others: Any, cells: Any) -> Sheet:
-    lines = [["", *others], *([label, *row] for label, row in zip(rows, cells, strict=True))]
-    return from_values(
-        lines, lambda n: f"row {quote(lines[n - 1][0])}" if n > 1 else "the keys", has_header=True
-    )
+    lines = ([label, *row] for label, row in zip(rows, cells, strict=True))
+    return _sheet(["", *others], lines, lambda k: f"row {quote(rows[k])}")
+
+
+def _sheet(keys: Any, rows: Any, place_of: Callable[[int], str] = "item {}".format) -> Sheet:
+    sheet = from_values([keys, *rows], lambda line: place_of(line - 2) if line > 1 else "the keys")
+    return sheet._replace(starts_with_header=True)
 
 
 def _depth(value: Any) -> int:
@@ -182,7 +172,8 @@ def _with_tuples(value: Any, depth: int) -> Any:
     return tuple(value) if depth == 1 else [_with_tuples(item, depth - 1) for item in value]
 
 
-def _game(payoffs: Any, **labels: Any) -> DenseGame:
+def _game(payoffs: Any, options: Options, **labels: Any) -> DenseGame:
+    options.check((), "the payoffs of every player")
     try:
         return DenseGame(payoffs, **labels)
     except TypeError as error:

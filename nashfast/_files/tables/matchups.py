@@ -1,7 +1,6 @@
 """Long tables with two players' actions and one result: a payoff, a rate, or wins and losses."""
 
 import itertools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,11 @@ from ... import _core
 from ..._base.types import Floats
 from ...games.tally import Tally
 from ..notices import listed, note, quote, shorten
-from ..options import NAME_THEM, Options
-from . import columns, long, numbers, scores, summaries, words
+from ..options import NAME_THEM
+from . import columns, contents, numbers, scores, summaries, words
 from .bounds import Table
 from .chart import Matrix
-from .joints import distinct
+from .joints import distinct, note_repeats, note_spellings
 from .scores import Scores
 from .sheet import Actions
 from .words import Kind
@@ -22,38 +21,41 @@ from .words import Kind
 _SECOND = {"opponent", "opp", "rival", "enemy", "against", "versus", "vs", "column", "col"}
 
 
-def read(table: Table, options: Options) -> Matrix:
+def read(table: Table) -> Matrix:
+    sheet, options = table.sheet, table.options
     if (
         scores.is_value(table.names[-1])
         and table.names[table.start]
-        and not table.sheet.starts_with_header
+        and not sheet.starts_with_header
     ):
-        table = Table(table.sheet, table.top, table.start, headed=False)
+        table = Table(sheet, options, table.start, table.top, headed=False)
         note("there is no header, so the columns are two players' actions and the first's payoff")
-    names, kinds = table.names, words.kinds(table.names)
-    used = long.columns_in_use(table, options)
-    _check_header(table, used, kinds)
-    if len(used) > 2 and long.is_index(table, used[0]) and (len(used) > 3 or not names[used[0]]):
+    names, used, width = table.names, contents.columns_in_use(table), table.widths.max()
+    if any(k >= width and table.kinds[k] is not Kind.NOTES for k in used):
+        raise ValueError(
+            f"the header on {table.header_place} has {len(names)} cells, but no row has more than "
+            f"{width}: give each column one name, or name an empty one in drop="
+        )
+    if len(used) > 2 and contents.is_index(table, used[0]) and (used[3:] or not names[used[0]]):
         del used[0]
-    kinds = [Kind.OTHER if options.keeps(n) else kind for n, kind in zip(names, kinds, strict=True)]
-    own = _action_columns(table, used, kinds, options)
-    _leave_out_totals(table, own, options)
-    players = long.actions_in(table, own, len(own) == 1, options)
+    kinds = [Kind.OTHER if options.keeps(names[k]) else own for k, own in enumerate(table.kinds)]
+    own = _action_columns(table, used, kinds)
+    _leave_out_totals(table, own)
+    players = contents.actions_in(table, own, len(own) == 1)
     if len(players) != 2:
-        raise ValueError(f"zero_sum and symmetric are for two players, and this has {len(players)}")
+        raise ValueError(f"expected two players' actions, found {len(players)}: {NAME_THEM}")
     players = _with_one_spelling(players)
 
-    results = _Results(table, [k for k in used if k not in own], kinds, own, players, options)
+    results = _Results(table, [k for k in used if k not in own], kinds, own, players)
     found, other_side = results.read()
-    if unused := [k for k in results.rest if k not in results.taken]:
+    if options.payoffs is None and (unused := results.unused):
         unknown = [names[k] for k in unused if kinds[k] is Kind.OTHER and not table.is_numeric(k)]
-        if unknown and options.payoffs is None and distinct(players) < len(table.rows):
+        if unknown and distinct(players) < len(table.rows):
             raise ValueError(
                 f"pairs are repeated, and {listed(unknown)} may tell them apart: to average them, "
                 "name that in drop= (--drop)"
             )
-        if options.payoffs is None:
-            note(f"left out the columns {listed([names[k] for k in unused])}")
+        note(f"left out the columns {listed([names[k] for k in unused])}")
     matrix = _gathered(players, found, other_side)
     kept = summaries.kept(matrix.rows, matrix.columns, lambda: matrix.values[..., None], options)
     matrix = matrix.cut(*kept)
@@ -72,27 +74,16 @@ def read(table: Table, options: Options) -> Matrix:
     return matrix.laid_out(list(places), list(places), at)
 
 
-def _check_header(table: Table, used: list[int], kinds: list[Kind]) -> None:
-    width = int(table.sheet.cells.widths()[table.rows].max())
-    if any(k >= width and kinds[k] is not Kind.NOTES for k in used):
-        raise ValueError(
-            f"the header on {table.sheet.place(table.top)} has {len(table.names)} cells, but no "
-            f"row has more than {width}: give each column one name, or name an empty one in drop="
-        )
-
-
-def _action_columns(
-    table: Table, used: list[int], kinds: list[Kind], options: Options
-) -> list[int]:
+def _action_columns(table: Table, used: list[int], kinds: list[Kind]) -> list[int]:
     """The row player's and the column player's, or one that has both."""
-    names = table.names
+    names, options = table.names, table.options
     if options.actions is not None:
         return columns.find(names, options.actions, "actions")
-    if (joint := long.joint_column(table, one_matrix=True)) is not None:
+    if (joint := contents.joint_column(table)) is not None:
         return [joint]
     paid = [] if options.payoffs is None else columns.find(names, options.payoffs, "payoffs")
     used = [k for k in used if k not in paid]
-    text = long.text_columns(table, used)
+    text = contents.text_columns(table, used)
     if len(text) > 2:
         labels = {k: set(table.column(k).labels) - {""} for k in text}
         a, b = max(itertools.combinations(text, 2), key=lambda p: len(labels[p[0]] & labels[p[1]]))
@@ -104,18 +95,14 @@ def _action_columns(
         text = sorted(text + plain[: 2 - len(text)])
     if len(text) != 2:
         raise ValueError(f"cannot tell which two columns have the players' actions: {NAME_THEM}")
-    seconds = [bool(_SECOND.intersection(words.of(names[k]))) for k in text]
+    seconds = [bool(_SECOND & words.of(names[k])) for k in text]
     return text[::-1] if seconds == [True, False] else text
 
 
-def _leave_out_totals(table: Table, own: list[int], options: Options) -> None:
+def _leave_out_totals(table: Table, own: list[int]) -> None:
     """Rows such as "Total,,540", which have a summary's name and no opponent."""
-
-    def having(test: Callable[[str], bool]) -> Any:
-        cells = map(table.column, own)
-        return np.any([np.array(list(map(test, labels)))[codes] for labels, codes in cells], 0)
-
-    totals = having("".__eq__) & having(lambda x: words.is_summary(x) and not options.keeps(x))
+    tests = "".__eq__, lambda label: words.is_summary(label) and not table.options.keeps(label)
+    totals = np.all([np.any([table.column(k).where(test) for k in own], 0) for test in tests], 0)
     if totals.any() and not totals.all():
         note(f"left out the summary on {table.place(int(totals.argmax()))}")
         table.keep_rows(np.flatnonzero(~totals))
@@ -124,33 +111,24 @@ def _leave_out_totals(table: Table, own: list[int], options: Options) -> None:
 def _with_one_spelling(players: list[Actions]) -> list[Actions]:
     """Spellings are merged unless each has rows of its own, which would then be repeats."""
     firsts: dict[str, str] = {}
-    merged = [
-        own.renamed(firsts.setdefault(words.folded(label), label) for label in own.labels)
-        for own in players
-    ]
-    dropped = sorted({label for own in players for label in own.labels} - set(firsts.values()))
-    if not dropped or distinct(merged) < distinct(players):
+    merged = [own.merged(firsts) for own in players]
+    same = all(old.labels == new.labels for old, new in zip(players, merged, strict=True))
+    if same or distinct(merged) < distinct(players):
         return players
-    note(f"took labels that differ only in case or spacing as one action: {listed(dropped)}")
+    note_spellings(players, merged)
     return merged
 
 
 class _Results:
-    """Finds the columns that have the result among the `rest`, and notes which it has `taken`."""
+    """Finds the columns that have the result. Each leaves `unused` as it is read."""
 
     def __init__(
-        self,
-        table: Table,
-        rest: list[int],
-        kinds: list[Kind],
-        own: list[int],
-        players: list[Actions],
-        options: Options,
+        self, table: Table, rest: list[int], kinds: list[Kind], own: list[int], sides: list[Actions]
     ) -> None:
-        self.rest, self.taken = rest, set[int]()
-        self._table, self._own, self._players, self._options = table, own, players, options
-        self._kinds, self._names = kinds, table.names
+        self._table, self._names, self._options = table, table.names, table.options
+        self.unused, self._kinds, self._own = rest, kinds, own
         self._numeric = [k for k in rest if table.is_numeric(k)]
+        self._one_population = bool(set(sides[0].labels) & set(sides[1].labels))
 
     def read(self) -> tuple[Scores, Floats | None]:
         """The first side's results, and the second's if they have a column."""
@@ -195,16 +173,14 @@ class _Results:
         plain = [k for k in self._numeric if kinds[k] is Kind.OTHER]
         won = [k for k in self._numeric if kinds[k] is Kind.WINS]
         rates = [k for k in won if not self._is_tally(k, Kind.WINS)]
-        named = [k for k in plain if columns.Name(names[k]).is_payoff]
+        named = [k for k in plain if columns.is_payoff(names[k])]
         plain_rates = [k for k in plain if words.is_rate(names[k])]
         paid = rates + named or won or plain_rates or plain
         if len(paid) == 2 == len(self._own):
-            counts = [
-                a for a, b in (paid, paid[::-1]) if long.counts_games(self._table, self._own, a, b)
-            ]
-            for k in counts[:1]:
-                kinds[k] = Kind.GAMES
-                paid.remove(k)
+            for column, beside in (paid, paid[::-1]):
+                if contents.counts_games(self._table, self._own, column, beside):
+                    kinds[column], paid = Kind.GAMES, [beside]
+                    break
         if not 0 < len(paid) <= 2:
             found = f"which of {listed([names[k] for k in paid])}" if paid else "which column"
             raise ValueError(
@@ -238,33 +214,23 @@ class _Results:
     def _tallies(self, kind: Kind) -> list[int]:
         return [k for k in self._numeric if self._is_tally(k, kind)]
 
+    def _take(self, column: int) -> Actions:
+        self.unused = [k for k in self.unused if k != column]
+        return self._table.column(column)
+
     def _scores(self, column: int) -> Scores:
-        table, players = self._table, self._players
-        self.taken.add(column)
-        found = scores.read(
-            table.column(column).texts(),
-            table.place,
-            table.sheet.marks,
-            self._options,
-            are_matchups=lambda: bool(set(players[0].labels) & set(players[1].labels)),
-        )
+        texts, place, marks = self._take(column).texts(), self._table.place, self._table.sheet.marks
+        found = scores.read(texts, place, marks, self._options, lambda: self._one_population)
         return found._replace(are_rates=found.are_rates or words.is_rate(self._names[column]))
 
     def _count(self, column: int) -> Floats:
         """A count has no decimals, so a mark before three digits is between thousands."""
-        self.taken.add(column)
-        cells = self._table.column(column)
-        counts = np.array(list(map(numbers.count, cells.labels)))
-        for k in np.flatnonzero(~(counts >= 0)):
-            if not numbers.is_blank(cells.labels[k]):
-                place, name = (
-                    self._table.place(int(np.argmax(cells.codes == k))),
-                    self._names[column],
-                )
-                raise ValueError(
-                    f"{place}: {shorten(name)} is {quote(cells.labels[k])}, not a count"
-                )
-        return counts[cells.codes]
+        cells = self._take(column)
+        for text in cells.labels:
+            if not (numbers.count(text) >= 0 or numbers.is_blank(text)):
+                place, name = self._table.place(cells.first_row(text)), shorten(self._names[column])
+                raise ValueError(f"{place}: expected a count under {name}, found {quote(text)}")
+        return np.array(list(map(numbers.count, cells.labels)))[cells.codes]
 
     def _games(self, paid: list[int]) -> Floats | None:
         for k in [k for k in self._tallies(Kind.GAMES) if k not in paid][:1]:
@@ -295,9 +261,8 @@ class _Results:
                     "results: add a column of draws, or name the column of games in drop= (--drop)"
                 )
         note(f"read {quote(self._names[won])} as a share of the games, with a draw as half a win")
-        return scores.from_record(
-            wins, draws, played if lost or games is None else games, self._options
-        )
+        games = played if lost or games is None else games
+        return scores.from_record(wins, draws, games, self._options)
 
 
 def _gathered(players: list[Actions], found: Scores, other_side: Floats | None) -> Matrix:
@@ -311,10 +276,9 @@ def _gathered(players: list[Actions], found: Scores, other_side: Floats | None) 
     weights = found.games[given] if found.games is not None and known else np.ones(len(given))
     repeats = np.bincount(cells, minlength=shape[0] * shape[1])
     if len(repeated := np.flatnonzero(repeats > 1)):
-        row, column = divmod(repeated[0], shape[1])
-        more = f" and {len(repeated) - 1} more" * (len(repeated) > 1)
-        pair = f"({shorten(rows[row])}, {shorten(others[column])}){more}"
-        note(f"averaged the repeated rows for {pair}" + ", by their games" * known)
+        note_repeats(
+            players, np.transpose(np.divmod(repeated, shape[1])), ", by their games" * known
+        )
 
     def tallied(values: Floats) -> Tally:
         tally = Tally(shape, (1, 1), complete=True)

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
-from functools import lru_cache, partial
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +43,7 @@ def plain(text: str) -> str:
     return text if text.isascii() else text.translate(_PLAIN)
 
 
+@lru_cache(maxsize=1 << 12)
 def split_note(text: str) -> tuple[str, str]:
     """The "55%" and the " (120)" of "55% (120)"."""
     head = text = plain(text)
@@ -93,48 +94,32 @@ def is_blank(text: str) -> bool:
     return not text or (not text[0].isdigit() and bool(re.fullmatch(_BLANK, split_note(text)[0])))
 
 
-def of_texts(
-    texts: list[str],
-    place_of: Callable[[int], str],
-    owner_of: Callable[[int], str],
-    marks: Marks,
-    options: Options,
-    *,
-    gaps: bool = False,
-) -> Floats:
-    parse_plain = partial(_core.parse_numbers, texts)
-    return read(parse_plain, texts.__getitem__, place_of, owner_of, marks, options, gaps=gaps)
-
-
 def read(
-    parse_plain: Callable[[str], Floats],
     text_of: Callable[[int], str],
+    parse_plain: Callable[[str], Floats],
+    owners: Sequence[str],
     place_of: Callable[[int], str],
-    owner_of: Callable[[int], str],
     marks: Marks,
     options: Options,
-    *,
-    gaps: bool = False,
 ) -> Floats:
-    """All of a table's payoffs, with the one decimal mark that they show.
+    """(rows, owners) payoffs, with the one decimal mark that they show.
 
-    parse_plain: their values with a given mark, with NaN for all but the plainest forms.
-    text_of, place_of, owner_of: of the payoff with a given index.
-    gaps: whether a blank is NaN, and no error.
+    text_of: a payoff, counted row by row. place_of: a row.
+    parse_plain: all their values with a given mark, with NaN for all but the plainest forms.
     """
 
     def describe(index: int) -> str:
-        return f"{quote(text_of(index))} on {place_of(index)}"
+        return f"{quote(text_of(index))} on {place_of(index // len(owners))}"
 
     point, comma = parse_plain("."), parse_plain(",")
     unusual = np.flatnonzero(np.isnan(point) & np.isnan(comma))
     texts = Actions.of(map(text_of, unusual.tolist()))
-    blank = np.array([gaps and is_blank(text) for text in texts.labels], bool)
+    blank = np.array([options.allows_gaps and is_blank(text) for text in texts.labels], bool)
     readings = np.array([[parse(text, mark) for mark in ".,"] for text in texts.labels])
     readings = np.where(blank[:, None], 0, readings.reshape(-1, 2))
     for k in np.flatnonzero(np.isnan(readings).all(axis=1))[:1]:
-        index = int(unusual[np.argmax(texts.codes == k)])
-        raise _not_a_number(texts.labels[k], place_of(index), owner_of(index))
+        row, owner = divmod(int(unusual[texts.first_row(texts.labels[k])]), len(owners))
+        raise _not_a_number(texts.labels[k], place_of(row), owners[owner])
     point[unusual], comma[unusual] = readings[texts.codes].T
     if noted := next((text for text in texts.labels if split_note(text)[1]), None):
         note(f"left out what stands beside the number in cells such as {quote(noted)}")
@@ -145,9 +130,11 @@ def read(
     for index in np.flatnonzero(np.isnan(values)).tolist():
         values[index] = parse(text_of(index), mark)
         if math.isnan(values[index]):
-            raise ValueError(f"{describe(index)} is not a number with a decimal {_NAMES[mark]}")
+            raise ValueError(
+                f"expected a number with a decimal {_NAMES[mark]}, found {describe(index)}"
+            )
     values[unusual[blank[texts.codes]]] = np.nan
-    return values
+    return values.reshape(-1, len(owners))
 
 
 def _shown_mark(
@@ -190,8 +177,8 @@ def _shown_mark(
 
 def _not_a_number(text: str, place: str, owner: str) -> ValueError:
     if not text:
-        return ValueError(f"{place} has no payoff for {owner}")
-    cause = "not a finite number"
+        return ValueError(f"{place} has no payoff for {owner}: add it, or use read_observations")
+    cause = "not a finite number: write one such as -1.5, 1/3 or 75%"
     if re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)|\d{300,}", text):
         cause = "out of range: a payoff must be 0, or from 5e-324 to 1e300 in size"
     return ValueError(f"{place}: the payoff for {owner} is {quote(text)}, which is {cause}")

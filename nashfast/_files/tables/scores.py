@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +64,10 @@ def guess(text: str) -> float:
     return first if sides.mark == "/" else first / (first + others[0] or math.nan)
 
 
+def guesses(rows: Iterable[Iterable[str]]) -> Floats:
+    return np.array([list(map(guess, row)) for row in rows])
+
+
 def common(sums: Floats, scale: float = 0) -> float | None:
     """The median of those that are known, if all are near it. `scale` allows for rounding."""
     if not len(sums := sums[~np.isnan(sums)]):
@@ -90,7 +95,9 @@ def tidied(values: Floats, scale: float) -> Floats:
 
 def from_record(wins: Floats, draws: Floats, games: Floats, options: Options) -> Scores:
     if options.total not in (None, 1):
-        raise ValueError("total: wins and losses are read as win rates, which add up to 1")
+        raise ValueError(
+            "total: wins and losses are read as rates, which add up to 1; leave it out"
+        )
     rates = (wins + draws / 2) / np.where(games > 0, games, np.nan)
     return Scores(rates, games, 1.0, True)
 
@@ -100,7 +107,6 @@ def read(
     place_of: Callable[[int], str],
     marks: Marks,
     options: Options,
-    *,
     are_matchups: Callable[[], bool],
 ) -> Scores:
     parts = list(texts)
@@ -114,7 +120,7 @@ def read(
         if bracketed or not numbers.is_number(texts[k]):
             raise ValueError(
                 f"{place_of(k)} has {quote(texts[k])}, but zero_sum and symmetric are for a "
-                "table with one number a cell"
+                "table with one number a cell: leave them out"
             )
     sides = {k: own for k in filled if (own := _sides(texts[k]))}
     if not _are_splits(sides, given, texts, options, are_matchups):
@@ -125,9 +131,14 @@ def read(
     for k, own in sides.items():
         parts[k] = own.parts[0] + numbers.split_note(texts[k])[1]
     parts += [[*own.parts, "0"][side] for side in (1, 2) for own in sides.values()]
-    values = numbers.of_texts(
-        parts, lambda k: place_of(cells[k]), lambda k: "the row player", marks, options, gaps=True
-    )
+    values = numbers.read(
+        parts.__getitem__,
+        partial(_core.parse_numbers, parts),
+        ["the row player"],
+        lambda k: place_of(cells[k]),
+        marks,
+        options,
+    ).ravel()
     values, rest = values[: len(texts)], values[len(texts) :].reshape(2, -1)
     percent = any("%" in numbers.split_note(texts[k])[0] for k in filled)
     scores = Scores(values, _games(texts, filled), None, percent)
@@ -148,9 +159,8 @@ def _sides(text: str) -> _Sides | None:
     elif re.fullmatch(f"(?i)(?:{_LETTERED[4:]}){{2,3}}", head):
         tallies = {letter.lower(): count for count, letter in re.findall(_LETTERED, head)}
         if {"w", "l"} <= tallies.keys():
-            return _Sides(
-                "w", [tallies["w"], tallies["l"], tallies.get("d", tallies.get("t", "0"))]
-            )
+            draws = tallies.get("d", tallies.get("t", "0"))
+            return _Sides("w", [tallies["w"], tallies["l"], draws])
     return None
 
 
@@ -201,11 +211,8 @@ def _with_sides(
     total, marks = common(sums[sums > 0], size_of(sums)), {own.mark for own in sides.values()}
     usual = (1,) if scores.are_rates else (10, 100, options.total)
     exact = total in usual and np.allclose(sums[sums > 0], total or 0)
-    if (
-        not third.any()
-        and "w" not in marks
-        and (exact or (total and ("/" in marks or usual == (1,))))
-    ):
+    marked = total and ("/" in marks or scores.are_rates)
+    if (exact or marked) and not third.any() and "w" not in marks:
         note(f"cells such as {example} were read as splits of {total:g}, by their first number")
         return scores._replace(total=total)
 

@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ..._base.types import Floats, Ints
@@ -16,6 +17,7 @@ from ..labels import folded
 
 # How many rows tell a table's layout.
 SAMPLE = 100
+_LINE = "line {}".format
 
 
 class Marks(Enum):
@@ -46,7 +48,7 @@ class Sheet(NamedTuple):
     cells: Cells
     marks: Marks
     name: str = ""
-    describe_line: Callable[[int], str] = "line {}".format
+    describe_line: Callable[[int], str] = _LINE
     unescape: Callable[[str], str] = str
     starts_with_header: bool = False
 
@@ -78,16 +80,21 @@ class Actions(NamedTuple):
         same = len(new.labels) == len(self.labels)
         return Actions(new.labels, self.codes if same else new.codes[self.codes])
 
-    def merged(self) -> "Actions":
-        """With each action under the first of its spellings."""
-        firsts: dict[str, str] = {}
-        merged = self.renamed(firsts.setdefault(folded(label), label) for label in self.labels)
-        return self if len(firsts) == len(self.labels) else merged
+    def merged(self, firsts: dict[str, str]) -> "Actions":
+        """With each action under the first of its spellings, which `firsts` gathers."""
+        return self.renamed(firsts.setdefault(folded(label), label) for label in self.labels)
 
     def at(self, rows: Ints) -> "Actions":
         used, firsts, codes = np.unique(self.codes[rows], return_index=True, return_inverse=True)
         order = np.argsort(firsts)
         return Actions([self.labels[k] for k in used[order]], np.argsort(order)[codes])
+
+    def where(self, test: Callable[[str], bool]) -> NDArray[np.bool_]:
+        """For each row."""
+        return np.array(list(map(test, self.labels)), bool)[self.codes]
+
+    def first_row(self, label: str) -> int:
+        return int(np.argmax(self.codes == self.labels.index(label)))
 
     def texts(self) -> list[str]:
         return [self.labels[code] for code in self.codes.tolist()]
@@ -122,21 +129,13 @@ def with_line_breaks(label: str) -> str:
     return label.replace("\v", "\n")
 
 
-def from_values(
-    rows: Iterable[Iterable[object]],
-    describe_line: Callable[[int], str] = "line {}".format,
-    name: str = "",
-    *,
-    has_header: bool = False,
-) -> Sheet:
-    """A sheet of Python values. Row i is on line i + 1. `has_header` rules out titles."""
+def from_values(rows: Iterable[Any], describe_line: Callable[[int], str] = _LINE) -> Sheet:
+    """A sheet of Python values. Row i is on line i + 1."""
     text, texts = io.StringIO(), Texts()
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(texts, row) for row in rows)
     cells = _core.Sheet(text.getvalue().encode(errors="backslashreplace"), ",")
-    return Sheet(cells, texts.marks, name, describe_line, with_line_breaks, has_header)
+    return Sheet(cells, texts.marks, "", describe_line, with_line_breaks)
 
 
-def filled_down(labels: Sequence[str]) -> list[str]:
-    """Each blank takes the label before it, as under a merged cell."""
-    last = ""
-    return [last := label or last for label in labels]
+def padded(cells: Sequence[str], width: int) -> list[str]:
+    return [*cells[:width], *[""] * (width - len(cells))]

@@ -54,7 +54,7 @@ class _Table:
         label = self.sides[axis][k]
         if mirror is None and self._is_chart:
             return words.is_summary(label) or self._is_figure(axis, k)
-        counts = self._is_chart and words.kinds([label]) == [words.Kind.GAMES]
+        counts = self._is_chart and words.kind(label) is words.Kind.GAMES
         actions = self.plain if self._is_chart else self._solid
         own, across = actions[axis], actions[1 - axis]
         if not ((words.is_summary(label) or counts) and own and across) or own[0] < k < own[-1]:
@@ -95,7 +95,7 @@ class _Table:
             [own[k] for k in at] for own, at in zip(self.sides, self.plain, strict=True)
         )
         values = self._values()[np.ix_(*self.plain)]
-        shared = sorted(set(map(words.opponent, rows)) & set(map(words.opponent, columns)))
+        shared = sorted(words.opponents(rows) & words.opponents(columns))
         alike = words.are_one_population(rows, columns)
         if not values.size or (shared and np.isnan(values).any()):
             return bool(shared)

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
+from ... import _core
+from ..._base.types import Floats
 from ..notices import note, quote
-from ..options import SAY_WHICH
+from ..options import SAY_WHICH, Options
 from . import numbers
 from .sheet import Marks
 
@@ -51,14 +54,22 @@ def labels(text: str, *, loosely: bool = False) -> list[str]:
     return [text]
 
 
-def split(
+def read(
     texts: Sequence[str],
-    players: int,
+    owners: Sequence[str],
     place_of: Callable[[int], str],
     marks: Marks,
-    decimal: str | None,
+    options: Options,
+) -> Floats:
+    """(cells, owners) payoffs."""
+    payoffs = _payoffs(texts, len(owners), place_of, marks, options.decimal)
+    plain = partial(_core.parse_numbers, payoffs)
+    return numbers.read(payoffs.__getitem__, plain, owners, place_of, marks, options)
+
+
+def _payoffs(
+    texts: Sequence[str], players: int, place_of: Callable[[int], str], marks: Marks, decimal: Any
 ) -> list[str]:
-    """The payoffs of one cell after another."""
     bare = [_bare(text) for text in texts]
     usable = [s for s in _SEPARATORS if s is not _COMMA or decimal != ","]
     fitting = [s for s in usable if all(len(s.findall(text)) == players - 1 for text in bare)]
@@ -96,16 +107,15 @@ def _doubt_commas(
     ):
         raise ValueError(
             f"the comma in {cell} may be between payoffs or inside a number: put a space after a "
-            'comma between payoffs, or say decimal="." (--decimal .); for one number a cell, say '
-            "zero_sum=True or symmetric=True (--zero-sum or --symmetric)"
+            'comma between payoffs, or say decimal="." (--decimal .); for one number a cell, '
+            + SAY_WHICH
         )
     if lone_numbers and marks is Marks.PROBABLY_POINT:
         note(f"{cell} was read as two payoffs, and not as a number with a decimal comma")
 
 
 def _wrong_count(text: str, players: int, place: str) -> ValueError:
-    example = ", ".join("314"[:players])
-    hint = ""
+    example, hint = ", ".join("314"[:players]), ""
     if not text:
         return ValueError(f"{place} has no payoffs; in a chart of match-ups, {SAY_WHICH}")
     if re.match(r"\d{4}-\d\d-\d\d|\d+-[A-Z][a-z]{2}$", text):

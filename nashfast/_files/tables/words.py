@@ -1,10 +1,11 @@
 """What the name of a row or a column says that it holds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import Enum, auto
+from functools import lru_cache
 
-from ..labels import folded as folded
+from ..labels import folded
 
 
 class Kind(Enum):
@@ -64,37 +65,38 @@ _FIGURES = _set(
 )
 
 
-def of(name: str) -> list[str]:
+@lru_cache(maxsize=1 << 12)
+def of(name: str) -> frozenset[str]:
     """The words of "winRate_2", "WINRATE 2" and "win rate (2)" are the same."""
     text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).replace("+/-", "±")
     text = re.sub(r"(?<![a-z])(win|loss|draw|tie)(?=rate|pct|prob|perc)", r"\1 ", text)
     text = re.sub(r"(?<![a-z])(n|num|total)(?=games|matches|samples|wins)", r"\1 ", text)
-    return re.findall(r"\d+|[^\W\d_]+|[%±∑]", text)
+    return frozenset(re.findall(r"\d+|[^\W\d_]+|[%±∑]", text))
 
 
 def kinds(names: Sequence[str]) -> list[Kind]:
     """One letter means something only in company: W beside L, and N beside longer names."""
     letters = {folded(name) for name in names if len(name) == 1}
-    found = [_kind(set(of(name))) for name in names]
+    found = [_kind(of(name)) for name in names]
     for k, name in enumerate(map(folded, names)):
-        if name in _LETTERS and {"w", "l"} <= letters:
-            found[k] = _LETTERS[name]
-        elif (
-            name == "n"
-            and not {"w", "l"} <= letters
-            and ("m" in letters or len(letters) == len(names))
-        ):
+        if {"w", "l"} <= letters:
+            found[k] = _LETTERS.get(name, found[k])
+        elif name == "n" and ("m" in letters or len(letters) == len(names)):
             found[k] = Kind.OTHER
     return found
 
 
-def _kind(words: set[str]) -> Kind:
+def kind(name: str) -> Kind:
+    return kinds([name])[0]
+
+
+def _kind(words: frozenset[str]) -> Kind:
     if words & _SPREADS:
         return Kind.SPREAD
-    for kind, own in _RESULTS.items():
+    for result, own in _RESULTS.items():
         if words & own:
-            return kind
-    if words and words <= _BOOKKEEPING | {"number", "no", "num"} and words & _BOOKKEEPING:
+            return result
+    if words <= _BOOKKEEPING | {"number", "no", "num"} and words & _BOOKKEEPING:
         return Kind.BOOKKEEPING
     if words & _GAMES and words <= _GAMES | _OF_GAMES:
         return Kind.GAMES
@@ -104,25 +106,24 @@ def _kind(words: set[str]) -> Kind:
 
 
 def is_rate(name: str) -> bool:
-    words = set(of(name))
+    words = of(name)
     return (bool(words & _RATES) and not name[:1].isdigit()) or words == {"p", "win"}
 
 
 def is_nobodys(name: str) -> bool:
     """Such as "wins" or "games lost", and unlike "wins of A"."""
-    words = set(of(name))
-    return len(name) == 1 or words <= _GAMES.union(_OF_GAMES, *_RESULTS.values()) - _RATES
+    return len(name) == 1 or of(name) <= _GAMES.union(_OF_GAMES, *_RESULTS.values()) - _RATES
 
 
 def is_summary(name: str) -> bool:
     """Such as "Total" or "Avg. win rate", and unlike "Total war"."""
-    words = set(of(name))
+    words = of(name)
     return bool(words & _SUMMARIES) and words <= _SUMMARIES | _OF_SUMMARIES
 
 
 def is_figure(name: str) -> bool:
     """Whether it may name a figure at the edge of a chart."""
-    words = set(of(name))
+    words = of(name)
     return not name[:1].isdigit() and (
         bool(words & (_SUMMARIES - {"all"} | _FIGURES | _RATES))
         or _kind(words) is not Kind.OTHER
@@ -130,9 +131,14 @@ def is_figure(name: str) -> bool:
     )
 
 
+@lru_cache(maxsize=1 << 12)
 def opponent(label: str) -> str:
     """The same for "Aggro" and "vs. aggro"."""
     return re.sub(r"^(vs?\.?|versus|against)[ _]+", "", folded(label))
+
+
+def opponents(labels: Iterable[str]) -> set[str]:
+    return set(map(opponent, labels))
 
 
 def abbreviates(one: str, another: str) -> bool:
@@ -152,7 +158,7 @@ def are_counted(labels: Sequence[str]) -> bool:
 def are_one_population(rows: Sequence[str], columns: Sequence[str]) -> bool:
     """Whether most of one side's labels are on the other too, in full or abbreviated."""
     few, many = sorted((rows, columns), key=len)
-    known, few = set(map(opponent, many)), few[:20]
+    known, few = opponents(many), few[:20]
     found = sum(
         opponent(label) in known or any(abbreviates(label, other) for other in many[:200])
         for label in few

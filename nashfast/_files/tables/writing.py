@@ -14,7 +14,7 @@ from ..labels import Relabeller
 from . import tuples
 from .sheet import normalised
 
-MOST_COLUMNS = 16384
+_MOST_COLUMNS = 16384
 _ROWS_A_BATCH = 1 << 14
 
 Cell = TypeVar("Cell")
@@ -30,7 +30,7 @@ def rows(
     """`label`, `number` and `pair` make the cell for a label, a payoff and a grid's payoffs."""
     dense = game.to_dense()
     if len(dense.shape) > MOST_PLAYERS:
-        raise ValueError(f"a table holds at most {MOST_PLAYERS} players")
+        raise ValueError(f"a table holds at most {MOST_PLAYERS} players: write .npz or .nfg")
     relabel = Relabeller(_readable, distinct=True)
     players = relabel(dense.player_labels)
     actions = [relabel(own) for own in dense.action_labels]
@@ -63,10 +63,10 @@ def _grids(
     label: Callable[[str], Cell],
     pair: Callable[[str], Cell],
 ) -> Iterator[list[Cell]]:
-    if len(game.shape) not in (2, 3) or game.shape[2:] == (1,) or game.shape[1] >= MOST_COLUMNS:
+    if len(game.shape) not in (2, 3) or game.shape[2:] == (1,) or game.shape[1] >= _MOST_COLUMNS:
         raise ValueError(
             f"grid: a game of shape {game.shape} does not fit one; grids are for two players, or "
-            f"three if the third has a choice, and have under {MOST_COLUMNS} columns"
+            f"three if the third has a choice, and have under {_MOST_COLUMNS} columns; omit grid"
         )
     named = game._labels.given()["player_labels"] is not None
     # Where labels look like payoffs, only an empty corner shows that they are labels.
