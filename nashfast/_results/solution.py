@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, fields
 from enum import Enum
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,7 @@ from .._base.display import Blocks, Displayed
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
 from ..games.labels import Labelled, Labels
-from . import exports
+from . import exports, rational
 from .report import profile_table
 
 # Iterations, queries, seconds and exploitability.
@@ -105,6 +106,30 @@ class Solution(Labelled, Displayed, Picklable):
         roles = zip(self.player_labels, self._named().entries(), self.profile, strict=True)
         rows = [(who, *entry) for who, names, x in roles for entry in zip(names, x, strict=True)]
         return exports.dataframe(["player", "action", "probability"], [*zip(*rows, strict=True)])
+
+    def to_fractions(
+        self, game: Any, *, max_time: float | None = None
+    ) -> tuple[tuple[Fraction, ...], ...]:
+        """An exact equilibrium within 1e-6 of this one, verified in rational arithmetic.
+
+        Each payoff is taken as the simplest fraction within four units of its last place.
+
+        Returns:
+            A tuple of `m_k` Fractions for each role.
+
+        Raises:
+            ValueError: if there is none that near, or `max_time` ends. With more than two
+                players, an equilibrium may be irrational.
+
+        Example:
+            >>> game = nf.DenseGame.zero_sum([[0.1, 0], [0, 0.2]])
+            >>> nf.solve(game).to_fractions(game)[0]
+            (Fraction(2, 3), Fraction(1, 3))
+
+        References:
+            Dixon, "Exact Solution of Linear Equations Using P-Adic Expansions", 1982.
+        """
+        return rational.to_fractions(self.profile, game, max_time=max_time)
 
     def to_pygambit(self, game: Any) -> Any:
         """The profile as a mixed strategy profile of a pygambit game."""
