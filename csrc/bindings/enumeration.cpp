@@ -4,7 +4,7 @@
 #include "bindings/common.hpp"
 #include "enumeration/enumerator.hpp"
 #include "linalg/matrix_game.hpp"
-#include "solvers/structure/dominance.hpp"
+#include "solvers/portfolio/dominance.hpp"
 
 namespace nashfast::bindings {
 namespace {

@@ -1,6 +1,10 @@
 // The chunks, state and verdicts of any solver.
 #include "bindings/solver.hpp"
 
+#include "continuation/support_newton.hpp"
+#include "core/cost.hpp"
+#include "solvers/portfolio/default_solver.hpp"
+
 namespace nashfast::bindings {
 namespace {
 
@@ -35,6 +39,23 @@ py::tuple advance(Solver& solver, double seconds, Index max_queries, const Toler
   });
   return py::make_tuple(name_of(outcome), to_array(solver.profile()), solver.iterations(),
                         solver.queries(), exact ? py::object(to_tuple(verdict)) : py::none());
+}
+
+// The default method's first chunk: (profile, iterations, queries, seconds, verdict). None if the
+// game is not tiny, or if that is not yet an equilibrium.
+py::object solve_at_once(const Game& any, int threads) {
+  const ExactGame* game = any.exact();
+  if (!game || !game->table() || game->exact_queries() > cost::kPayoffsSolvedAtOnce)
+    return py::none();
+  const double began = seconds_now();
+  const auto solver = make_default_solver(*game, {}, kToRoundingError);
+  const Verdict verdict = run(threads, [&] {
+    solver->advance(Index{1} << 62);
+    return judge(*game, solver->profile().data(), kToRoundingError);
+  });
+  if (!verdict.converged) return py::none();
+  return py::make_tuple(to_array(solver->profile()), solver->iterations(), solver->queries(),
+                        seconds_now() - began, to_tuple(verdict));
 }
 
 // Raise this number when any progress() changes its list, so that the old lists are not read.
@@ -91,6 +112,7 @@ void bind_solver(py::module_& m) {
       .def_property_readonly("nanoseconds", &Solver::nanoseconds)
       .def("state", state)
       .def("restore", restore);
+  m.def("solve_at_once", solve_at_once);
   m.def("judge",
         [](const ExactGame& game, const Doubles& x, const ToleranceTuple& limits, int threads) {
           const double* profile = one_profile(game.shape(), x);

@@ -2,14 +2,28 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/cost.hpp"
 #include "core/memory.hpp"
 #include "core/simplex.hpp"
+#include "linalg/product.hpp"
 #include "loss/verdict.hpp"
 #include "simd/kernels.hpp"
 
 namespace nashfast {
+namespace {
+
+// out -= Σ weights[j] · column j.
+void subtract_columns(const double* columns, Index stride, Index count, const double* weights,
+                      Index length, double* out) {
+  for (Index j = 0; j < count; ++j) {
+    const double *column = columns + j * stride, weight = weights[j];
+    for (Index i = 0; i < length; ++i) out[i] -= weight * column[i];
+  }
+}
+
+}  // namespace
 
 Linearisation::Linearisation(const ExactGame& game)
     : game_(game),
@@ -39,9 +53,13 @@ void Linearisation::evaluate_everywhere(const double* x) {
   linearise(x, {});
 }
 
+void Linearisation::count_queries(Index count) {
+  if (count > max_queries - queries) throw OutOfQueries();
+  queries += count;
+}
+
 void Linearisation::read_payoffs() {
-  if (full_queries_ > max_queries - queries) throw OutOfQueries();
-  queries += full_queries_;
+  count_queries(full_queries_);
   nanoseconds += cost::linearise(full_queries_, 0, shape_.size());
 }
 
@@ -84,7 +102,7 @@ void Linearisation::linearise(const double* x, const std::vector<Index>& alike) 
   }
 }
 
-// Calls add(first_row, count, column, values) for pieces of columns, which add up.
+// Calls add(first_row, count, column, scale, values) for pieces of columns, which add up.
 template <class Add>
 void Linearisation::assemble(const Matrix& matrix, const Add& add) {
   Scratch scratch;
@@ -109,30 +127,28 @@ void Linearisation::assemble(const Matrix& matrix, const Add& add) {
         const double scale =
             matrix.row_scale[role] * (matrix.column_scale ? matrix.column_scale[j] : 1);
         const double level = column[own_reference];
-        double size = 0;
-        for (Index i = 0; i < count; ++i) {
-          const double entry = base[i] - (column[rows[i] - start] - level);
-          size += std::abs(entry);
-          values[i] = entry * scale;
-        }
-        add(first, count, j++, values);
-        total += size;
+        for (Index i = 0; i < count; ++i) values[i] = base[i] - (column[rows[i] - start] - level);
+        add(first, count, j++, scale, values);
+        if (matrix.condensed) continue;
+        total += std::transform_reduce(values, values + count, 0.0, std::plus<>(),
+                                       [](double entry) { return std::abs(entry); });
         entries += count;
       }
     }
     couplings_[role] = entries > 0 ? total / entries : 0;
-    for (Index j = first; j < first + count && matrix.own; ++j) {
-      const double scale = matrix.row_scale[role];
-      std::fill_n(values, count, scale * matrix.shared[role] * matrix.column_scale[j]);
-      values[j - first] += scale * matrix.own[role];
-      add(first, count, j, values);
+    if (!matrix.own || (role == 0 && matrix.condensed)) continue;
+    std::fill_n(values, count, 1.0);
+    for (Index j = first; j < first + count; ++j) {
+      add(first, count, j, matrix.row_scale[role] * matrix.shared[role] * matrix.column_scale[j],
+          values);
+      add(j, 1, j, matrix.row_scale[role] * matrix.own[role], values);
     }
   }
   if (!matrix.border_column) return;
   const double one = 1;
-  for (Index j = 0; j < unknowns(); ++j) add(unknowns(), 1, j, matrix.border_row + j);
-  add(0, unknowns(), unknowns(), matrix.border_column);
-  add(unknowns(), 1, unknowns(), &one);
+  for (Index j = 0; j < unknowns(); ++j) add(unknowns(), 1, j, 1, matrix.border_row + j);
+  add(0, unknowns(), unknowns(), 1, matrix.border_column);
+  add(unknowns(), 1, unknowns(), 1, &one);
 }
 
 void Linearisation::fold(const std::vector<Index>* alike) {
@@ -154,6 +170,7 @@ void Linearisation::assemble(const Matrix& matrix) {
   const Index roles = shape_.roles(), n = plain ? unknowns() : leaders_.size();
   const Index order = n + (matrix.border_column != nullptr);
   sparse_ = order >= kSmallestSparse && 10.0 * h_.list.size() < roles * roles && roles > 40;
+  shares_.clear();
   if (sparse_) {
     std::vector<int> groups;
     for (int role = 0; role < roles; ++role) groups.resize(first_unknown(role + 1), role);
@@ -164,31 +181,61 @@ void Linearisation::assemble(const Matrix& matrix) {
     nanoseconds += cost::dense_lu(n);
     dense_lu_.reset(order);
   }
-  assemble(matrix, [&](Index first, Index count, Index j, const double* values) {
+  assemble(matrix, [&](Index first, Index count, Index j, double scale, const double* values) {
     if (plain && !sparse_) {
       double* column = dense_lu_.column(j) + first;
-      for (Index i = 0; i < count; ++i) column[i] += values[i];
+      for (Index i = 0; i < count; ++i) column[i] += scale * values[i];
       return;
     }
     for (Index i = first; i < first + count; ++i) {
       if (!plain && leaders_[folded_[i]] != i) continue;
       const Index row = plain ? i : folded_[i], column = plain ? j : folded_[j];
-      sparse_ ? sparse_lu_.add(row, column, values[i - first])
-              : void(dense_lu_.at(row, column) += values[i - first]);
+      sparse_ ? sparse_lu_.add(row, column, scale * values[i - first])
+              : void(dense_lu_.at(row, column) += scale * values[i - first]);
     }
   });
 }
 
+// The first player's block is a diagonal plus a matrix of rank one (Sherman and Morrison, 1950).
+void Linearisation::invert_first(const double* v, double scale, double* out) const {
+  const Index count = shares_.size();
+  const double mean = dot(shares_.data(), v, count), factor = scale / diagonal_;
+  for (Index i = 0; i < count; ++i) out[i] = (v[i] - mean) * factor;
+}
+
+void Linearisation::condense(const Matrix& matrix) {
+  const Index first = first_unknown(1), rest = unknowns() - first, width = padded(rest);
+  fold(nullptr);
+  sparse_ = false;
+  shares_.assign(matrix.column_scale, matrix.column_scale + first);
+  const double total =
+      std::accumulate(shares_.begin(), shares_.end(), matrix.own[0] / matrix.shared[0]);
+  for (double& share : shares_) share /= total;
+  diagonal_ = matrix.row_scale[0] * matrix.own[0];
+  on_first_.resize(rest * first);
+  by_first_.resize(first * width);
+  dense_lu_.reset(rest);
+  assemble(matrix, [&](Index row, Index count, Index j, double scale, const double* values) {
+    if (row < first) return invert_first(values, scale, &on_first_[(j - first) * first]);
+    double* out = (j < first ? &by_first_[j * width] : dense_lu_.column(j - first)) + row - first;
+    for (Index i = 0; i < count; ++i) out[i] = (j < first ? 0 : out[i]) + scale * values[i];
+  });
+  subtract_product(rest, width, first, on_first_.data(), first, by_first_.data(), width,
+                   dense_lu_.column(0), dense_lu_.stride());
+  nanoseconds += cost::condensed_lu(first, rest);
+}
+
 int Linearisation::factor(const Matrix& matrix) {
-  assemble(matrix);
+  matrix.condensed ? condense(matrix) : assemble(matrix);
   const int sign = sparse_ ? sparse_lu_.factor() : dense_lu_.factor();
   if (sparse_) nanoseconds += sparse_lu_.nanoseconds();
   return sign;
 }
 
-int Linearisation::factor_logit(const double* x, double tau, const Along& along) {
+int Linearisation::factor_logit(const double* x, double tau, const Along& along, bool condensed) {
   Scratch scratch;
-  double *own = scratch.take(shape_.roles()), *shared = scratch.take(shape_.roles());
+  temperatures_.resize(shape_.roles());
+  double *own = temperatures_.data(), *shared = scratch.take(shape_.roles());
   row_scales_.resize(shape_.roles());
   column_scales_.resize(unknowns());
   for (int role = 0; role < shape_.roles(); ++role) {
@@ -197,8 +244,8 @@ int Linearisation::factor_logit(const double* x, double tau, const Along& along)
     row_scales_[role] = 1 / (own[role] + (along.couplings ? along.couplings[role] : scales_[role]));
   }
   for (Index j = 0; j < unknowns(); ++j) column_scales_[j] = tau > 0 ? x[unknowns_[j]] : 1;
-  return factor(
-      {row_scales_.data(), column_scales_.data(), own, shared, nullptr, nullptr, along.alike});
+  return factor({row_scales_.data(), column_scales_.data(), own, shared, nullptr, nullptr,
+                 along.alike, condensed});
 }
 
 double Linearisation::smallest_pivot() const {
@@ -206,6 +253,12 @@ double Linearisation::smallest_pivot() const {
 }
 
 void Linearisation::solve(double* b) const {
+  if (const Index first = shares_.size(), rest = unknowns() - first; first > 0) {
+    invert_first(b, 1, b);
+    subtract_columns(by_first_.data(), padded(rest), first, b, rest, b + first);
+    dense_lu_.solve(b + first);
+    return subtract_columns(on_first_.data(), first, rest, b + first, first, b);
+  }
   // In place, as no unknown comes before its place in the folded system.
   for (std::size_t j = 0; j < leaders_.size(); ++j) b[j] = b[leaders_[j]];
   sparse_ ? sparse_lu_.solve(b) : dense_lu_.solve(b);
@@ -214,6 +267,31 @@ void Linearisation::solve(double* b) const {
 
 void Linearisation::solve_transposed(double* b) const {
   sparse_ ? sparse_lu_.solve_transposed(b) : dense_lu_.solve_transposed(b);
+}
+
+void Linearisation::solve_logit(const double* x, double* r) const {
+  Scratch scratch;
+  double *change = scratch.take(unknowns()), *moved = scratch.take(unknowns());
+  double *dx = scratch.take(shape_.size()), *dg = scratch.take(shape_.size());
+  for (int role = 0; role < shape_.roles(); ++role) {
+    for (Index j = first_unknown(role); j < first_unknown(role + 1); ++j) {
+      change[j] = (r[unknowns_[j]] - r[references_[role]]) * row_scales_[role];
+    }
+  }
+  solve(change);
+  for (Index j = 0; j < unknowns(); ++j) moved[j] = column_scales_[j] * change[j];
+  spread(moved, dx);
+  if (active.size() < shape_.size()) respond(dx, dg);
+  for (int role = 0; role < shape_.roles(); ++role) {
+    const Index start = shape_.start(role), m = shape_.actions(role), reference = references_[role];
+    const double base = dx[reference] / x[reference], level = r[reference];
+    for (Index i = start; i < start + m && active.size(role) < m; ++i) {
+      r[i] = base + (r[i] - level + (dg[i] - dg[reference])) / temperatures_[role];
+    }
+    r[reference] = base;
+  }
+  // An active action's change may be tiny, and the sum above would lose its digits.
+  for (Index j = 0; j < unknowns(); ++j) r[unknowns_[j]] = change[j];
 }
 
 bool Linearisation::solve_damped(const Matrix& matrix, double damping, double* b) {

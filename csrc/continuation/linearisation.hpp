@@ -33,6 +33,7 @@ class Linearisation {
   ActiveSet active;
   // Counts one pass over the game that the caller makes. Throws OutOfQueries.
   void read_payoffs();
+  void count_queries(Index count);
   // Each role's scale, or the size of the payoffs in play at the x last evaluated if that is far
   // less.
   void scales_in_play(const double* x, double* out);
@@ -60,6 +61,10 @@ class Linearisation {
     // Alike actions share one unknown and one equation, and must have the same right-hand side.
     // It goes with factor() and solve() alone, and with no border.
     const std::vector<Index>* alike = nullptr;
+    // In a table, eliminates the first player's unknowns, which meet only in E, by one product of
+    // matrices. With two players that halves the work, but it loses digits where E is tiny. It
+    // goes with factor() and solve() alone, and measures no couplings.
+    bool condensed = false;
   };
   // Returns the sign of the determinant, or 0 if M is singular.
   int factor(const Matrix& matrix);
@@ -70,11 +75,14 @@ class Linearisation {
     const double* couplings;  // as a path has last seen them, which balance the rows
     const std::vector<Index>* alike;
   };
-  int factor_logit(const double* x, double tau, const Along& along = {});
+  int factor_logit(const double* x, double tau, const Along& along = {}, bool condensed = false);
   double row_scale(int role) const { return row_scales_[role]; }  // as factor_logit() chose it
   double smallest_pivot() const;
   void solve(double* b) const;
   void solve_transposed(double* b) const;
+  // After factor_logit(x, τ > 0): turns a flat r, in payoff units, into the change of every ln x,
+  // active or not, by which τ ln x - g rises by r, up to a constant for each role.
+  void solve_logit(const double* x, double* r) const;
   // b <- argmin ‖M u - b‖² + damping ‖u‖². Returns false if that fails.
   bool solve_damped(const Matrix& matrix, double damping, double* b);
 
@@ -103,14 +111,20 @@ class Linearisation {
   template <class Add>
   void assemble(const Matrix& matrix, const Add& add);
   void assemble(const Matrix& matrix);
+  void condense(const Matrix& matrix);
+  void invert_first(const double* v, double scale, double* out) const;
 
   const ExactGame& game_;
   const Shape& shape_;
   const Index full_queries_;
-  std::vector<double> scales_, g_, couplings_, row_scales_, column_scales_;
+  std::vector<double> scales_, g_, couplings_, temperatures_, row_scales_, column_scales_;
   std::vector<Index> unknowns_, references_, reference_slots_;
   // Under a symmetry: each unknown's place in the folded system, and the first at each place.
   std::vector<Index> folded_, leaders_;
+  // If M = [A B; C D] is condensed: A⁻¹ v = (v - shares_ · v) / diagonal_, the columns of A⁻¹ B and
+  // of C, and in dense_lu_ the Schur complement D - C A⁻¹ B.
+  std::vector<double> shares_, on_first_, by_first_;
+  double diagonal_ = 1;
   Blocks h_;
   DenseLu dense_lu_;
   SparseLu sparse_lu_;

@@ -43,6 +43,11 @@ constexpr double linearise(double payoffs_read, double blocks, double actions) {
 // Assembling and factorising n equations, and the more that their normal equations take.
 constexpr double dense_lu(double n) { return n * (30 + n * (2.5 + 0.03 * n)); }
 constexpr double normal_equations(double n) { return 2 * kMultiplyAdd * n * n * n; }
+// The same where the `first` unknowns are eliminated by one product of matrices.
+constexpr double condensed_lu(double first, double rest) {
+  return (first + rest) * (first + rest) + 1.5 * kMultiplyAdd * first * rest * rest +
+         dense_lu(rest);
+}
 // The same for a sparse matrix, whose last `tail` equations turn dense.
 constexpr double sparse_lu(double n, double panel_updates, double tail) {
   return 1e3 * n + 4 * panel_updates + dense_lu(tail);
@@ -58,6 +63,8 @@ constexpr double judge_chunk(double payoffs) { return 5e3 + 2 * kReadPayoff * pa
 constexpr double kLongestChunk = 2e8;
 // Chosen: a run that is shorter than this has no progress worth keeping.
 constexpr double kShortestChunk = 2e6;
+// Fitted: a smaller table is solved in less time than Python takes to set up its loop.
+constexpr double kPayoffsSolvedAtOnce = 2048;
 // Chosen: reading the clock then takes under a thousandth of the time.
 constexpr double kBetweenPolls = 1e5;
 
@@ -75,10 +82,6 @@ constexpr double jacobian(double payoffs, double actions) {
   return linearise(payoffs, 0, actions) + dense_lu(actions);
 }
 constexpr double pivot(double rows, double support) { return 50 + rows * (2 + 0.2 * support); }
-constexpr double smoothed_response(double first, double rest) {
-  return (first + rest) * (first + rest) + 1.5 * kMultiplyAdd * first * rest * rest +
-         dense_lu(rest);
-}
 constexpr double kScanJointAction = 4;
 constexpr double cluster_pivot(double unknowns) { return 250 + unknowns * (60 + 3 * unknowns); }
 constexpr double cluster_neighbour(double actions) { return 20 + 6 * actions; }
@@ -130,6 +133,8 @@ constexpr Turns lemke_howson_turns(double path, bool small_supports) {
 constexpr Turns govindan_wilson_turns(double path, bool small_supports) {
   return small_supports ? Turns{1, 0, 5e6} : Turns{0.1, -path};
 }
+// With roles, its supports are mostly tiny and then it wins at once, but in Blotto they are large.
+constexpr Turns govindan_wilson_role_turns(double path) { return {0.25, path}; }
 constexpr Turns warm_turns(double jacobian, bool linear) {
   return {0.1, (linear ? 150 : 300) * jacobian};
 }
@@ -144,10 +149,10 @@ constexpr double exchange(double rows, double columns) {
 constexpr double compare_actions(double actions) { return actions * (100 + actions); }
 constexpr double kReducePayoff = 2;  // one that is read to find a smaller game, or to make it
 // Chosen: a smaller table is solved in about the time that it takes to look for structure.
-constexpr double kPayoffsWorthProbing = 800;
+constexpr double kPayoffsWorthProbing = 800, kPayoffsWorthSampling = 1000;
 // Chosen: these paths are short and soon give up, so they go first, unless a start may be nearer.
 // A game on a grid may also be zero-sum, and that path costs half as much.
-constexpr Turns bonus_path_turns(double jacobian, bool warm, bool zero_sum) {
+constexpr Turns lemke_turns(double jacobian, bool warm, bool zero_sum) {
   return {100, warm ? (zero_sum ? 145 : 140) * jacobian : zero_sum ? 2e18 : 1e18};
 }
 // Chosen: a smaller game is easier for every search, so it goes before them. But a search that is

@@ -6,7 +6,7 @@
 #include "continuation/support_newton.hpp"
 #include "core/parallel.hpp"
 #include "enumeration/response_table.hpp"
-#include "solvers/structure/dominance.hpp"
+#include "solvers/portfolio/dominance.hpp"
 
 namespace nashfast::enumeration {
 namespace {

@@ -8,7 +8,7 @@
 #include "core/parallel.hpp"
 #include "games/sparse/sparse.hpp"
 #include "games/symmetric/symmetric.hpp"
-#include "solvers/structure/dominance.hpp"
+#include "solvers/portfolio/dominance.hpp"
 
 namespace nashfast::enumeration {
 namespace {

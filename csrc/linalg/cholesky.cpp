@@ -54,13 +54,7 @@ void ArrowCholesky::reset(const std::vector<Index>& blocks, Index tail) {
   for (const Index size : blocks) add(size, padded(size));
   add(tail, 0);
   if (entries > 1 << 20) require_memory(8.0 * entries, "the solver's linear system");
-  values_.clear();
-  values_.reserve(entries);
-  // In pieces, as the first touch of gigabytes takes seconds.
-  while (values_.size() < entries) {
-    values_.resize(std::min<Index>(entries, values_.size() + (1 << 22)));
-    poll_interrupt();
-  }
+  assign_zeros(values_, entries);
   inverse_pivots_.resize(panel_of_.size());
 }
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/types.hpp"
+#include "core/memory.hpp"
 
 namespace nashfast {
 
@@ -46,7 +46,8 @@ class ArrowCholesky {
 
   std::vector<Panel> panels_;
   std::vector<Index> panel_of_;
-  std::vector<double> values_, inverse_pivots_;
+  AlignedVector values_;
+  std::vector<double> inverse_pivots_;
 };
 
 }  // namespace nashfast

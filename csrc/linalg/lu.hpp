@@ -17,6 +17,7 @@ class DenseLu {
   void reset(Index size);
 
   Index size() const { return size_; }
+  Index stride() const { return stride_; }
   double* column(Index j) { return values_.data() + j * stride_; }
   double& at(Index i, Index j) { return column(j)[i]; }
 

@@ -1,10 +1,10 @@
 #include "linalg/tableau.hpp"
 
 #include <algorithm>
+#include <utility>
 
-#include "core/cost.hpp"
+#include "linalg/product.hpp"
 #include "simd/kernels.hpp"
-#include "simd/padding.hpp"
 
 namespace nashfast {
 namespace {
@@ -75,23 +75,14 @@ void Tableau::state(Archive& archive) {
 
 void Tableau::apply_updates() {
   if (rows_ * columns_ > 1e4) poll_interrupt();
-  constexpr Index kColumns = 64, kRows = 384;
-  const Index depth = waiting_;
-  waiting_ = 0;
-  parallel_for((columns_ + kColumns - 1) / kColumns, cost::kMultiplyAdd * rows_ * columns_ * depth,
-               [&](Index part) {
-                 const Index first = part * kColumns, count = std::min(kColumns, columns_ - first);
-                 Scratch scratch;
-                 double* factors = scratch.take(count * depth);
-                 for (Index k = 0; k < depth; ++k) {
-                   for (Index j = 0; j < count; ++j) factors[j * depth + k] = right(k)[first + j];
-                 }
-                 for (Index i = 0; i < height_; i += kRows) {
-                   kernels().subtract_product(count, std::min(kRows, height_ - i), depth, factors,
-                                              depth, left(0) + i, height_, stored_column(first) + i,
-                                              height_);
-                 }
-               });
+  const Index depth = std::exchange(waiting_, 0);
+  Scratch scratch;
+  double* factors = scratch.take(columns_ * depth);
+  for (Index j = 0; j < columns_; ++j) {
+    for (Index k = 0; k < depth; ++k) factors[j * depth + k] = right(k)[j];
+  }
+  subtract_product(columns_, height_, depth, factors, depth, left(0), height_, stored_column(0),
+                   height_);
 }
 
 }  // namespace nashfast

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/archive.hpp"
+#include "core/cost.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 
@@ -18,9 +19,6 @@ class Tableau {
  public:
   // Throws TooLarge.
   Tableau(Index rows, Index columns);
-
-  Index rows() const { return rows_; }
-  Index columns() const { return columns_; }
 
   // Sets every column by fill(index, column).
   template <class Fill>
@@ -50,14 +48,13 @@ class Tableau {
 template <class Fill>
 void Tableau::assign(const Fill& fill) {
   waiting_ = 0, fetched_row_ = fetched_column_ = -1;
-  const Index parts = 1 + rows_ * columns_ / (1 << 16);
-  parallel_for(parts, 1.0 * rows_ * columns_, [&](Index part) {
-    for (Index j = part_start(columns_, parts, part); j < part_start(columns_, parts, part + 1);
-         ++j) {
-      std::fill(stored_column(j) + rows_, stored_column(j) + height_, 0.0);
-      fill(j, stored_column(j));
-    }
-  });
+  for_each_run(columns_, ceil_div(1 << 16, rows_), cost::kCopyPayoff * rows_ * columns_,
+               [&](Index first, Index count) {
+                 for (Index j = first; j < first + count; ++j) {
+                   std::fill(stored_column(j) + rows_, stored_column(j) + height_, 0.0);
+                   fill(j, stored_column(j));
+                 }
+               });
 }
 
 }  // namespace nashfast

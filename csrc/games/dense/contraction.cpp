@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
 #include "core/cost.hpp"
 #include "core/parallel.hpp"
@@ -220,6 +221,32 @@ void peel(Tensor tensor, const double* w, const std::function<void(const Tensor&
               rank,   length,   tensor.sizes};
     visit(tensor);
   }
+}
+
+void add_conditional_products(Tensor tensor, const double* w, double* const* out) {
+  // A product with a shorter row takes longer to set up than a second pass over longer ones.
+  constexpr Index kShortest = 16;
+  const Index m = tensor.length;
+  const auto [rank, slice] = slicing_of(tensor);
+  Scratch scratch;
+  if (m < kShortest && rank < tensor.rank) {
+    double *mean = scratch.take(padded(slice)), *along = scratch.take(slice);
+    const Tensor inner{mean, kFloat64,           tensor.axes + rank, tensor.rank - rank,
+                       m,    tensor.sizes + rank};
+    const double* weights = combine(inner.axes, inner.rank, scratch).weights;
+    for (Index i = 0; i < slice; i += m, ++weights) {
+      for (Index a = 0; a < m; ++a) along[i + a] = *weights * w[a];
+    }
+    tensor.rank = rank, tensor.length = slice;
+    expected_row(tensor, false, mean);
+    add_conditional_products(inner, std::exchange(w, along), out + rank);
+  }
+  peel(tensor, w, [&](const Tensor& values) {
+    Scratch own;
+    double* row = own.take(padded(values.length));
+    expected_row(values, false, row);
+    for (Index a = 0; a < values.length; ++a) out[values.rank][a] += row[a];
+  });
 }
 
 }  // namespace nashfast

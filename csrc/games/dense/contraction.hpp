@@ -29,4 +29,8 @@ void conditional_rows(const Tensor& tensor, double* const* blocks);
 // same to that, with that axis's weights for w, until no axis is left. Every entry must be visited.
 void peel(Tensor tensor, const double* w, const std::function<void(const Tensor&)>& visit);
 
+// For each axis i and each entry j on it, adds w · (the expected row given that entry) to
+// out[i][j]. Every entry must be visited.
+void add_conditional_products(Tensor tensor, const double* w, double* const* out);
+
 }  // namespace nashfast

@@ -259,12 +259,11 @@ void DenseGame::pullback(const double* x, const double* w, double* out) const {
   for (int k = 0; k < shape_.players(); ++k) {
     if (shape_.actions(k) == 1) continue;  // its weight is zero
     Scratch scratch;
-    double* row = scratch.take(padded(shape_.size()));
-    peel(tensor_of(k, x, &everything, scratch), w + shape_.start(k), [&](const Tensor& values) {
-      expected_row(values, false, row);
-      double* own = out + shape_.start(values.rank + (values.rank >= k));
-      for (Index a = 0; a < values.length; ++a) own[a] += row[a];
-    });
+    double** parts = scratch.take<double*>(shape_.players());
+    for (int axis = 0; axis + 1 < shape_.players(); ++axis) {
+      parts[axis] = out + shape_.start(axis + (axis >= k));
+    }
+    add_conditional_products(tensor_of(k, x, &everything, scratch), w + shape_.start(k), parts);
   }
 }
 

@@ -133,7 +133,7 @@ class LemkeHowson final : public Search {
     for (const double until = model_.nanoseconds + cost::kShortestStep;
          model_.nanoseconds < until;) {
       Polytope& side = sides_[turn_];
-      if (!next_.slack) count_queries(model_, side.rows());
+      if (!next_.slack) model_.count_queries(side.rows());
       model_.nanoseconds += side.pivot_nanoseconds();
       if (--pivots_left_ < 0 || !side.pivot(next_)) break;
       const int owner = next_.slack ? turn_ : 1 - turn_;

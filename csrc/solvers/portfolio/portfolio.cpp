@@ -61,7 +61,8 @@ class Portfolio final : public Search {
       std::vector<Entrant> all = entrants(model_.game(), start_);
       entries_.reserve(all.size());
       for (Entrant& entrant : all) {
-        if (!probe_ || probe_->without != entrant.name) entries_.push_back({std::move(entrant)});
+        if (probe_ && probe_->without.find(entrant.name) != std::string::npos) continue;
+        entries_.push_back({std::move(entrant)});
       }
     }
     return *std::min_element(entries_.begin(), entries_.end(),

@@ -23,7 +23,7 @@ struct Entrant {
 // The searches for a game that no shortcut solves. One of them is never exhausted.
 std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& start);
 
-// For the benchmarks: an entrant to leave out, and the seconds that the others took.
+// For the benchmarks: the names of entrants to leave out, and the seconds that the others took.
 struct Probe {
   std::string without;
   std::map<std::string, double> seconds;

@@ -13,22 +13,15 @@ void Findings::consider(const Linearisation& model, const double* x) {
 
 bool Findings::polish(Linearisation& model, double* x, int patience) {
   if (!renormalise(model.shape(), x) || !newton_on_support(model, x, patience)) return false;
-  std::copy_n(x, profile.size(), profile.begin());
-  gain = 0;
-  return exact = true;
+  *this = {{x, x + profile.size()}, 0, true};
+  return true;
 }
 
-bool Findings::accept(Linearisation& model, double* x) {
+bool Findings::verify(Linearisation& model, const double* x) {
   model.evaluate(x);
-  if (!meets(model.game(), x, model.g(), kToRoundingError)) return polish(model, x, 2);
-  std::copy_n(x, profile.size(), profile.begin());
-  gain = 0;
-  return exact = true;
-}
-
-void count_queries(Linearisation& model, Index count) {
-  if (count > model.max_queries - model.queries) throw OutOfQueries();
-  model.queries += count;
+  if (!meets(model.game(), x, model.g(), kToRoundingError)) return consider(model, x), false;
+  *this = {{x, x + profile.size()}, 0, true};
+  return true;
 }
 
 Index luby(Index attempt) {

@@ -20,8 +20,8 @@ struct Findings {
   void consider(const Linearisation& model, const double* x);
   // Tries Newton's method from x, which it overwrites. Returns whether that found an equilibrium.
   bool polish(Linearisation& model, double* x, int patience);
-  // The same for an x that should need no polish.
-  bool accept(Linearisation& model, double* x);
+  // Evaluates the model at x and considers it. Returns whether it is an equilibrium as it stands.
+  bool verify(Linearisation& model, const double* x);
   void state(Archive& archive) { archive(profile, gain, exact); }
 };
 
@@ -36,9 +36,6 @@ class Search {
   virtual void state(Archive& archive) = 0;
 };
 
-// Adds to the model's count, or throws OutOfQueries.
-void count_queries(Linearisation& model, Index count);
-
 // `start` may be empty. With one, the scan for a pure equilibrium is left to a search.
 void try_shortcuts(Linearisation& model, const std::vector<double>& start, Findings& findings);
 std::unique_ptr<Search> make_late_scan(Linearisation& model);
@@ -46,6 +43,10 @@ std::unique_ptr<Search> make_late_scan(Linearisation& model);
 // These two need a table, and Lemke-Howson two players.
 std::unique_ptr<Search> make_support_enumeration(Linearisation& model);
 std::unique_ptr<Search> make_lemke_howson(Linearisation& model, Stream stream);
+
+// For a two-player table: zero-sum with this zero_sum_ratio(), or if that is 0, a grid.
+std::unique_ptr<Search> make_lemke(Linearisation& model, double ratio, bool grid,
+                                   const std::vector<double>& start);
 
 // For a table. The first path is the same for all actions, or random like the later ones.
 std::unique_ptr<Search> make_smoothing_homotopy(Linearisation& model, Stream stream, bool even);

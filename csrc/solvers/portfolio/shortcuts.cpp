@@ -36,7 +36,7 @@ void scan(Linearisation& model, Findings& findings) {
       wave[i].queries = pure.queries(), wave[i].finished = pure.finished();
     });
     for (const Result& result : wave) {
-      count_queries(model, result.queries);
+      model.count_queries(result.queries);
       if (!result.equilibrium.empty())
         return accept_pure(model.shape(), result.equilibrium, findings);
       if (!result.finished) throw OutOfQueries();
@@ -54,7 +54,7 @@ void reply_in_turns(Linearisation& model, Findings& findings) {
   std::vector<double> space(shape.size() + padded(1));
   std::vector<const double*> rows(shape.roles());
   for (int turn = 0, player = 0; turn < kMostReplies; ++turn) {
-    count_queries(model, shape.size());
+    model.count_queries(shape.size());
     model.game().rows(joint.data(), 1, Stream{}, rows.data(), space.data());
     for (int content = 0;; player = (player + 1) % shape.players()) {
       const double* row = rows[player];
@@ -85,8 +85,7 @@ class LateScan final : public Search {
 void try_shortcuts(Linearisation& model, const std::vector<double>& start, Findings& findings) {
   if (!start.empty()) {
     if (findings.polish(model, std::vector<double>(start).data(), 2)) return;
-    model.evaluate(start.data());
-    findings.consider(model, start.data());
+    if (findings.verify(model, start.data())) return;
   }
   const ExactGame& game = model.game();
   if (game.table()) return start.empty() ? scan(model, findings) : void();

@@ -14,7 +14,6 @@
 
 #include "core/cost.hpp"
 #include "solvers/portfolio/search.hpp"
-#include "solvers/portfolio/smoothed_response.hpp"
 
 namespace nashfast {
 namespace {
@@ -32,7 +31,6 @@ class SmoothingHomotopy final : public Search {
         size_(shape_.size()),
         stream_(stream),
         even_(even),
-        response_(model),
         units_(shape_.roles()),
         x_(size_),
         slopes_(size_),
@@ -143,10 +141,10 @@ class SmoothingHomotopy final : public Search {
     if (units_[0] == 0) measure_units();
     for (int role = 0; role < shape_.roles(); ++role) {
       const Index start = shape_.start(role), end = start + shape_.actions(role);
-      const double level = model_.g()[model_.reference(role)], inverse = 1 / units_[role];
+      const double level = model_.g()[model_.reference(role)], unit = units_[role];
       for (Index a = start; a < end; ++a) {
-        fix_[a] = (model_.g()[a] - level) * inverse - typical_[a] * point_[a] + (1 - ridge) * x_[a];
-        along_[a] = -2 * ridge * x_[a] - typical_[a] * drift(a);
+        fix_[a] = model_.g()[a] - level + unit * ((1 - ridge) * x_[a] - typical_[a] * point_[a]);
+        along_[a] = -unit * (2 * ridge * x_[a] + typical_[a] * drift(a));
         susceptibility_[a] = slopes_[a] / stiffness(a);
       }
     }
@@ -157,12 +155,13 @@ class SmoothingHomotopy final : public Search {
   double drift(Index a) const { return slopes_[a] > 0 ? t() * (slopes_[a] - 1) : 0; }
 
   // Newton's correction at a fixed t, and the tangent for δ ln t = 1. Returns the determinant's
-  // sign.
+  // sign. The equations are those of a logit path, with susceptibilities for its probabilities.
   int find_directions() {
-    const int sign = response_.factor(units_.data(), susceptibility_.data());
+    const int sign = model_.factor_logit(susceptibility_.data(), 1,
+                                         {units_.data(), units_.data(), nullptr}, true);
     if (sign == 0) return 0;
-    response_.solve(fix_.data());
-    response_.solve(along_.data());
+    model_.solve_logit(susceptibility_.data(), fix_.data());
+    model_.solve_logit(susceptibility_.data(), along_.data());
     for (Index a = 0; a < size_; ++a) {
       const double inverse = 1 / (stiffness(a) * typical_[a]);
       fix_[a] *= inverse;
@@ -221,7 +220,7 @@ class SmoothingHomotopy final : public Search {
     for (Index a = 0; a < size_; ++a) {
       x_[a] = typical_[a] * (point_[a] - along_[a]);
       support[a] = x_[a] > 0;
-      balance += a < shape_.start(1) ? support[a] : -support[a];
+      balance += a < shape_.actions(0) ? support[a] : -support[a];
     }
     // Without ties, two players' supports have one size. With them, that shows at a lower t.
     const bool plausible = shape_.roles() > 2 || balance == 0 || t() < 30 * kLowest;
@@ -237,7 +236,6 @@ class SmoothingHomotopy final : public Search {
   const Index size_;
   const Stream stream_;
   const bool even_;
-  SmoothedResponse response_;
   std::vector<double> units_, x_, slopes_, susceptibility_, typical_;
   Vector weights_, fix_, along_, point_, anchor_, tangent_;
   std::vector<char> support_, tried_;

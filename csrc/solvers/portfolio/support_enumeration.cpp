@@ -305,7 +305,7 @@ class SupportEnumeration final : public Search {
     const double time = std::max(cost::turn(spent_, 0), spent_ > 0 ? 2 * each : each);
     const Index count = std::min(slices - slice_, static_cast<Index>(time / each));
     const Index tasks = std::clamp<Index>(static_cast<Index>(time / cost::kShortestStep), 1, count);
-    count_queries(model_, 2 * rows * columns * count);
+    model_.count_queries(2 * rows * columns * count);
     std::vector<std::vector<double>> found(tasks);
     parallel_for(tasks, count * each, [&](Index task) {
       found[task] =
@@ -315,7 +315,8 @@ class SupportEnumeration final : public Search {
     spent_ += count * each;
     model_.nanoseconds += count * each;
     for (std::vector<double>& x : found) {
-      if (!x.empty() && findings.accept(model_, x.data())) return;
+      if (x.empty()) continue;
+      if (findings.verify(model_, x.data()) || findings.polish(model_, x.data(), 2)) return;
     }
     if ((slice_ += count) == slices) next_pair();
   }

@@ -1,14 +1,14 @@
-// A few attempts at the bonus path of a two-player table, each judged on the game as given.
+// Lemke's algorithm (1965) on a zero-sum table or a grid: a few attempts at lemke_path.hpp's path,
+// each judged on the game as given.
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "core/cost.hpp"
 #include "core/simplex.hpp"
-#include "solvers/structure/bonus_path.hpp"
-#include "solvers/structure/primal_dual.hpp"
-#include "solvers/structure/probes.hpp"
-#include "solvers/structure/structure.hpp"
+#include "games/dense/dense_table.hpp"
+#include "solvers/portfolio/chambolle_pock.hpp"
+#include "solvers/portfolio/lemke_path.hpp"
+#include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
 namespace {
@@ -18,29 +18,25 @@ constexpr Index kAttempts = 4, kRefinements = 2;
 // an end certain to be near: elsewhere a path that runs long shows that the game is no grid.
 constexpr Index kMostPivotsPerAction = 16, kMostPivotsOnGrid = 5;
 // With fewer actions, the path from nothing is shorter than the first-order method.
-constexpr Index kLeastForPrimalDual = 64, kPrimalDualSteps = 80;
+constexpr Index kLeastForChambollePock = 64;
 // A payoff this many times the usual size is as good as infinite, and more would overflow.
 constexpr double kRuinous = 1e30;
 constexpr double kNearMiss = 1e-5;
 
-class BonusSearch final : public Search {
+class Lemke final : public Search {
  public:
-  // `ratio` is 0 unless the game is to be taken for zero-sum.
-  BonusSearch(Linearisation& model, double ratio, std::vector<double> start)
+  Lemke(Linearisation& model, double ratio, bool grid, std::vector<double> start)
       : model_(model),
         table_(*model.game().table()),
         m_(model.shape().actions(0)),
         n_(model.shape().actions(1)),
         ratio_(ratio),
+        starts_rough_(ratio > 0 && !grid && start.empty() &&
+                      std::min(m_, n_) >= kLeastForChambollePock),
         units_{model.scale(0), model.scale(1)},
         x_(std::move(start)),
         path_(m_, n_, ratio > 0,
-              [this](int player, Index j, double* out) { read(player, j, out); }) {
-    if (ratio > 0 && x_.empty() && std::min(m_, n_) >= kLeastForPrimalDual &&
-        !has_similar_actions(table_)) {
-      rough_.emplace(table_, units_[0], ratio);
-    }
-  }
+              [this](int player, Index j, double* out) { read(player, j, out); }) {}
 
   bool exhausted() const override { return attempt_ == kAttempts; }
 
@@ -48,12 +44,12 @@ class BonusSearch final : public Search {
     if (pivots_left_ <= 0) begin();
     // A step is long beside saving the tableau, which follows it.
     const Index before = path_.exchanges(), until = before + std::min<Index>(pivots_left_, 1000);
-    auto progress = BonusPath::Progress::kUnderWay;
-    while (progress == BonusPath::Progress::kUnderWay && path_.exchanges() < until)
+    auto progress = LemkePath::Progress::kUnderWay;
+    while (progress == LemkePath::Progress::kUnderWay && path_.exchanges() < until)
       progress = path_.step();
     model_.nanoseconds += (path_.exchanges() - before) * cost::exchange(m_, n_);
     pivots_left_ -= path_.exchanges() - before;
-    const bool under_way = progress == BonusPath::Progress::kUnderWay;
+    const bool under_way = progress == LemkePath::Progress::kUnderWay;
     if (under_way && pivots_left_ > 0) return;
     const bool ran_long = under_way && ratio_ == 0 && refinements_ == 0;
     ran_long ? void(attempt_ = std::min(attempt_ + 2, kAttempts)) : finish(findings);
@@ -77,16 +73,8 @@ class BonusSearch final : public Search {
   }
 
   void begin() {
-    if (rough_ && attempt_ == 0) {
-      for (Index step = 0; step < kPrimalDualSteps; ++step) {
-        poll_interrupt();
-        const Index payoffs = rough_->step();
-        count_queries(model_, payoffs);
-        model_.nanoseconds += cost::kReadPayoff * payoffs;
-      }
-      x_ = rough_->profile();
-    }
-    count_queries(model_, (ratio_ > 0 ? 1 : 2) * m_ * n_);
+    if (starts_rough_ && attempt_ == 0) x_ = chambolle_pock(model_, ratio_);
+    model_.count_queries((ratio_ > 0 ? 1 : 2) * m_ * n_);
     const Index before = path_.exchanges();
     const Stream stream = Stream{}.child(attempt_);
     ratio_ > 0 && !x_.empty() ? path_.begin_near(x_.data(), stream) : path_.begin(stream);
@@ -100,9 +88,7 @@ class BonusSearch final : public Search {
     x_.resize(m_ + n_);
     path_.write_profile(traces, x_.data());
     if (!renormalise(model_.shape(), x_.data())) return x_.clear(), false;
-    model_.evaluate(x_.data());
-    findings.consider(model_, x_.data());
-    if (meets(model_.game(), x_.data(), model_.g(), kToRoundingError)) findings = {x_, 0, true};
+    findings.verify(model_, x_.data());
     return true;
   }
 
@@ -136,24 +122,18 @@ class BonusSearch final : public Search {
   const DenseTable& table_;
   const Index m_, n_;
   const double ratio_;
+  const bool starts_rough_;
   double units_[2];
   std::vector<double> x_;
-  std::optional<PrimalDual> rough_;
-  BonusPath path_;
+  LemkePath path_;
   Index attempt_ = 0, refinements_ = 0, pivots_left_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Search> make_zero_sum_search(Linearisation& model,
-                                             const std::vector<double>& start) {
-  const double ratio = zero_sum_ratio(*model.game().table());
-  return ratio > 0 ? std::make_unique<BonusSearch>(model, ratio, start) : nullptr;
-}
-
-std::unique_ptr<Search> make_grid_search(Linearisation& model) {
-  if (!has_similar_actions(*model.game().table())) return nullptr;
-  return std::make_unique<BonusSearch>(model, 0, std::vector<double>());
+std::unique_ptr<Search> make_lemke(Linearisation& model, double ratio, bool grid,
+                                   const std::vector<double>& start) {
+  return std::make_unique<Lemke>(model, ratio, grid, start);
 }
 
 }  // namespace nashfast

@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "solvers/portfolio/portfolio.hpp"
-#include "solvers/structure/structure.hpp"
+#include "solvers/portfolio/reduction.hpp"
 
 namespace nashfast {
 namespace {
@@ -30,12 +30,7 @@ class ReducedSearch final : public Search {
     std::vector<double> x;
     for (const Index source : reduction_.sources)
       x.push_back(source < 0 ? 0 : found_.profile[source]);
-    if (found_.exact) {
-      findings.accept(model_, x.data());
-    } else {
-      model_.evaluate(x.data());
-      findings.consider(model_, x.data());
-    }
+    if (!findings.verify(model_, x.data()) && found_.exact) findings.polish(model_, x.data(), 2);
   }
 
   void state(Archive& archive) override { archive(*portfolio_, found_, judged_gain_); }
@@ -52,7 +47,7 @@ class ReducedSearch final : public Search {
 }  // namespace
 
 std::unique_ptr<Search> make_reduced_search(Linearisation& model, Reduction reduction) {
-  count_queries(model, reduction.payoffs_read);
+  model.count_queries(reduction.payoffs_read);
   model.nanoseconds += cost::kReducePayoff * reduction.payoffs_read;
   return reduction.game ? std::make_unique<ReducedSearch>(model, std::move(reduction)) : nullptr;
 }

@@ -5,8 +5,13 @@
 #pragma once
 
 #include "games/dense/dense_table.hpp"
+#include "games/exact_game.hpp"
 
 namespace nashfast {
+
+// The variance of the sum of the players' standardised payoffs, over what it would be if they were
+// independent: 0 in a zero-sum game, and 1 + (players - 1) ρ in a covariant one.
+double common_interest(const ExactGame& game);
 
 // Whether the first player's payoffs against some actions resemble those against others, as
 // they do on a grid of prices, bids or times in whatever order. In a random table they do not.

@@ -1,4 +1,4 @@
-#include "solvers/structure/bonus_path.hpp"
+#include "solvers/portfolio/lemke_path.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -21,7 +21,7 @@ constexpr double kZeroSumLeeway = 3e-2, kLeeway = 1e-7;
 
 }  // namespace
 
-BonusPath::BonusPath(Index rows, Index columns, bool zero_sum, Payoffs payoffs)
+LemkePath::LemkePath(Index rows, Index columns, bool zero_sum, Payoffs payoffs)
     : actions_{rows, columns},
       zero_sum_(zero_sum),
       leeway_(zero_sum ? kZeroSumLeeway : kLeeway),
@@ -36,7 +36,7 @@ BonusPath::BonusPath(Index rows, Index columns, bool zero_sum, Payoffs payoffs)
 // The last column is the best payoff, and the last row says that the probabilities sum to one. On
 // the second side both have the opposite sign, so that in a zero-sum game its tableau is minus the
 // transpose of the first. Exchanges at transposed places keep it so.
-void BonusPath::lay_out(Index row_action, Index column_action) {
+void LemkePath::lay_out(Index row_action, Index column_action) {
   for (int player = 0; player < 2; ++player) {
     Side& side = sides_[player];
     const Index own = actions_[player], other = actions_[1 - player];
@@ -62,7 +62,7 @@ void BonusPath::lay_out(Index row_action, Index column_action) {
   direction_ = -1, rounding_ = kRounding;
 }
 
-void BonusPath::fetch(int player, Index column) {
+void LemkePath::fetch(int player, Index column) {
   Side& side = sides_[player];
   if (player == 1 && zero_sum_) {
     const double* row = side.tableau->row(column);
@@ -73,7 +73,7 @@ void BonusPath::fetch(int player, Index column) {
 }
 
 // The column must have been fetched. A shared tableau is exchanged once for both sides.
-void BonusPath::pivot(int player, Index row, Index column, bool last_of_pair) {
+void LemkePath::pivot(int player, Index row, Index column, bool last_of_pair) {
   Side& side = sides_[player];
   const double* entering = side.column.data();
   for (std::vector<double>* vector : {&side.base, &side.slope}) {
@@ -90,14 +90,14 @@ void BonusPath::pivot(int player, Index row, Index column, bool last_of_pair) {
   ++exchanges_;
 }
 
-void BonusPath::pivot_both(Index row, Index column) {
+void LemkePath::pivot_both(Index row, Index column) {
   fetch(0, column);
   fetch(1, row);
   pivot(0, row, column, false);
   pivot(1, column, row, true);
 }
 
-void BonusPath::begin(Stream stream) {
+void LemkePath::begin(Stream stream) {
   Index favourites[2];
   for (int player = 0; player < 2; ++player) {
     std::vector<double>& slope = sides_[player].slope;
@@ -108,7 +108,7 @@ void BonusPath::begin(Stream stream) {
   lay_out(favourites[0], favourites[1]);
 }
 
-void BonusPath::begin_near(const double* x, Stream stream) {
+void LemkePath::begin_near(const double* x, Stream stream) {
   const double* y = x + actions_[0];
   std::vector<Index> order(actions_[1]);
   std::iota(order.begin(), order.end(), 0);
@@ -141,7 +141,7 @@ void BonusPath::begin_near(const double* x, Stream stream) {
 
 // Harris's ratio test (1973): of the rows that block at nearly the same point, the one with the
 // largest pivot.
-Index BonusPath::blocking_row(int player) const {
+Index LemkePath::blocking_row(int player) const {
   const Side& side = sides_[player];
   const Index rows = side.base.size();
   const double *base = side.base.data(), *entering = side.column.data();
@@ -161,7 +161,7 @@ Index BonusPath::blocking_row(int player) const {
 }
 
 // Adds to the bonuses what the leeway took, and a little more, so that no two variables tie.
-void BonusPath::lift_negatives(Side& side, Index except) const {
+void LemkePath::lift_negatives(Side& side, Index except) const {
   for (Index i = 0, rows = side.base.size(); i < rows; ++i) {
     if (side.base[i] + bonus_ * side.slope[i] >= 0 || side.basic[i] == kFree || i == except)
       continue;
@@ -170,7 +170,7 @@ void BonusPath::lift_negatives(Side& side, Index except) const {
   }
 }
 
-BonusPath::Progress BonusPath::step() {
+LemkePath::Progress LemkePath::step() {
   // The bonuses change until a basic variable is zero.
   int player = -1;
   Index row = -1;
@@ -210,7 +210,7 @@ BonusPath::Progress BonusPath::step() {
   return Progress::kLost;
 }
 
-void BonusPath::write_profile(bool traces, double* x) const {
+void LemkePath::write_profile(bool traces, double* x) const {
   const auto for_each_probability = [&](const auto& visit) {
     for (int player = 0; player < 2; ++player) {
       const Side& side = sides_[player];
@@ -231,7 +231,7 @@ void BonusPath::write_profile(bool traces, double* x) const {
   });
 }
 
-void BonusPath::refine(const double* x, const double* g) {
+void LemkePath::refine(const double* x, const double* g) {
   rounding_ /= 8;
   for (int player = 0; player < 2; ++player) {
     Side& side = sides_[player];
@@ -250,7 +250,7 @@ void BonusPath::refine(const double* x, const double* g) {
   }
 }
 
-void BonusPath::state(Archive& archive) {
+void LemkePath::state(Archive& archive) {
   for (Tableau& tableau : tableaux_) tableau.state(archive);
   for (Side& side : sides_) {
     archive(side.basic, side.nonbasic, side.base, side.slope, side.column, side.column_of);

@@ -1,10 +1,10 @@
-// Finds interchangeable players from a sample of the payoffs.
+// Finds interchangeable players from a sample of the payoffs, and makes each set of them a role.
 #include <algorithm>
 #include <cmath>
 
 #include "games/dense/dense_table.hpp"
 #include "games/symmetric/symmetric.hpp"
-#include "solvers/structure/reduction.hpp"
+#include "solvers/portfolio/reduction.hpp"
 
 namespace nashfast {
 namespace {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "games/exact_game.hpp"
+#include "solvers/portfolio/search.hpp"
 
 namespace nashfast {
 
@@ -22,5 +22,8 @@ Reduction share_strategies(const DenseTable& table);
 // Leaves out each action that another equals or beats against everything: copies, and actions that
 // are weakly dominated. One round of it.
 Reduction drop_dominated(const DenseTable& table);
+
+// The whole portfolio again, on the smaller game. Null if there is none.
+std::unique_ptr<Search> make_reduced_search(Linearisation& model, Reduction reduction);
 
 }  // namespace nashfast

@@ -1,4 +1,4 @@
-#include "solvers/structure/probes.hpp"
+#include "solvers/portfolio/probes.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -37,6 +37,32 @@ void normalise(double* v, Index length) {
 }
 
 }  // namespace
+
+double common_interest(const ExactGame& game) {
+  constexpr Index kSamples = 128;
+  const Shape& shape = game.shape();
+  const int n = shape.players();
+  Scratch scratch;
+  Action* joints = scratch.take<Action>(kSamples * n);
+  double *payoffs = scratch.take(kSamples * n), *sums = scratch.zeros(kSamples);
+  for (Index i = 0; i < kSamples; ++i) {
+    for (int k = 0; k < n; ++k)
+      joints[i * n + k] = static_cast<Action>(Stream{}.below(i * n + k, shape.actions(k)));
+  }
+  game.payoffs(joints, kSamples, Stream{}, payoffs);
+  for (int k = 0; k < n; ++k) {
+    const double unit = 1 / std::max(game.range(k).width(), 1e-300);
+    double mean = 0, squares = 1e-300;
+    for (Index i = k; i < kSamples * n; i += n) mean += (payoffs[i] *= unit) / kSamples;
+    for (Index i = k; i < kSamples * n; i += n)
+      squares += (payoffs[i] - mean) * (payoffs[i] - mean);
+    const double weight = 1 / std::sqrt(squares);
+    for (Index i = 0; i < kSamples; ++i) sums[i] += (payoffs[i * n + k] - mean) * weight;
+  }
+  double total = 0;
+  for (Index i = 0; i < kSamples; ++i) total += sums[i] * sums[i];
+  return total / n;
+}
 
 bool has_similar_actions(const DenseTable& table) {
   // Differences of rows, so that actions which are simply better than others do not count.

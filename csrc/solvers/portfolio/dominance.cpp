@@ -1,4 +1,4 @@
-#include "solvers/structure/dominance.hpp"
+#include "solvers/portfolio/dominance.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "games/dense/dense.hpp"
-#include "solvers/structure/reduction.hpp"
+#include "solvers/portfolio/reduction.hpp"
 
 namespace nashfast {
 namespace {

@@ -1,7 +1,8 @@
-// The equilibria of a two-player game in which every action earns a random bonus, followed exactly
-// while the bonuses shrink to nothing. This is Govindan and Wilson's path (2003), which for two
-// players is Lemke's algorithm (1965) with a random covering vector. In a zero-sum game it is
-// Dantzig's parametric self-dual simplex method (1963), and can begin from any supports.
+// Lemke's algorithm (1965) with a random covering vector: the equilibria of a two-player game in
+// which every action earns a bonus, followed exactly while the bonuses shrink to nothing. In a
+// zero-sum game it is Dantzig's parametric self-dual simplex method (1963), and can begin from any
+// supports. It is the path of govindan_wilson.cpp, but a step updates a tableau in quadratic time,
+// where that one factorises the support's Jacobian, which pays only while supports are small.
 //
 // On a grid of prices, bids or times, the bonuses first pick a few scattered points and then ever
 // more. So the path goes from a coarse grid to the fine one without knowing the actions' order, and
@@ -17,14 +18,14 @@
 
 namespace nashfast {
 
-class BonusPath {
+class LemkePath {
  public:
   // Writes a player's payoffs, of size about one, against one action of the other.
   using Payoffs = std::function<void(int player, Index against, double* out)>;
   enum class Progress { kUnderWay, kArrived, kLost };
 
   // A zero-sum game is asked only for the first player's payoffs. Throws TooLarge.
-  BonusPath(Index rows, Index columns, bool zero_sum, Payoffs payoffs);
+  LemkePath(Index rows, Index columns, bool zero_sum, Payoffs payoffs);
 
   // Begins with bonuses so large that they alone decide.
   void begin(Stream stream);
