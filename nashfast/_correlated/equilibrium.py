@@ -12,7 +12,7 @@ from .._base.notices import ConvergenceWarning, notify
 from .._base.types import Floats
 from .._interop.objects import as_game
 from .._results.correlated import CorrelatedEquilibrium
-from ..games.base import DenseGame
+from ..games.base import DenseGame, Game
 from .linear import most_valuable
 from .spread import most_spread
 from .work import Work
@@ -37,7 +37,8 @@ def correlated(
     Args:
         coarse: whether players may deviate only before they hear their recommendation.
         prefer: "entropy" or "gini", each of which has one answer; "welfare", the sum of all
-            payoffs; or an `(m_1, ..., m_n)` array, whose expectation is maximised.
+            payoffs, with each type's weighted by its probability; or an `(m_1, ..., m_n)` array,
+            whose expectation is maximised.
         epsilon: the gain that a deviation is allowed, in payoff units.
 
     Returns:
@@ -62,6 +63,7 @@ def correlated(
             f"prefer: expected {', '.join(map(repr, PREFERENCES))} or an array over joint actions, "
             f"got {prefer!r}"
         )
+    game = as_game(game)
     dense = tabled(game, "correlated")
     objective = prefer if isinstance(prefer, str) else _per_cell(prefer, dense, "prefer")
     constraints = _core.Constraints(dense._kernel, _flag(coarse))
@@ -72,7 +74,7 @@ def correlated(
         if not isinstance(objective, str):
             joint = most_valuable(constraints, bounds, objective, work)
         elif objective == "welfare":
-            joint = most_valuable(constraints, bounds, _welfare(dense), work)
+            joint = most_valuable(constraints, bounds, _welfare(game, dense), work)
         else:
             joint = most_spread(constraints, bounds, work, gini=objective == "gini")
     gap = _gap(constraints, joint, work.threads)
@@ -156,9 +158,11 @@ def _product(game: DenseGame, coarse: bool, prefer: str | Floats, work: Work) ->
     return np.outer(*solved.strategies).ravel() if all(map(solved.is_unique, (0, 1))) else None
 
 
-def _welfare(game: DenseGame) -> Floats:
+def _welfare(game: Game, dense: DenseGame) -> Floats:
     """Up to a constant, as each player's leading digits may be the same throughout."""
-    return np.asarray(sum(own - own.min() for own in game.to_array())).ravel()
+    weights = np.repeat(game._welfare_weights() / game.counts, game.counts)
+    players = zip(weights, dense.to_array(), strict=True)
+    return np.asarray(sum(weight * (own - own.min()) for weight, own in players)).ravel()
 
 
 def _gap(constraints: _core.Constraints, joint: Floats, threads: int) -> float:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.display import Blocks, Displayed, Table
 from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile, ProfileLike, Rng
@@ -24,11 +25,12 @@ from .solve import solve
 
 # Beyond this, every logit equilibrium is the uniform profile to the last digit.
 _HOTTEST = 1e305
+_GAMES_SHOWN = 10
 _Answers = tuple[Floats, Floats, NDArray[np.bool_]]
 
 
 @dataclass(frozen=True, eq=False)
-class Solutions(Picklable):
+class Solutions(Picklable, Displayed):
     """One equilibrium for each game of a stack.
 
     Attributes:
@@ -49,6 +51,16 @@ class Solutions(Picklable):
 
     def __len__(self) -> int:
         return len(self.converged)
+
+    def _blocks(self) -> Blocks:
+        yield f"{self.converged.sum()} of {len(self)} games converged"
+        rows = [("game", "converged", "exploitability", "payoffs")]
+        for i in range(min(len(self), _GAMES_SHOWN)):
+            payoffs = ", ".join(f"{own:.6g}" for own in self.payoffs[i])
+            rows.append((str(i), str(self.converged[i]), f"{self.exploitability[i]:.3g}", payoffs))
+        yield Table(rows, right=[0, 2])
+        if len(self) > _GAMES_SHOWN:
+            yield f"and {len(self) - _GAMES_SHOWN} more"
 
 
 def solve_many(

@@ -248,3 +248,15 @@ def test_the_meta_solver_agrees_with_open_spiels(name, coarse, ignore):
     ours, _ = nf.io.jpsro_meta_solver(payoffs, repeats, ignore_repeats=ignore, coarse=coarse)
     theirs, _ = jpsro.FLAG_TO_FUNC[name](payoffs, repeats, ignore)
     assert_allclose(ours, theirs, atol=1e-5)
+
+
+def test_welfare_weights_each_type_by_its_probability():
+    # Player 0 cannot gain. The answer picks the action that player 1's likely type prefers.
+    game = nf.BayesianGame.from_function(
+        lambda player, t, a: player * np.where(t[1] == 0, 1 - a[0], 2 * a[0]),
+        types=[[0], [0, 1]],
+        actions=[[0, 1], [0]],
+        prior=[[1], [0.9, 0.1]],
+    )
+    assert_allclose(nf.correlated(game, prefer="welfare").marginals[0], [1, 0])
+    assert_allclose(nf.correlated(game.to_dense(), prefer="welfare").marginals[0], [0, 1])

@@ -127,3 +127,10 @@ def test_a_batch_of_gradients_is_each_profiles_own(options):
         loss, gradient = nf.loss_and_gradient(STACK[0], [x[i] for x in batch], tau=0.1, **options)
         assert losses[i] == loss
         assert_array_equal(np.concatenate([g[i] for g in gradients]), np.concatenate(gradient))
+
+
+def test_solutions_print_as_a_short_table():
+    found = nf.solve_many(np.ones((12, 2, 1, 1)))
+    lines = str(found).splitlines()
+    assert (lines[0], lines[-1], len(lines)) == ("12 of 12 games converged", "and 2 more", 13)
+    assert lines[2].split() == ["0", "True", "0", "1,", "1"]
