@@ -36,6 +36,12 @@ class Options(NamedTuple):
     # What the caller is after. Only tables can give anything but a game.
     goal: Literal["game", "chart", "scores", "log"] = "game"
 
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "Options":
+        for name in options.keys() - {"sheet", *OF_TABLES}:
+            raise TypeError(f"{name}: no such option; a table's are sheet, {', '.join(OF_TABLES)}")
+        return cls(**options)
+
     @property
     def one_matrix(self) -> bool:
         return self.zero_sum or self.symmetric or self.goal in ("chart", "scores")

@@ -54,10 +54,10 @@ def as_game(obj: Any, **options: Any) -> Game:
             )
         return convert(obj)
     if is_table(obj):
-        return cast(Game, load_table(obj, Options(**options)))
+        return cast(Game, load_table(obj, Options.of(options)))
     if not options:
         return DenseGame(obj)
-    settings = Options(**options).check((*OF_MATRICES, "total"), "an array")
+    settings = Options.of(options).check((*OF_MATRICES, "total"), "an array")
     values = checks.real_array(obj, "obj")
     if settings.total is None or values.ndim != 2:
         return settings.game_of(values)

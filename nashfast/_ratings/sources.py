@@ -27,7 +27,7 @@ def evidence(
     table: Any, method: str, tasks: str | None, normalize: bool, player: int, options: Any
 ) -> Evidence:
     format = options.pop("format", None)
-    given = Options(**options)
+    given = Options.of(options)
     wanted = given._replace(zero_sum=False, symmetric=False, goal="scores" if tasks else "chart")
     if isinstance(table, str | os.PathLike | io.IOBase) or is_table(table):
         table = _loaded(table, format, wanted, given)
@@ -119,7 +119,8 @@ def _matches(chart: Matrix) -> Matches:
     if np.isnan(margins).any() and (lone := np.isnan(margins) & ~np.isnan(values)).any():
         raise ValueError(
             f"table: {_place(chart, *np.argwhere(lone)[0])} has no mirror cell, and nothing shows "
-            "what the two sides of a match-up add up to: give total= (--total)"
+            "what the two sides of a match-up add up to: give total= (--total); for scores on "
+            "tasks, give tasks= (--tasks)"
         )
     low, high = _extremes(values)
     total = 1.0 if total is None else total

@@ -1,3 +1,4 @@
+import io
 import json
 import pickle
 
@@ -171,6 +172,37 @@ def test_deviation_weights_have_the_highest_entropy_among_those_with_its_gains()
     found = nf.rate(nf.DenseGame(payoffs), "deviation", player=1)
     assert_allclose(found.ratings, [0, 0, -1], atol=1e-9)
     assert_allclose(found.weights, [0.5, 0.5, 0], atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Model,Elo,ARC,MMLU,Rank", "a,1200,60,70,1", "b,1100,65,60,2", "c,1000,50,40,3"],
+        ["Model,Org,Type,ARC,MMLU", "a,Acme,chat,60,70", "b,Bolt,base,65,60", "c,Core,base,50,40"],
+        [
+            "#,Model,Params (B),ARC,Licence,MMLU",
+            "1,a,7,60,MIT,70",
+            "2,b,3,65,GPL,60",
+            "3,c,1,50,,40",
+        ],
+    ],
+)
+def test_what_a_leaderboard_says_of_its_agents_is_no_task(lines):
+    with pytest.warns(nf.io.Notice, match="left out"):
+        found = nf.rate(io.StringIO("\n".join(lines)), tasks="columns")
+    assert found.labels == ("a", "b", "c")
+    # The hardest mix is two parts of ARC to one of MMLU.
+    assert_allclose(found.ratings, np.array([190, 190, 140]) / 3)
+
+
+def test_a_stream_with_both_payoffs_is_rated_as_a_game():
+    found = nf.rate(io.StringIO(',x,y\na,"4, 6","1, 9"\nb,"2, 8","3, 7"\n'))
+    assert_allclose(found.weights, [0.25, 0.75])
+
+
+def test_a_misspelled_option_is_named():
+    with pytest.raises(TypeError, match="normalise: no such option"):
+        nf.rate(CYCLE, normalise=True)
 
 
 def test_a_task_on_which_all_tie_becomes_zero():

@@ -148,7 +148,8 @@ REFUSED = [
     (CHART[1:], {}, "line 2 has more cells"),
     (ONCE.replace("rate", "rate,games"), {}, "has 4 cells, but no row has more than 3"),
     (WIDE.format("Foo", 1, 2, 3).replace("0.5", ""), {}, "'Foo' on one side only"),
-    (",l,r,Mean\nu,1,9,2\nd,0,8,7\n", {}, "keep= or drop="),
+    (",l,r,Mean\nu,1,9,2.5\nd,0,8,7\n", {}, "keep= or drop="),
+    ("a,b,winner\n" + "A,B,A\n" * 4 + "A,B,C\n", {}, "line 6: expected who won"),
     (",l,r\nu,1,\nd,0,8\n", {}, r"line 2 \(column r\) has no payoff"),
     (",A,B\nA,50/50,33/66\nB,66/33,50/50\n", {}, "slash="),
     ("a,b,games,wins,losses\nA,B,10,5,3\n", {}, "10 games, but 8 results"),
@@ -180,6 +181,27 @@ def test_what_is_faulty_or_ambiguous_is_refused(text, options, message):
         (CHART.replace("Elm", "Average"), {}, None, RATES),
         (",l,r,Total\nu,1,2,3\nd,4,0,4\n", {"keep": ["Total"]}, None, [[1, 2, 3], [4, 0, 4]]),
         (",l,r,Total\nu,1,2,3\nd,4,0,4\n", {}, "summary column", [[1, 2], [4, 0]]),
+        (",l,r,Mean\nu,1,9,2\nd,0,8,7\n", {}, "read as an action", [[1, 9, 2], [0, 8, 7]]),
+        (
+            ",l,m,r,All\nu,0,9,3,6\nd,0,9,6,4\ne,9,0,0,2\n",
+            {},
+            "as an action",
+            [[0, 9, 3, 6], [0, 9, 6, 4], [9, 0, 0, 2]],
+        ),
+        ("a,b,win_rate\na,x,.6\nb,x,.3\na,y,.2\nb,y,.1\n", {}, None, [[0.6, 0.2], [0.3, 0.1]]),
+        ("a,b,win_rate\nx,y,0.75\n", {}, "fill", [[0.5, 0.75], [0.25, 0.5]]),
+        ("i,j,score\n7,8,.6\n7,9,.2\n8,9,.9\n", {"total": 1}, "fill", RATES),
+        (
+            'i,j,win%\n"(0, 2)","(1, 1)",.6\n"(0, 2)","(2, 0)",.2\n"(1, 1)","(2, 0)",.9',
+            {},
+            "fill",
+            RATES,
+        ),
+        ("0,.5,.6,.2\n1,.4,.5,.9\n2,.8,.1,.5\n", {}, "no header", RATES),
+        ("n,vs 1,vs 5\n1,3,4\n5,6,7\n", {}, None, [[3, 4], [6, 7]]),
+        ("firm \\ price,10,20\nlow,1,2\nhigh,4,9\n", {}, None, [[1, 2], [4, 9]]),
+        (",winner,loser\nwinner,1,1\nloser,0,0\n", {}, None, [[1, 1], [0, 0]]),
+        (",All,Total\nu,1,2\n", {}, "'Total' was read as an action", [[1, 2]]),
         (",E,S,N\nu,1,2,3\n", {}, None, [[1, 2, 3]]),
         (",A,B,D\nA,1,2,3\nB,4,5,6\n", {}, None, [[1, 2, 3], [4, 5, 6]]),
         (",l,r\nu,3/7,4/6\n", {}, None, [[3 / 7, 4 / 6]]),
@@ -237,6 +259,40 @@ def test_a_count_is_nobodys_payoff(header):
     )
     with pytest.raises(ValueError, match=r"counts of games.*zero_sum=True"):
         load("\n".join([f"a,b,{header}", *lines]))
+
+
+# Ash wins three of five against Elm, from either seat, and the one game with Oak is drawn.
+WINNERS = "model_b", "tie (bothbad)", "model_a"
+GAMES = [("Ash", "Elm", 1), ("Elm", "Ash", 0), ("Elm", "Ash", 0), ("Ash", "Elm", 0)]
+GAMES += [("Elm", "Ash", 1), ("Oak", "Ash", 0.5), ("Elm", "Oak", 1)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("white,black,winner", lambda a, b, p: (a, b, {1: a, 0: b, 0.5: "draw"}[p])),
+        ("winner,white,black", lambda a, b, p: ({1: a, 0: b, 0.5: "Tie"}[p], a, b)),
+        ("model_a,model_b,winner,turn", lambda a, b, p: (a, b, WINNERS[int(2 * p)], "3")),
+        ("deck,opponent,Result", lambda a, b, p: (a, b, "LDW"[int(2 * p)])),
+    ],
+)
+def test_a_row_for_each_game_that_says_who_won(header, row):
+    text = "\n".join([header, *(",".join(row(*game)) for game in GAMES)])
+    game = read(text, "as a win rate", zero_sum=True)
+    assert game.action_labels == (("Ash", "Elm", "Oak"),) * 2
+    assert game.to_array()[0].tolist() == [[0.5, 0.6, 0.5], [0.4, 0.5, 1], [0.5, 0, 0.5]]
+
+
+def test_columns_of_winners_and_losers():
+    game = read("loser,winner\nA,B\nB,A\nB,A\nB,A\n", "as a win rate", zero_sum=True)
+    assert game.action_labels[0] == ("B", "A")
+    assert game.to_array()[0].tolist() == [[0.5, 0.25], [0.75, 0.5]]
+
+
+@pytest.mark.parametrize("draw", ["1/2-1/2", "½-½"])
+def test_the_results_of_chess(draw):
+    game = read(f"white,black,result\nA,B,1-0\nA,B,{draw}\n", "half a win", zero_sum=True)
+    assert game.to_array()[0].tolist() == [[0.5, 0.75], [0.25, 0.5]]
 
 
 def test_a_symmetric_game_with_each_pair_once():

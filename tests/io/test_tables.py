@@ -145,6 +145,8 @@ def test_a_row_of_totals_gets_a_notice():
 def test_tuples_as_actions():
     text = 'A,B,x,y\n"(0, 1)","(1, 0)",1,2\n"(1, 0)","(1, 0)",3,4\n'
     assert read(text).to_array().tolist() == [[[1], [3]], [[2], [4]]]
+    text = 'A,B,payoffs\n"(0, 1)","(1, 0)","1, 2"\n"(0, 1)","(0, 1)","3, 4"\n'
+    assert read(text).to_array().tolist() == [[[1, 3]], [[2, 4]]]
 
 
 def test_numbers_as_actions():

@@ -179,7 +179,7 @@ def _header(sheet: Sheet, rows: list[list[str]], width: int) -> int:
         if cells[0] and not sheet.cells.follows_gap(below) and not columns.by_owner(cells):
             # Unless it is followed by the header of a chart, whose labels come again down the side.
             side = [row[0] for row in rows[below + 1 :] if row]
-            if len(set(cells[1:]) & set(side)) < 2:
+            if len(set(cells[1:]) & set(side)) < 2 or not any(map(_has_values, rows[below:])):
                 return title
     return full[:4][-1]
 

@@ -97,7 +97,8 @@ def joint_column(table: Table) -> int | None:
         told = min(choices) > 1 and math.prod(choices) == len(joints)
     titled = scores.is_word(names[column])
     if table.options.one_matrix:
-        return column if told or (titled and len(paid) == 1) else None
+        lone = all(arity(table, k) == 1 for k in paid)
+        return column if lone and (told or (titled and len(paid) == 1)) else None
     arities = [arity(table, k, size if len(paid) == 1 else 1) for k in paid]
     fits = arities in ([size], [1] * size) or (named and len(paid) == 1)
     return column if fits and (told or titled) else None
@@ -117,7 +118,10 @@ def payoffs_column(table: Table) -> int | None:
     if len(own) - size != is_index(table, own[0]) and len(own) != size:
         return None
     plain = not any(tuples.is_tuple(cell) for k in own for cell in table.sample(k))
-    return last if size > 1 and plain and scores.is_word(table.names[last]) else None
+    # Unlike a grid's, its first labels come again.
+    side, name = table.sample(own[-size]), table.names[last]
+    told = columns.is_payoff(name) and len(set(side)) < len(side)
+    return last if size > 1 and (plain or told) and scores.is_word(name) else None
 
 
 def text_columns(table: Table, used: Sequence[int]) -> list[int]:

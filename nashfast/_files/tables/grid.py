@@ -99,8 +99,9 @@ def _actions_only(grid: Grid, players: int) -> Grid:
         return all(players in tuples.lengths(label) for label in labels)
 
     counted = words.are_counted(grid.columns) and len(grid.columns) == len(grid.rows)
-    uneven = like_payoffs(grid.rows) != like_payoffs(grid.columns) and not counted
-    if grid.corner and (like_payoffs([grid.corner]) or uneven):
+    told = counted or words.opponents(grid.rows) == words.opponents(grid.columns)
+    uneven = like_payoffs(grid.rows) != like_payoffs(grid.columns) and not told
+    if grid.corner and (like_payoffs([grid.corner]) or (uneven and "\\" not in grid.corner)):
         raise ValueError(
             f"the grid on {place} seems to have payoffs where its actions should be: name the "
             "actions across the top and down the side, and leave the corner empty; or, if its "
@@ -122,6 +123,8 @@ def _without_notes(grid: Grid, axis: int) -> Grid:
     free = [not (words.opponent(label) in shared or keeps(label)) for label in labels]
     named = [k for k in every if free[k] and kinds[k] is words.Kind.NOTES]
     notes = {k for k in named if sum(map(scores.is_value, lines[k])) < 1 + (len(lines[k]) > 2)}
+    if grid.table.options.goal == "scores":
+        notes.update(k for k in every if free[k] and are_notes(lines[k]))
     for edge in (every, every[::-1]):
         for k in edge:
             if free[k] and are_notes(lines[k]):

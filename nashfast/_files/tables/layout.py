@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from . import columns, contents, numbers, scores, tuples, words
+from . import columns, contents, numbers, outcomes, scores, tuples, words
 from .bounds import SAMPLED_COLUMNS, Table
 from .joints import distinct
 
@@ -61,22 +61,30 @@ def of_all_payoffs(table: Table) -> Layout:
 
 def of_one_matrix(table: Table) -> Layout:
     """For a table that has the row player's payoffs alone."""
+    names, options = table.names, table.options
     if contents.joint_column(table) is not None:
         return Layout.LONG
     if not table.headed:
         return Layout.MATRIX
-    used = [k for k in table.sampled if any(table.sample(k))]
+    if outcomes.sides(table) or outcomes.column(table) is not None:
+        return Layout.LONG
+    used = [k for k in table.sampled if any(table.sample(k)) and not options.drops(names[k])]
     indexed = bool(used) and contents.is_index(table, used[0])
-    used, names = used[indexed:], table.names
+    used = used[indexed:]
     labels = {k: set(table.sample(k)) - {""} for k in used}
     text = contents.text_columns(table, used)
     if len(used) < 3:
         return Layout.MATRIX
     if len(used) == 3 and text == used[:2] and scores.is_value(names[-1]):
         return Layout.LONG
+    repeats = len(set(table.sample(first := (text or used)[0]))) < len(table.sample(first))
+    # A leaderboard has each agent once, whatever else it says of them.
+    if options.goal == "scores" and text and not repeats and len(used) > 3:
+        return Layout.MATRIX
+    if _has_sides_and_results(table, used):
+        return Layout.LONG
     header = words.opponents(names)
     on_both_sides = any(len(header & words.opponents(labels[k])) > 1 for k in used[:3])
-    repeats = len(set(table.sample(first := (text or used)[0]))) < len(table.sample(first))
     if len(text) > 1 and (labels[text[0]] & labels[text[1]] or (repeats and not on_both_sides)):
         return Layout.LONG
     if on_both_sides or any(scores.is_value(names[k]) for k in used):
@@ -100,6 +108,24 @@ def of_one_matrix(table: Table) -> Layout:
 def first_cells(table: Table) -> list[list[str]]:
     """Of each column."""
     return [table.sample(column, _SAMPLED_ROWS) for column in table.sampled]
+
+
+def _has_sides_and_results(table: Table, used: list[int]) -> bool:
+    """Whether the header says so, as "a, b, win rate" does, whatever the actions look like."""
+    first, second, *rest = used
+    names, side, others = table.names, set(table.sample(first)), set(table.sample(second))
+
+    def is_result(k: int) -> bool:
+        named = contents.names_a_result(table, k) or words.is_score(names[k])
+        counted = table.kinds[k] in words.TALLIES
+        is_action = words.opponent(names[k]) in words.opponents(side)
+        return (named or counted) and not (words.is_summary(names[k]) or is_action)
+
+    titled = scores.is_label(names[first]) and scores.is_label(names[second])
+    if not titled or is_result(second) or table.is_numeric(second) > table.is_numeric(first):
+        return False
+    alike = len(side) < len(table.rows) and 2 * len(side & others) > len(side)
+    return (any if alike else all)(map(is_result, rest))
 
 
 def _is_stacked(table: Table) -> bool:

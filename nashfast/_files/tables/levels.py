@@ -4,7 +4,7 @@ import itertools
 import math
 
 from . import columns, scores, tuples, words
-from .sheet import Sheet, from_values, padded
+from .sheet import Sheet, filled_down, from_values, padded
 
 _MOST_TITLES, _MOST_LEVELS = 4, 4
 _PLAYERS = {"player", "agent", "row", "column", "col", "p"}
@@ -21,7 +21,7 @@ def flattened(sheet: Sheet) -> Sheet:
             continue
         if len(head) < depth or not 0 < len(head[0]) - side <= (width := len(head[-1]) - side):
             continue
-        levels = [_filled_down(padded(row[side:], width)) for row in head]
+        levels = [filled_down(padded(row[side:], width)) for row in head]
         sizes = [len(set(level)) for level in levels]
         if (
             min(sizes) > 1
@@ -61,7 +61,7 @@ def _stacked(sheet: Sheet, top: int, side: int, levels: list[list[str]]) -> Shee
     for column, figure in enumerate(of_columns):
         cells.setdefault(tuple(levels[k][column] for k in others), {})[figure] = side + column
     body = [padded(row, width) for row in body]
-    outer = [_filled_down([row[k] for row in body]) for k in range(side - 1)]
+    outer = [filled_down([row[k] for row in body]) for k in range(side - 1)]
     header = [*names, *(f"{name} payoff" if name in names else name for name in figures)]
     records = (
         [*(own[k] for own in outer), row[side - 1], *joint, *(row[at[name]] for name in figures)]
@@ -94,9 +94,3 @@ def _level_of_payoffs(levels: list[list[str]], index: list[str], actions: set[st
         if len(found) == 1:
             return found[0]
     return None
-
-
-def _filled_down(labels: list[str]) -> list[str]:
-    """Each blank takes the label before it, as under a merged cell."""
-    last = ""
-    return [last := label or last for label in labels]

@@ -19,7 +19,6 @@ from .sheet import Actions
 from .words import Kind
 
 _COST = r"(?i)(?<![a-z])(costs?|loss(es)?|penalt(y|ies))(?![a-z])"
-_TALLIES = (Kind.GAMES, Kind.WINS, Kind.LOSSES, Kind.DRAWS)
 
 
 class Log(NamedTuple):
@@ -172,7 +171,7 @@ def _is_count(table: Table, column: int) -> bool:
     """Whether it counts games, by its name and its whole numbers."""
     kind = table.kinds[column]
     lone = kind is Kind.GAMES and table.kinds.count(kind) == 1
-    named = kind in _TALLIES and (lone or words.is_nobodys(table.names[column]))
+    named = kind in words.TALLIES and (lone or words.is_nobodys(table.names[column]))
     return named and all(numbers.is_count(x) or numbers.is_blank(x) for x in table.sample(column))
 
 

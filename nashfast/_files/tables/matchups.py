@@ -10,7 +10,7 @@ from ..._base.types import Floats
 from ...games.tally import Tally
 from ..notices import listed, note, quote, shorten
 from ..options import NAME_THEM
-from . import columns, contents, numbers, scores, summaries, words
+from . import columns, contents, numbers, outcomes, scores, summaries, words
 from .bounds import Table
 from .chart import Matrix
 from .joints import distinct, note_repeats, note_spellings
@@ -46,7 +46,10 @@ def read(table: Table) -> Matrix:
         raise ValueError(f"expected two players' actions, found {len(players)}: {NAME_THEM}")
     players = _with_one_spelling(players)
 
-    results = _Results(table, [k for k in used if k not in own], kinds, own, players)
+    rest = [k for k in used if k not in own]
+    if (points := outcomes.points(table, own, rest, players)) is not None:
+        return outcomes.chart(_by_appearance(players), players, points)
+    results = _Results(table, rest, kinds, own, players)
     found, other_side = results.read()
     if options.payoffs is None and (unused := results.unused):
         unknown = [names[k] for k in unused if kinds[k] is Kind.OTHER and not table.is_numeric(k)]
@@ -63,15 +66,17 @@ def read(table: Table) -> Matrix:
     one_pair = matrix.values.size == 1 and (found.are_rates or options.total is not None)
     if not (one_pair or (shared and (gaps or set(matrix.rows) == set(matrix.columns)))):
         return matrix
-    # One population, in the order in which its labels first appear.
-    starts = [np.unique(own.codes, return_index=True)[1] for own in players]
-    firsts = sorted(
-        (row, k, x) for k in (0, 1) for row, x in zip(starts[k], players[k].labels, strict=True)
-    )
     left = {*matrix.rows, *matrix.columns}
-    places = {x: k for k, x in enumerate(dict.fromkeys(x for *_, x in firsts if x in left))}
+    places = {x: k for k, x in enumerate(x for x in _by_appearance(players) if x in left)}
     at = [[places[label] for label in own] for own in (matrix.rows, matrix.columns)]
     return matrix.laid_out(list(places), list(places), at)
+
+
+def _by_appearance(players: list[Actions]) -> list[str]:
+    """Both sides' labels as one population."""
+    starts = [np.unique(own.codes, return_index=True)[1] for own in players]
+    firsts = [(starts[k][a], k, x) for k in (0, 1) for a, x in enumerate(players[k].labels)]
+    return list(dict.fromkeys(label for *_, label in sorted(firsts)))
 
 
 def _action_columns(table: Table, used: list[int], kinds: list[Kind]) -> list[int]:
@@ -81,8 +86,10 @@ def _action_columns(table: Table, used: list[int], kinds: list[Kind]) -> list[in
         return columns.find(names, options.actions, "actions")
     if (joint := contents.joint_column(table)) is not None:
         return [joint]
+    if sides := outcomes.sides(table):
+        return sides
     paid = [] if options.payoffs is None else columns.find(names, options.payoffs, "payoffs")
-    used = [k for k in used if k not in paid]
+    used = sorted(set(used) - {*paid, outcomes.column(table)})
     text = contents.text_columns(table, used)
     if len(text) > 2:
         labels = {k: set(table.column(k).labels) - {""} for k in text}
@@ -128,7 +135,7 @@ class _Results:
         self._table, self._names, self._options = table, table.names, table.options
         self.unused, self._kinds, self._own = rest, kinds, own
         self._numeric = [k for k in rest if table.is_numeric(k)]
-        self._one_population = bool(set(sides[0].labels) & set(sides[1].labels))
+        self._sides = sides
 
     def read(self) -> tuple[Scores, Floats | None]:
         """The first side's results, and the second's if they have a column."""
@@ -220,7 +227,8 @@ class _Results:
 
     def _scores(self, column: int) -> Scores:
         texts, place, marks = self._take(column).texts(), self._table.place, self._table.sheet.marks
-        found = scores.read(texts, place, marks, self._options, lambda: self._one_population)
+        shared = set(self._sides[0].labels) & set(self._sides[1].labels)
+        found = scores.read(texts, place, marks, self._options, lambda: bool(shared))
         return found._replace(are_rates=found.are_rates or words.is_rate(self._names[column]))
 
     def _count(self, column: int) -> Floats:

@@ -40,7 +40,7 @@ class _Sides(NamedTuple):
 
 def is_value(text: str) -> bool:
     """Whether it could be a payoff or several, in any form."""
-    return any(map(str.isdigit, text)) and bool(tuples.lengths(text) or _sides(text))
+    return any(map(str.isnumeric, text)) and bool(tuples.lengths(text) or _sides(text))
 
 
 def is_word(text: str) -> bool:
@@ -151,6 +151,8 @@ def read(
 
 def _sides(text: str) -> _Sides | None:
     head = numbers.split_note(text)[0]
+    if head in ("1/2-1/2", "½-½"):
+        return _Sides("w", ["0", "0", "1"])
     if found := re.fullmatch(_SIDES, head):
         first, percent, mark, second, last, third = found.groups()
         percent = percent or last

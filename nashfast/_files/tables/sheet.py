@@ -139,3 +139,9 @@ def from_values(rows: Iterable[Any], describe_line: Callable[[int], str] = _LINE
 
 def padded(cells: Sequence[str], width: int) -> list[str]:
     return [*cells[:width], *[""] * (width - len(cells))]
+
+
+def filled_down(labels: Sequence[str]) -> list[str]:
+    """Each blank takes the label before it, as under a merged cell."""
+    last = ""
+    return [last := label or last for label in labels]

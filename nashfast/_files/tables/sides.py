@@ -8,7 +8,7 @@ from ..labels import folded
 from ..notices import listed, note, quote, shorten
 from . import numbers, scores, summaries, tuples, words
 from .bounds import Table, are_payoffs
-from .sheet import padded
+from .sheet import SAMPLE, padded
 
 
 class Grid(NamedTuple):
@@ -109,7 +109,7 @@ def _side_column(table: Table) -> int | None:
     side = table.sample(start)
     numeric = not any(map(scores.is_word, side))
     if not table.headed:
-        return None if numeric else start
+        return None if numeric and not _is_chart_with_numbered_rows(table) else start
     # Textbooks put the player's name to its left, and others a rank or pandas' index.
     if not any(names[: start + 2]) and len(set(side) - {""}) == 1:
         return start + 1
@@ -142,6 +142,20 @@ def _side_column(table: Table) -> int | None:
     wordy = all(map(scores.is_label, names[start:]))
     unlabelled = options.keeps(names[start]) or are_payoffs(side, matrix, size, options)
     return None if wordy and unlabelled else start
+
+
+def _is_chart_with_numbered_rows(table: Table) -> bool:
+    """Whether all but the first column make a square whose mirror cells agree."""
+    start, size = table.start, len(table.rows)
+    if not (table.options.one_matrix and len(table.names) - start - 1 == size > 2):
+        return False
+    corner = range(start + 1, start + 1 + min(size, SAMPLE))
+    block, side = scores.guesses(map(table.sample, corner)), table.sample(start)
+    return (
+        len(set(side)) == len(side)
+        and len(set(block.flat)) > 2
+        and scores.mirror_total(block) is not None
+    )
 
 
 def _with_one_side(grid: Grid) -> Grid:

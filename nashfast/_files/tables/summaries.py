@@ -16,6 +16,7 @@ from . import scores, words
 _ROUNDED, _WEIGHTED = 0.15, 0.4
 # How near most mirror cells' sums are to one another in a chart, as a share of its largest cell.
 _NEARLY = 0.1
+_SMALL = 20
 
 
 def kept(
@@ -52,16 +53,23 @@ class _Table:
 
     def _seems_summary(self, axis: int, k: int, mirror: int | None) -> bool:
         label = self.sides[axis][k]
+        if self._options.goal == "scores" and words.is_standing(label):
+            return True
         if mirror is None and self._is_chart:
             return words.is_summary(label) or self._is_figure(axis, k)
         counts = self._is_chart and words.kind(label) is words.Kind.GAMES
         actions = self.plain if self._is_chart else self._solid
         own, across = actions[axis], actions[1 - axis]
-        if not ((words.is_summary(label) or counts) and own and across) or own[0] < k < own[-1]:
+        if not (words.is_summary(label) or counts) or (own and own[0] < k < own[-1]):
+            return False
+        if not (own and across):
+            note(read_as_action(label))
             return False
         table = np.swapaxes(self._values(), 0, axis)
         line, rest = table[k, across], table[np.ix_(own, across)]
-        if np.isnan(line).all() or sums_up(line, rest, weighted=len(across) > 2):
+        # Nobody rounds a weighted mean of small whole numbers to a whole number.
+        coarse = not (np.vstack([rest, line[None]]) % 1).any() and np.ptp(rest) <= _SMALL
+        if np.isnan(line).all() or sums_up(line, rest, weighted=len(across) > 2 and not coarse):
             return True
         if mirror is not None:
             # An action of a chart has mirror cells like any other's.
@@ -71,13 +79,13 @@ class _Table:
         elif (
             line.size > 1 and ((np.fmin.reduce(rest) < line) & (line < np.fmax.reduce(rest))).all()
         ):
-            labels = [[side[k] for k in at] for side, at in zip(self.sides, actions, strict=True)]
-            if words.are_one_population(*labels):
+            if words.are_one_population(*self._labels(actions)):
                 return True
-            raise ValueError(
-                f"{quote(label)} may be an action, or a summary of the others: name it in keep= or "
-                "drop= (--keep or --drop)"
-            )
+            if not coarse:
+                raise ValueError(
+                    f"{quote(label)} may be an action, or a summary of the others: name it in "
+                    "keep= or drop= (--keep or --drop)"
+                )
         note(read_as_action(label))
         return False
 
@@ -88,12 +96,13 @@ class _Table:
             for own in self.sides
         ]
 
+    def _labels(self, places: list[list[int]]) -> list[list[str]]:
+        return [[own[k] for k in at] for own, at in zip(self.sides, places, strict=True)]
+
     @cached_property
     def _is_chart(self) -> bool:
         """Whether one population plays itself, by the labels and by the numbers."""
-        rows, columns = (
-            [own[k] for k in at] for own, at in zip(self.sides, self.plain, strict=True)
-        )
+        rows, columns = self._labels(self.plain)
         values = self._values()[np.ix_(*self.plain)]
         shared = sorted(words.opponents(rows) & words.opponents(columns))
         alike = words.are_one_population(rows, columns)

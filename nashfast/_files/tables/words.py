@@ -19,6 +19,9 @@ class Kind(Enum):
     OTHER = auto()
 
 
+TALLIES = (Kind.GAMES, Kind.WINS, Kind.LOSSES, Kind.DRAWS)
+
+
 def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
@@ -58,10 +61,12 @@ _OF_SUMMARIES = _set(
     "row column col grand weighted unweighted win wins rate rates wr % score scores payoff payoffs "
     "vs against of the games matches points opponents decks field"
 )
+# What a leaderboard has beside its tasks.
+_STANDINGS = _set("rank ranking elo params parameters votes")
 # What a chart has beside its match-ups, though each could name an action elsewhere.
-_FIGURES = _set(
-    "rank ranking elo rating score points pts record popularity usage meta field expected ev "
-    "min max best worst spread margin"
+_FIGURES = _STANDINGS | _set(
+    "rating score points pts record popularity usage meta field expected ev min max best worst "
+    "spread margin"
 )
 
 
@@ -108,6 +113,15 @@ def _kind(words: frozenset[str]) -> Kind:
 def is_rate(name: str) -> bool:
     words = of(name)
     return (bool(words & _RATES) and not name[:1].isdigit()) or words == {"p", "win"}
+
+
+def is_score(name: str) -> bool:
+    return bool(of(name) & {"score", "result", "margin"}) and len(of(name)) < 3
+
+
+def is_standing(name: str) -> bool:
+    """Such as "#", "Arena Elo" or "Params (B)", and unlike "learning to rank"."""
+    return name == "#" or (bool(of(name) & _STANDINGS) and len(of(name)) < 3)
 
 
 def is_nobodys(name: str) -> bool:
