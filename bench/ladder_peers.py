@@ -53,21 +53,20 @@ def _gambit(payoffs, is_open):
         return
     import pygambit
 
-    game = pygambit.Game.from_arrays(*payoffs)
+    game = pygambit.StrategicGame.from_arrays(*payoffs)
     solvers = {
         "logit": partial(pygambit.nash.logit_solve, game, maxregret=TOLERANCE / 2),
         "ipa": partial(pygambit.nash.ipa_solve, game),
         "gnm": partial(pygambit.nash.gnm_solve, game),
     }
 
-    def profiles(solver):
-        return (
-            [[float(found[action]) for action in player.strategies] for player in game.players]
-            for found in solver().equilibria
-        )
+    def profiles(method):
+        result = solvers[method]()
+        found = result.equilibria if method == "gnm" else filter(None, [result.equilibrium])
+        return ([[p for _, p in one[player]] for player in game.players] for one in found)
 
     for method in methods:
-        yield f"{name} {method}", partial(profiles, solvers[method])
+        yield f"{name} {method}", partial(profiles, method)
 
 
 def _quantecon(payoffs, is_open):
