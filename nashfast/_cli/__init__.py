@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import bench, check, convert, correlated, info, qre, rate, solve
+from . import bench, check, convert, correlated, fit, gambit, info, qre, rate, solve
 
 _COMMANDS = {
     solve: "find an equilibrium of a game",
     qre: "find a logit equilibrium, or the branch of them",
+    fit: "fit a logit equilibrium to observed choices",
     correlated: "find a correlated equilibrium, coarse or not",
     rate: "rank agents by a table of match-ups, or of scores on tasks",
     check: "measure how far a profile is from equilibrium",
@@ -35,9 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args = _parser().parse_args(argv)
         with warnings.catch_warnings(record=True) as notices:
             warnings.simplefilter("always", UserWarning)
+            args = _parser().parse_args(gambit.respelled(sys.argv[1:] if argv is None else argv))
             status: int = args.run(args)
         sys.stdout.flush()
         # They wait until now, so that an error is the only line.

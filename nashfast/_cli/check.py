@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.display import Table
 from .._base.types import Profile
-from .._results.report import aligned
 from .._run.run import Tolerance
 from ..games.base import Game
 from . import game_argument, output, profile_argument
@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.game == args.profile == "-":
-        raise ValueError("GAME and PROFILE cannot both come from standard input")
+        raise ValueError("GAME and PROFILE cannot both come from standard input: name a file")
     tolerance = Tolerance(_DEFAULT_TOL)
     if args.tol is not None or args.atol is not None:
         tolerance = Tolerance.given(args.tol, args.atol, "--")
@@ -85,5 +85,5 @@ def _describe(report: dict[str, Any]) -> str:
         ["gain", *(f"{gain:.3g}" for gain in report["gains"])],
         ["best response", *report["best_responses"]],
     ]
-    table = aligned(list(zip(*columns, strict=True)))
+    table = Table(list(zip(*columns, strict=True)))
     return f"{verdict}: exploitability {report['exploitability']:.3g}\n{table}"

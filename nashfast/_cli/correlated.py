@@ -4,7 +4,7 @@ import argparse
 
 from .. import plot
 from .._correlated.equilibrium import PREFERENCES, correlated
-from . import figures, game_argument, output
+from . import figures, game_argument, options, output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,15 +13,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--coarse", action="store_true", help="players deviate only before they are advised")
     add("--prefer", choices=PREFERENCES, default="entropy", help="what to maximise")
     add("--epsilon", metavar="E", type=float, default=0.0, help="the gain allowed, in payoff units")
-    add("--max-time", metavar="S", type=float, help="a budget in seconds")
-    add("--threads", metavar="N", type=int)
+    options.add_limits(parser)
     figures.add_argument(parser, "the distribution")
-    output.add_table_or_json(parser, decimals=6)
+    options.add_output(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    options = {name: vars(args)[name] for name in ("coarse", "prefer", "epsilon", "max_time")}
-    found = correlated(game_argument.load(args), threads=args.threads, **options)
+    settings = {name: vars(args)[name] for name in ("coarse", "prefer", "epsilon", "max_time")}
+    found = correlated(game_argument.load(args), threads=args.threads, **settings)
     if args.plot:
         figures.save(plot.correlated(found).figure, args.plot)
     return output.show_result(args, found, marginals=found.marginals)

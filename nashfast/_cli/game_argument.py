@@ -58,7 +58,9 @@ def source(args: argparse.Namespace) -> tuple[Game | File, dict[str, Any]]:
         game = catalogue.from_name(args.game)
         if game is not None:
             if args.input_format or args.total is not None or any(options.values()):
-                raise ValueError(f"{args.game} is a catalogue entry, and takes no option for files")
+                raise ValueError(
+                    f"{args.game} is a catalogue entry: leave out the options for files"
+                )
             return game, {}
         if not os.path.exists(args.game) and args.game.partition(":")[0].isidentifier():
             entries = " ".join(catalogue.usages())

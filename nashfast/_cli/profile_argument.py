@@ -1,24 +1,18 @@
 """The PROFILE argument: probabilities as people type them, and as solvers print them."""
 
 import json
-import os
 import re
-import sys
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .. import _core
 from .._base import profiles
 from .._base.types import Floats, Profile
-from .._files.encodings import decode
-from .._files.files import read
-from .._files.notices import quote
+from .._files.files import blaming, read
 from .._results.solution import Solution
 from ..games.base import Game
-
-_INLINE = re.compile(r"\s*([\[{]|NE,|[-+.\d][-+.\d\s,;|/eE]*$|[-+./\d]+[,; ])")
+from .typed import parse_numbers, text_of
 
 
 def load(argument: str, game: Game) -> list[tuple[Game, Profile]]:
@@ -29,28 +23,34 @@ def load(argument: str, game: Game) -> list[tuple[Game, Profile]]:
         raise ValueError(f"PROFILE: {error}") from None
 
 
+def load_starts(argument: str, game: Game) -> list[Profile]:
+    """A profile from each line, as gambit-gnm reads them."""
+    starts = []
+    with blaming("-s"):
+        for number, line in enumerate(text_of(argument).splitlines(), 1):
+            if line := line.strip().removeprefix("NE,"):
+                with blaming(f"line {number}"):
+                    judged, profile = _fitted([parse_numbers(line, "probability")], game)
+                    if judged is not game:
+                        raise ValueError("a role's players differ; convert the game to .nfg first")
+                starts.append(profile)
+    return starts
+
+
 def _read(argument: str) -> list[list[Any]]:
     if argument.lower().endswith(".npz"):
         solution = read(argument)
         if not isinstance(solution, Solution):
-            raise ValueError(f"{argument} holds a game, not a Solution")
+            raise ValueError(f"{argument} holds a game, not a Solution: give it as GAME")
         return [list(solution.profile)]
-    if argument == "-":
-        text = decode(sys.stdin.buffer.read())
-    elif os.path.exists(argument) or not _INLINE.match(argument):
-        with open(argument, "rb") as file:
-            text = decode(file.read())
-    else:
-        text = argument
-    text = text.strip()
-    if not text:
-        raise ValueError("it is empty")
+    text = text_of(argument).strip()
     if text[0] in "[{":
         return _from_json(json.loads(text))
     # gambit-logit prints its branch before the equilibrium.
     if equilibria := re.findall(r"^\s*NE,(.*)", text, re.MULTILINE):
-        return [[_numbers(line)] for line in equilibria]
-    return [[_numbers(part) for part in re.split(r"[;|\n]", text) if part.strip()]]
+        return [[parse_numbers(line, "probability")] for line in equilibria]
+    parts = filter(str.strip, re.split(r"[;|\n]", text))
+    return [[parse_numbers(part, "probability") for part in parts]]
 
 
 def _from_json(value: Any) -> list[list[Any]]:
@@ -62,15 +62,6 @@ def _from_json(value: Any) -> list[list[Any]]:
     if not all(isinstance(profile, list) and profile for profile in found):
         raise ValueError('expected a list of probabilities, or an object with one as "profile"')
     return [profile if isinstance(profile[0], list) else [profile] for profile in found]
-
-
-def _numbers(text: str) -> Floats:
-    words = text.replace(",", " ").split()
-    values = _core.parse_numbers(words)
-    for word, value in zip(words, values, strict=True):
-        if np.isnan(value):
-            raise ValueError(f"expected a probability, found {quote(word)}")
-    return values
 
 
 def _fitted(parts: list[Any], game: Game) -> tuple[Game, Profile]:

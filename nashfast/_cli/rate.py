@@ -8,7 +8,7 @@ import argparse
 from .. import plot
 from .._ratings.methods import METHODS
 from .._ratings.rate import rate
-from . import figures, game_argument, output
+from . import figures, game_argument, options, output
 
 _OPTIONS = ("tasks", "normalize", "player", "bootstrap", "confidence", "max_time", "threads")
 
@@ -23,16 +23,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--bootstrap", metavar="N", type=int, default=0, help="intervals, from so many resamples")
     add("--confidence", metavar="C", type=float, default=0.95, help="theirs (default: 0.95)")
     add("--seed", metavar="N", type=int, help="for the resamples")
-    add("--max-time", metavar="S", type=float, help="a budget in seconds")
-    add("--threads", metavar="N", type=int)
+    options.add_limits(parser)
     figures.add_argument(parser, "the ranking")
-    output.add_table_or_json(parser, decimals=4)
+    options.add_output(parser, decimals=4)
 
 
 def run(args: argparse.Namespace) -> int:
     table, read_options = game_argument.source(args)
-    options = {name: vars(args)[name] for name in _OPTIONS}
-    ratings = rate(table, args.method, rng=args.seed, **options, **read_options)
+    settings = {name: vars(args)[name] for name in _OPTIONS}
+    ratings = rate(table, args.method, rng=args.seed, **settings, **read_options)
     if args.plot:
         figures.save(plot.ratings(ratings).figure, args.plot)
     return output.show_result(args, ratings)

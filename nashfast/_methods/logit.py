@@ -226,7 +226,9 @@ def qre(
     if (tau is None) == (lam is None):
         raise ValueError("give exactly one of tau and lam")
     name, given = ("tau", tau) if lam is None else ("lam", lam)
-    several = hasattr(given, "__iter__") and getattr(given, "ndim", 1) and type(given) is not str
+    several = (
+        hasattr(given, "__iter__") and getattr(given, "ndim", 1) > 0 and type(given) is not str
+    )
     values = [checks.number(own, name, finite=False) for own in (given if several else [given])]
     taus = values if lam is None else list(map(inverse, values))
     game = as_game(game)

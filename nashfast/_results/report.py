@@ -1,7 +1,5 @@
 """Results as short tables."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .._base.display import Blocks, Table
@@ -10,10 +8,6 @@ from ..games.labels import Labels
 
 _MOST_ROLES = 24
 _MOST_ACTIONS = 12
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    return str(Table(rows))
 
 
 def profile_table(

@@ -78,7 +78,9 @@ class QREFit(Picklable, Displayed):
             yield "the logit branch forked, and only one of its ways was searched"
         several = isinstance(self.profile, list)
         fitted, seen = (self.profile, self.choices) if several else ([self.profile], [self.choices])
-        rows = [("treatment", "player", "action", "count", "observed", "fitted")]
+        rows: list[tuple[str, ...]] = [
+            ("treatment", "player", "action", "count", "observed", "fitted")
+        ]
         for number, treatment in enumerate(zip(self._labels, seen, fitted, strict=True)):
             own = _rows(*treatment, decimals)
             rows += [("" if i else str(number), *row) for i, row in enumerate(own)]

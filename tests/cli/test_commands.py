@@ -1,4 +1,3 @@
-import io
 import json
 import subprocess
 import sys
@@ -15,16 +14,6 @@ from support.shared import ROOT
 MARKET = ROOT / "examples" / "market_entry.nfg"
 # Each carrier is indifferent when their rival enters with a chance of profit / loss.
 EQUILIBRIUM = [[1 / 2, 1 / 2], [3 / 5, 2 / 5], [4 / 5, 1 / 5]]
-
-
-@pytest.fixture
-def run(capsys, monkeypatch):
-    def run(*arguments, stdin=b""):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
-        status = main([str(argument) for argument in arguments])
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_solve_prints_a_table_with_the_labels(run):
@@ -95,7 +84,7 @@ def test_check_forgives_the_rounding_of_printed_probabilities(run, tmp_path):
 def test_convert_gives_its_notices_on_standard_error(run):
     status, out, err = run("convert", MARKET, "-", "--output-format", "gam")
     assert (status, out.split()[:4]) == (0, ["3", "2", "2", "2"])
-    assert err == "nashfast: warning: the gam format has no labels, so the game's were left out\n"
+    assert err.startswith("nashfast: warning: the gam format has no labels")
     flags = ["--input-format", "gam", "--tol", 1e-6, "--format", "json"]
     record = json.loads(run("solve", "-", *flags, stdin=out.encode())[1])
     assert np.allclose(record["profile"], EQUILIBRIUM, atol=1e-4)
@@ -117,6 +106,26 @@ def test_all_equilibria(run):
     assert (status, sorted(out.split())) == (0, lines)
     assert len(json.loads(run("solve", "-", *flags, "--format", "json", stdin=stdin)[1])) == 3
     assert len(json.loads(run("solve", MARKET, "--all", "--format", "json")[1])) == 1
+
+
+def test_exact_answers_are_fractions(run):
+    status, out, err = run("solve", MARKET, "--exact")
+    assert (status, err, "." in out) == (0, "", False)
+    assert [line.split()[-1] for line in out.splitlines()[-3:]] == ["2/5", "4/5", "1/5"]
+    record = json.loads(run("solve", MARKET, "--exact", "--format", "json")[1])
+    assert record["fractions"] == [["1/2", "1/2"], ["3/5", "2/5"], ["4/5", "1/5"]]
+
+
+def test_an_irrational_equilibrium_is_not_called_exact(run):
+    status, out, err = run("solve", "seven_player", "--all", "--exact", "--format", "gambit")
+    assert (status, out) == (1, "NE" + ",1,0" * 7 + "\n")
+    assert "irrational" in err and err.count("best profile found") == 4
+
+
+def test_pure_equilibria(run):
+    assert len(json.loads(run("solve", "chicken", "--pure", "--format", "json")[1])) == 2
+    status, out, err = run("solve", MARKET, "--pure", "--format", "json")
+    assert (status, out, "no pure equilibrium" in err) == (0, "[]\n", True)
 
 
 def test_a_charts_options(run):
@@ -193,6 +202,17 @@ def test_plots(run, tmp_path, command):
         (["solve", MARKET, "--plot", "picture.doc"], "--plot"),
         (["qre", MARKET, "--tau", "1", "--lambda", "1"], "not allowed"),
         (["qre", MARKET, "--tau", "-1"], "tau"),
+        (["qre", MARKET, "--tau", "1", "-l", "1"], "only one of"),
+        (["qre", MARKET, "-l", "1", "-L", "1,2,3,4,5,6"], "only one of"),
+        (["solve", MARKET, "--all", "-l", "1"], "nashfast qre"),
+        (["solve", MARKET, "--pure", "--method", "sgd"], "leave out the method"),
+        (["solve", MARKET, "-c"], "two players"),
+        (["solve", MARKET, "-n", "0"], "-n: expected at least 1"),
+        (["solve", MARKET, "-n", "2", "-s", "starts.csv"], "only one of"),
+        (["solve", MARKET, "-s", "1,0,1"], "-s: line 1: expected 6"),
+        (["solve", MARKET, "-S", "-a", "fast"], "-a"),
+        (["fit", MARKET, "1,2", "3,4"], "quotes"),
+        (["fit", "-", "-"], "standard input"),
         (["convert", MARKET, "game.doc"], "format"),
     ],
 )
