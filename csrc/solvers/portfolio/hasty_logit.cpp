@@ -21,29 +21,39 @@ class HastyLogit final : public Search {
   }
 
   void step(Findings& findings) override {
+    const double began = model_.nanoseconds;
+    const bool lost = follow(findings);
+    spent_ += model_.nanoseconds - began;
+    if (!findings.exact && (lost || --steps_left_ < 0 || spent_ > patience_)) restart();
+  }
+
+  void state(Archive& archive) override {
+    archive(units_);
+    if (archive.loads()) path_.emplace(model_, LogitPath::kHasty, units_);
+    archive(*path_, attempt_, steps_left_, next_try_, lowest_, spent_, patience_);
+  }
+
+ private:
+  // Returns whether the path is lost.
+  bool follow(Findings& findings) {
     const LogitPath::Event event = path_->advance();
     if (event == LogitPath::kNewPoint) {
       findings.consider(model_, path_->evaluated().data());
       // The budget is for wandering. A steady fall in τ, past huge payoffs say, is free.
       if (path_->tau() < 0.25 * lowest_) {
         lowest_ = path_->tau(), steps_left_ += 8;
-        if (shrink_units()) return restart();
+        // New units need a new path, whose first steps are the dearest. In an auction, where low
+        // types earn next to nothing, this one is about to end. So it gets as long again.
+        if (shrink_units()) patience_ = std::min(patience_, 2 * spent_);
       }
       if (path_->extrapolate(guess_.data()) < 0.3 && path_->tau() < next_try_) {
-        if (findings.polish(model_, guess_.data(), 1)) return;
+        if (findings.polish(model_, guess_.data(), 1)) return false;
         next_try_ = 0.5 * path_->tau();
       }
     }
-    if (--steps_left_ < 0 || event == LogitPath::kLost || path_->tau() < 1e-30) restart();
+    return event == LogitPath::kLost || path_->tau() < 1e-30;
   }
 
-  void state(Archive& archive) override {
-    archive(units_);
-    if (archive.loads()) path_.emplace(model_, LogitPath::kHasty, units_);
-    archive(*path_, attempt_, steps_left_, next_try_, lowest_);
-  }
-
- private:
   // A ruinous action sets a player's range, and would keep them far hotter than the others.
   bool shrink_units() {
     std::vector<double> in_play(units_.size());
@@ -65,6 +75,7 @@ class HastyLogit final : public Search {
     path_->begin(log_prior);
     steps_left_ = static_cast<Index>(100 + 2 * guess_.size()) * luby(attempt_++);
     next_try_ = lowest_ = path_->tau();
+    spent_ = 0, patience_ = Tolerance::kNone;
   }
 
   Linearisation& model_;
@@ -75,6 +86,7 @@ class HastyLogit final : public Search {
   std::vector<double> guess_;
   Index attempt_ = 0, steps_left_ = 0;
   double next_try_ = 0, lowest_ = 0;
+  double spent_ = 0, patience_ = 0;  // this path's modelled time, and the most that it gets
 };
 
 }  // namespace
