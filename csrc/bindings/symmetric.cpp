@@ -2,7 +2,9 @@
 #include "games/symmetric/symmetric.hpp"
 
 #include "bindings/common.hpp"
+#include "games/dense/dense.hpp"
 #include "games/symmetric/blotto.hpp"
+#include "games/symmetric/interchangeable.hpp"
 
 namespace nashfast::bindings {
 namespace {
@@ -62,6 +64,14 @@ std::unique_ptr<SymmetricGame> blotto_game(Index players, const Array<std::int32
   return run(threads, [&] { return blotto(players, bids.data(), bids.shape(0), bids.shape(1)); });
 }
 
+// The game, and the players of each of its roles.
+auto from_table(const DenseGame& game) {
+  return run(0, [&] {
+    const Interchangeable found = find_interchangeable(game, Scrutiny::kEveryPayoff);
+    return std::pair(merge_players(game, found), found.roles);
+  });
+}
+
 void bind_symmetric(py::module_& m) {
   m.def("count_multisets", count_multisets);
   py::class_<Configurations>(m, "Configurations")
@@ -75,6 +85,7 @@ void bind_symmetric(py::module_& m) {
       .def("counts", counts);
   py::class_<SymmetricGame, ExactGame>(m, "SymmetricGame")
       .def(py::init(&from_rows))
+      .def_static("from_table", from_table)
       .def_static("blotto", blotto_game)
       .def_property_readonly(
           "storage", [](const SymmetricGame& game) { return static_cast<int>(game.storage()); })

@@ -85,6 +85,25 @@ class Labels:
             "action_values": values and [values[role] for role, _ in players],
         }
 
+    def merged(self, roles: Sequence[Sequence[int]]) -> dict[str, Any]:
+        """As `given`, for a game in which these players share roles. Unequal labels are joined."""
+
+        def joined(names: Iterable[str]) -> str:
+            return "/".join(dict.fromkeys(names))
+
+        def agreed(role: Sequence[int]) -> NDArray[Any] | None:
+            values: list[Any] = [self.numbers(player) for player in role]
+            return values[0] if all(np.array_equal(values[0], own) for own in values) else None
+
+        order, names, actions = [k for role in roles for k in role], self.players(), self._actions
+        named = self._players is not None or order != sorted(order)
+        return {
+            "player_labels": [joined(names[k] for k in role) for role in roles] if named else None,
+            "action_labels": actions
+            and [[*map(joined, zip(*(actions[k] for k in role), strict=True))] for role in roles],
+            "action_values": [agreed(role) for role in roles],
+        }
+
     def restricted(self, kept: Kept) -> "Labels":
         """Actions that had no labels keep their old positions as labels."""
         actions = [[names[a] for a in own] for names, own in zip(self.actions(), kept, strict=True)]

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
-from .._base.types import Floats, Ints
-from . import interchangeable
+from .._base.types import Ints
 from .arrays import STORAGE, sizes, storage
 from .base import Game
 from .labels import Kept, Labels
@@ -90,23 +89,13 @@ class SymmetricGame(Game):
             SymmetricGame(shape=(2,), counts=(2,))
         """
         dense = cls._as_game(game).to_dense()
-        payoffs = dense.to_array()
-        roles = interchangeable.groups(payoffs)
-        counts, shape = [len(role) for role in roles], [dense.shape[role[0]] for role in roles]
-
-        def payoff(role: int, others: Ints) -> Floats:
-            player = roles[role][0]
-            opponents = [k for members in roles for k in members if k != player]
-            tensor = payoffs[player].transpose(*opponents, player)
-            return np.atleast_2d(tensor[tuple(played(shape, others).T)])
-
-        if player_labels is None:
-            player_labels = interchangeable.role_labels(dense, roles)
-        if action_labels is None:
-            action_labels = interchangeable.action_labels(dense, roles)
-        symmetric = cls.from_function(payoff, counts=counts, shape=shape)
-        values = interchangeable.action_values(dense, roles)
-        return cls._of(symmetric._kernel, player_labels, action_labels, values)
+        kernel, roles = _core.SymmetricGame.from_table(dense._kernel)
+        labels = dense._labels.merged(roles)
+        if player_labels is not None:
+            labels["player_labels"] = player_labels
+        if action_labels is not None:
+            labels["action_labels"] = action_labels
+        return cls._of(kernel, **labels)
 
     @staticmethod
     def _configurations(counts: Sequence[int], shape: Sequence[int], role: int) -> Ints:

@@ -33,8 +33,8 @@ std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& 
           [](Linearisation& model, Index) { return make_lemke(model, 0, true, {}); });
   }
   if (probed) {
-    enter("symmetry", cost::reduction_turns(jacobian, 0, warm), [=](Linearisation& model, Index) {
-      return make_reduced_search(model, share_strategies(*table));
+    enter("symmetry", cost::reduction_turns(jacobian, 0, warm), [](Linearisation& model, Index) {
+      return make_reduced_search(model, share_strategies(model.game()));
     });
     enter("dominance", cost::reduction_turns(jacobian, cost::compare_actions(shape.size()), warm),
           [=](Linearisation& model, Index) {

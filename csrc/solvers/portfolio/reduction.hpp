@@ -17,7 +17,7 @@ struct Reduction {
 };
 
 // Gives interchangeable players one strategy. Such an equilibrium always exists (Nash, 1951).
-Reduction share_strategies(const DenseTable& table);
+Reduction share_strategies(const ExactGame& game);
 
 // Leaves out each action that another equals or beats against everything: copies, and actions that
 // are weakly dominated. One round of it.
