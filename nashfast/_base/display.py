@@ -4,6 +4,7 @@ import html
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -79,19 +80,26 @@ class Displayed:
 def numerals(values: ArrayLike, digits: int = 6) -> list[str]:
     """Short decimals in full, and other numbers with at least `digits`, and enough to differ."""
     numbers = np.ravel(values).tolist()
-    noise = 1e-14 * max(map(abs, numbers), default=0)
+    # What np.arange leaves in place of a zero. A huge number must not raise this.
+    noise = 1e-14 * min(max(map(abs, numbers), default=0), 1)
 
     def numeral(value: float, digits: int) -> str:
         if isinstance(value, int) or (value.is_integer() and abs(value) < 1e15):
             return str(int(value))
         if float(short := f"{value:.8g}") == float(f"{value:.13g}"):
             return short
-        return "0" if abs(value) < noise < np.inf else f"{value:.{digits}g}"
+        return "0" if abs(value) < noise else f"{value:.{digits}g}"
 
     distinct = len({numeral(value, 13) for value in numbers})
     while len(set(texts := [numeral(value, digits) for value in numbers])) < distinct:
         digits += 1
     return texts
+
+
+def abridged(sizes: Iterable[int]) -> str:
+    """As a tuple, of at most the first 20."""
+    first = tuple(islice(sizes, 21))
+    return str(first) if len(first) <= 20 else f"{str(first[:20])[:-1]}, ...)"
 
 
 def _parts(cell: Cell) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.display import Blocks, Displayed
+from .._base.display import Blocks, Displayed, abridged
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile
 from ..games.labels import Labelled, Labels
@@ -138,7 +138,7 @@ class Solution(Labelled, Displayed, Picklable):
     def __repr__(self) -> str:
         return (
             f"Solution(status='{self.status}', exploitability={self.exploitability:.3g}, "
-            f"shape={tuple(map(len, self.profile))})"
+            f"shape={abridged(map(len, self.profile))})"
         )
 
     def _blocks(self, decimals: int = 6, whole: bool = False) -> Blocks:

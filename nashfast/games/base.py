@@ -4,7 +4,6 @@ A kind supplies its kernel, `_rescaled`, `_subgame` if it is exact, and its pick
 """
 
 import math
-import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -15,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, profiles
-from .._base.display import Blocks, Displayed
+from .._base.display import Blocks, Displayed, abridged
 from .._base.pickling import Picklable
 from .._base.types import Floats, Profile, ProfileLike, Rng
 from . import arrays, textbook
@@ -23,9 +22,6 @@ from .grids import Grids, evaluate
 from .labels import Kept, Labelled, Labels
 
 G = TypeVar("G", bound="Game")
-
-_SHORT = reprlib.Repr()
-_SHORT.maxtuple = 20
 
 
 class Game(Labelled, Displayed, Picklable, ABC):
@@ -150,8 +146,8 @@ class Game(Labelled, Displayed, Picklable, ABC):
         return self.to_dense().to_array()
 
     def __repr__(self) -> str:
-        counts = f", counts={_SHORT.repr(self.counts)}" if max(self.counts) > 1 else ""
-        return f"{type(self).__name__}(shape={_SHORT.repr(self.shape)}{counts})"
+        counts = f", counts={abridged(self.counts)}" if max(self.counts) > 1 else ""
+        return f"{type(self).__name__}(shape={abridged(self.shape)}{counts})"
 
     def _blocks(self) -> Blocks:
         few = self._kernel.exact and sum(self.counts) <= arrays.MOST_PLAYERS

@@ -48,6 +48,10 @@ def evaluate(payoff: Callable[..., ArrayLike], player: int, **grids: Grids) -> N
         result = payoff(
             player, *(tuple(spread[k : k + players]) for k in range(0, len(shape), players))
         )
+    except MemoryError as error:
+        raise ValueError(
+            f"{call} needs more memory than there is ({error}): use coarser grids"
+        ) from error
     except (TypeError, ValueError) as error:
         if not any(habit in str(error) for habit in _SCALAR_HABITS):
             raise

@@ -132,7 +132,8 @@ def test_welfare_weights_each_type_by_its_probability():
     game = nf.BayesianGame.from_function(
         payoff, types=[[0, 1], [0]], actions=[[0, 1]] * 2, prior=[[0.1, 0.9], [1]]
     )
-    assert_allclose(game._welfare_weights(), [0.1, 0.9, 1])
+    assert_allclose(nf.select(game).payoffs, [1, 2, 1])
+    assert_allclose(nf.correlated(game, prefer="welfare").payoffs, [1, 2, 1], atol=1e-7)
 
 
 def test_each_type_may_lose_other_actions(tmp_path):

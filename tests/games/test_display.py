@@ -42,6 +42,10 @@ def test_payoffs_that_differ_print_differently():
     assert " 0.3\n" in text
 
 
+def test_a_ruinous_payoff_hides_no_other():
+    assert str(nf.DenseGame([[-1e300, 1 / 3]])).split()[4::2] == ["-1e+300", "0.3333"]
+
+
 def test_best_replies_are_marked_with_their_ties():
     game = nf.DenseGame([[[1, 2], [3, 2]], [[5, 6], [0.1 + 0.2, 0.3]]])
     assert marked(game) == ["2", "6", "3", "0.3", "2", "0.3"]
