@@ -24,7 +24,8 @@ RISK = 0.05
 _CERTIFICATE_SHARE = 0.25
 _FEWEST_CONTROLLED = 200_000
 _LOOK_SPACING = 1.5
-_LOOK_SHARE = 1 / 32
+# Of the queries so far. With no tolerance to prove, a look only fills the history.
+_LOOK_SHARE, _IDLE_LOOK_SHARE = 1 / 32, 1 / 128
 _LONG_LOOK_SHARE = 1 / 2
 
 _Offer = tuple[Status | None, Floats, Verdict]
@@ -158,7 +159,8 @@ class CertifiedRun:
         if verdict[1] and self._stops_early:
             return None, self._x, verdict
         left = self._run_budget - self._run_queries - self._look_queries
-        budget = min(max(int(_LOOK_SHARE * self._run_queries), self._shortest_look), left)
+        share = _LOOK_SHARE if self._problem.targeted else _IDLE_LOOK_SHARE
+        budget = min(max(int(share * self._run_queries), self._shortest_look), left)
         longest = min(int(_LONG_LOOK_SHARE * self._run_queries), left)
         if certifier.queries >= budget and self._is_promising(certifier, longest):
             budget = longest

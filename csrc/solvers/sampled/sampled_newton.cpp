@@ -10,6 +10,7 @@
 #include "sampling/play.hpp"
 #include "solvers/sampled/barrier_step.hpp"
 #include "solvers/sampled/control_variates.hpp"
+#include "solvers/sampled/hedge.hpp"
 
 namespace nashfast {
 namespace {
@@ -27,10 +28,16 @@ constexpr double kJacobianMemory = 0.95, kForgettingByMove = 10;
 constexpr double kForecastMemory = 0.8, kForecastTrust = 100;
 // The error of a linear model, for each squared relative move and in units of the noise.
 constexpr double kCurvature = 0.2;
-// The pooled answer takes several steps, so only a small game gets it, and only now and then.
-constexpr Index kLargestPooled = 400, kRoundsAnAnswer = 4, kPooledSteps = 5;
-constexpr double kFewestPooledRounds = 3, kModelDoubt = 3, kPooledBarrier = 0.5;
-// An earlier answer may have been lucky, so it loses credit each round, and in the end expires.
+// The pooled answer takes many steps, so only a small game gets it, and only now and then.
+constexpr Index kLargestPooled = 400, kRoundsAnAnswer = 4, kHedgingSteps = 100;
+constexpr double kFewestPooledRounds = 3, kModelDoubt = 1.2;
+constexpr double kMargin = 1.3;  // in standard errors
+// An attempt is stuck once its gains are so many standard errors, and it has been lengthened by
+// this factor without their falling to this share. Its least length limits the number of rounds.
+constexpr double kStuckGain = 2.5, kPatience = 1.6, kProgress = 0.85;
+constexpr double kShortestAttempt = 0.2;  // of all queries
+constexpr Index kFewestRounds = 30;
+// An earlier answer may have been lucky, so it loses credit as rounds grow, and in the end expires.
 constexpr double kAgeing = 1.01, kOldestAnswer = 8, kNearlyBest = 1.3;
 // Control variates cost players² a draw, and need rounds that are long enough to know H.
 constexpr Index kLargestControlled = 200, kMostControlledPlayers = 48, kControlledDraws = 10;
@@ -61,10 +68,14 @@ class SampledNewton final : public Solver {
     std::vector<Field> fields = Solver::state();
     fields.insert(fields.end(), {{"x", &x_},
                                  {"average", &average_},
-                                 {"control", &control_},
+                                 {"latest_control", &control_},
+                                 {"control", &answers_control_},
+                                 {"marked_gain", &marked_gain_},
+                                 {"marked_at", &marked_at_},
+                                 {"attempt_began", &attempt_began_},
                                  {"recent_gain", &recent_gain_},
                                  {"best_gain", &best_gain_},
-                                 {"best_queries", &best_queries_},
+                                 {"best_draws", &best_draws_},
                                  {"pool_x", &pool_.x},
                                  {"pool_advantages", &pool_.advantages},
                                  {"pool_draws", &pool_.draws},
@@ -115,7 +126,9 @@ class SampledNewton final : public Solver {
     if (draws == rest) move(round, batch, draws, queries_left - draws < 1.2 * round_draws_);
     round_ = round;
     queries_ += draws;
-    if (draws == rest) begin_round();
+    if (draws < rest) return Outcome::kRunning;
+    if (is_stuck()) begin_attempt(stream.child(2));
+    begin_round();
     return Outcome::kRunning;
   }
 
@@ -125,7 +138,8 @@ class SampledNewton final : public Solver {
       rarest = std::max(rarest, 1.0 * shape_.actions(role) / shape_.count(role));
     }
     const Index small = std::max(kSmallRound, static_cast<Index>(4 * kFewestSightings * rarest));
-    round_draws_ = std::max(std::clamp(queries_, kFirstRound, small), queries_ / kSpentOverRound);
+    const Index spent = queries_ - attempt_began_;
+    round_draws_ = std::max(std::clamp(spent, kFirstRound, small), spent / kSpentOverRound);
     round_end_ = queries_ + round_draws_;
     std::fill(round_.sightings.begin(), round_.sightings.end(), 0.0);
     std::fill(round_.means.begin(), round_.means.end(), 0.0);
@@ -299,7 +313,7 @@ class SampledNewton final : public Solver {
     const bool settled =
         shape_.size() <= kLargestPooled && pool.draws >= kFewestPooledRounds * round_draws_;
     const bool due = settled && (last || rounds_ % kRoundsAnAnswer == 0);
-    const Vector answer = due ? pooled_answer(pool, units, tau, strength) : profile_;
+    const Vector answer = due ? pooled_answer(pool, units, noise) : profile_;
 
     // Nothing below can be interrupted, so the state changes as a whole.
     jacobian_->commit();
@@ -309,24 +323,55 @@ class SampledNewton final : public Solver {
     units_ = units, residual_ = next.residual;
     forecast(next.x, predicted, evidence);
     average(next.answer);
-    if (is_best(gains) && (due || !settled)) profile_ = settled ? answer : average_;
     if (controls()) learn_control();
+    record_gain(gains, units, noise);
+    if (is_best() && (due || !settled)) {
+      profile_ = settled ? answer : average_;
+      answers_control_ = control_;
+    }
     x_ = next.x, pool_ = pool;
   }
 
-  // Where the path folds back as the barrier falls, the steps wander off to worse profiles.
-  bool is_best(const Vector& gains) {
-    double largest = 0;
+  // The exploitability that the rounds see, and when that last fell.
+  void record_gain(const Vector& gains, const Vector& units, const Vector& noise) {
+    double largest = gain_error_ = 0;
     for (int role = 0; role < shape_.roles(); ++role) {
-      const Index start = shape_.start(role);
-      largest = std::max(largest, gain(&gains[start], &x_[start], shape_.actions(role)));
+      const Index start = shape_.start(role), m = shape_.actions(role);
+      const double error = std::sqrt(noise[role] * m / round_draws_ / shape_.count(role));
+      largest = std::max(largest, gain(&gains[start], &x_[start], m));
+      gain_error_ = std::max(gain_error_, error * units[role]);
     }
     recent_gain_ += std::max(kLatestAnswerShare, 2.0 / (rounds_ + 1)) * (largest - recent_gain_);
-    best_gain_ *= kAgeing;
-    const bool is_fresh = round_end_ < kOldestAnswer * best_queries_;
-    if (recent_gain_ <= best_gain_ || !is_fresh)
-      best_gain_ = recent_gain_, best_queries_ = round_end_;
+    if (rounds_ == 1 || recent_gain_ < kProgress * marked_gain_)
+      marked_gain_ = recent_gain_, marked_at_ = round_end_;
+  }
+
+  // In a local minimum of the residual, or cycling.
+  bool is_stuck() const {
+    const Index spent = queries_ - attempt_began_;
+    return recent_gain_ > kStuckGain * gain_error_ && rounds_ > kFewestRounds &&
+           spent > kPatience * (marked_at_ - attempt_began_) && spent > kShortestAttempt * queries_;
+  }
+
+  // An earlier attempt may have done better, and so may this one before it wandered off.
+  bool is_best() {
+    if (round_draws_ >= best_draws_) best_gain_ *= kAgeing;
+    if (recent_gain_ <= best_gain_ || round_draws_ >= kOldestAnswer * best_draws_)
+      best_gain_ = recent_gain_, best_draws_ = round_draws_;
     return recent_gain_ <= kNearlyBest * best_gain_;
+  }
+
+  // From a random profile, with short rounds again.
+  void begin_attempt(Stream stream) {
+    for (int role = 0; role < shape_.roles(); ++role) {
+      const Index start = shape_.start(role), end = start + shape_.actions(role);
+      double sum = 0;
+      for (Index i = start; i < end; ++i)
+        sum += x_[i] = 0.1 + std::pow(std::log(stream.uniform(i)), 2);
+      for (Index i = start; i < end; ++i) x_[i] /= sum, advantages_[i] = evidence_[i] = 0;
+    }
+    attempt_began_ = queries_, rounds_ = 0;
+    pool_.draws = memory_ = residual_ = 0;
   }
 
   // The squared move of each role relative to its strategy, for each of its players, on average.
@@ -354,38 +399,25 @@ class SampledNewton final : public Solver {
     return pool;
   }
 
-  // Steps in the pool's linear model, with a barrier as low as the pool's noise. Some is worth
-  // keeping: to play a rare action too often costs less than to play it too seldom.
-  Vector pooled_answer(const Pool& pool, const Vector& units, Vector tau, double strength) const {
-    const auto payoffs = [&](const Vector& x) {
-      Vector dx(x.size()), g(x.size());
-      for (size_t i = 0; i < x.size(); ++i) dx[i] = x[i] - pool.x[i];
-      jacobian_->multiply(dx.data(), g.data());
-      for (int role = 0; role < shape_.roles(); ++role) {
-        for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
-          g[i] += pool.advantages[i] / units[role];
-        }
+  // The model holds only near the pool's profile, so the descent may be best before its end.
+  Vector pooled_answer(const Pool& pool, const Vector& units, const Vector& noise) const {
+    Vector g(x_.size()), margins(x_.size());
+    for (int role = 0; role < shape_.roles(); ++role) {
+      for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+        const double sightings = pool.draws * shape_.count(role) * pool.x[i];
+        g[i] = pool.advantages[i] / units[role];
+        margins[i] = kMargin * std::sqrt(noise[role] * std::max(1 - pool.x[i], 0.0) / sightings);
       }
-      return g;
-    };
-    const auto risk = [&](const Vector& x) {
-      const Vector g = payoffs(x);
-      double worst = 0;
-      for (int role = 0; role < shape_.roles(); ++role) {
-        const Index start = shape_.start(role);
-        worst = std::max(worst, gain(&g[start], &x[start], shape_.actions(role)));
-      }
-      const double moved = distance(pool.x, x);
-      return worst +
-             kModelDoubt * (kCurvature * moved + std::sqrt(moved * shape_.size() / pool.draws));
-    };
-    Vector x = pool.x, best = average_;
-    for (double& own : tau) own *= kPooledBarrier * std::sqrt(round_draws_ / pool.draws);
-    double least = risk(best);
-    for (Index step = 0; step < kPooledSteps; ++step) {
-      const BarrierStep next = barrier_step({shape_, x, payoffs(x), *jacobian_}, tau, strength);
-      if (const double own = risk(next.answer); own < least) least = own, best = next.answer;
-      x = next.x;
+    }
+    const LinearModel model{shape_, pool.x, g, *jacobian_};
+    Hedge hedge(model, margins, average_);
+    Vector best = average_;
+    double least = Tolerance::kNone;
+    for (Index step = 0; step < kHedgingSteps; ++step, hedge.step()) {
+      const double moved = distance(pool.x, hedge.x());
+      const double doubt = kCurvature * moved + std::sqrt(moved * shape_.size() / pool.draws);
+      const double risk = hedge.largest_gain() + kModelDoubt * doubt;
+      if (risk < least) least = risk, best = hedge.x();
     }
     return best;
   }
@@ -434,9 +466,12 @@ class SampledNewton final : public Solver {
   Vector units_;                  // per role
   Tally round_;
   Pool pool_;
-  Vector control_;
+  Vector control_, answers_control_ = control_;
   double recent_gain_ = 0, best_gain_ = 0;  // the exploitability seen in the rounds
-  Index best_queries_ = 0;
+  Index best_draws_ = 0;
+  double gain_error_ = 0;   // in the latest round
+  double marked_gain_ = 0;  // as of the last progress
+  Index marked_at_ = 0, attempt_began_ = 0;
   double memory_ = 0, residual_ = 0;
   Index rounds_ = 0, round_draws_ = 0, round_end_ = 0;
 };

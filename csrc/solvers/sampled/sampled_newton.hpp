@@ -4,7 +4,8 @@
 // they drew, so it serves them all, for the deviation payoffs and for their Jacobian. Then comes
 // one Levenberg-Marquardt step (barrier_step.hpp). Rounds grow with the queries spent, and the
 // barrier that keeps rare actions sampled falls with the noise, so nothing depends on the budget.
-// Once the profile has settled, the answer comes from all the rounds near it, with a lower barrier.
+// Once the profile has settled, the answer comes from all the rounds near it (hedge.hpp). Steps
+// that get stuck above the noise begin again from a random profile, and the best answer is kept.
 // The Jacobian also gives control variates, which take out much of the noise of the others' draws.
 #pragma once
 
