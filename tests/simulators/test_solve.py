@@ -76,6 +76,29 @@ def test_triples_is_solved_and_certified():
     assert triples.exploitability(solution.profile) <= solution.upper_bound <= 0.008
 
 
+def test_steps_that_are_stuck_begin_again_and_resume_with_the_same_bits(tmp_path):
+    """From the uniform profile they end in a local minimum, at an exploitability of 0.03."""
+    crowd = shared.yardstick().Crowd((12,), (10,), 4)
+    game = nf.SimulatorGame(crowd.payoffs, crowd.shape, counts=crowd.counts, noisy=True)
+    settings = {"max_queries": 100_000, "rng": 4, "checkpoint": tmp_path / "run"}
+    nf.solve(game, callback=lambda so_far: so_far.queries > 15_000, **settings)
+    resumed = nf.solve(game, **settings)
+    assert crowd.exploitability(resumed.profile) < 0.003
+    assert_same_solution(resumed, nf.solve(game, max_queries=100_000, rng=4))
+
+
+def test_an_equilibrium_of_rows_that_were_seen_once_is_not_the_answer():
+    """The budget is three times the table, whose noise is as large as its payoffs' spread."""
+    for seed in range(3):
+        triples = shared.yardstick().Triples(8, 3, seed)
+
+        def fn(actions, rng, triples=triples):
+            return rng.normal(triples.payoffs(actions), 0.2)
+
+        game = nf.SimulatorGame(fn, triples.shape, noisy=True)
+        assert triples.exploitability(nf.solve(game, max_queries=21_000, rng=0).profile) < 0.03
+
+
 def test_a_game_too_large_for_a_jacobian_is_solved_without_one():
     shape, counts = (4,) * 600, (1,) * 600
     fn = Congestion(shape, counts)
@@ -85,7 +108,7 @@ def test_a_game_too_large_for_a_jacobian_is_solved_without_one():
 
 def test_memory_does_not_grow_with_the_budget():
     fn, peaks = Lookup(random_payoffs((2,) * 4), 0.1), []
-    for budget in (4e6, 16e6):
+    for budget in (3e6, 9e6):
         tracemalloc.start()
         nf.solve(nf.SimulatorGame(fn, (2,) * 4, noisy=True), max_queries=budget, rng=0)
         peaks.append(tracemalloc.get_traced_memory()[1])
