@@ -23,7 +23,8 @@ SolveExactly = Callable[[Game, Floats], Floats]
 _MOST_STARTS, _START_ENTRIES, _STEPS = 16, 2000, 30
 _CLOSE = 1e-7
 MANY_ROLES, _TETHER = 7, 25.0
-_DRAWS, _HEDGING_STEPS, _STRIDES = 256, 20, (0.04, 0.02, 0.005)
+_DRAWS, _LUCK = 256, 0.2
+_HEDGING_DRAWS, _HEDGING_STEPS, _STRIDES = 96, 20, (0.04, 0.02, 0.005)
 _LARGEST_TABLE = 4_000_000
 
 
@@ -54,7 +55,11 @@ def candidates(
         tether = _TETHER * np.sqrt(layout.sums(starts * model.variances(starts)).mean())
     x, gaps = yield from _newton(model, starts, tether)
     # A pure profile that is nearly stable in the model may be quite so in truth.
-    found = _judged(model, np.vstack([x, _rounded(layout, x), _rounded(layout, starts)]), rng)
+    found = _judged(
+        model,
+        np.vstack([x, _rounded(layout, x), _rounded(layout, starts), start, layout.uniform]),
+        rng,
+    )
     if count_joints(layout.shape, layout.counts) * layout.players > _LARGEST_TABLE:
         return found
     overruled = _is_overruled(model)
@@ -79,7 +84,8 @@ def hedged(
     if _is_overruled(model):
         return best
     x = np.array([own.x for own in found[:2]] + [start, (best.x + layout.uniform) / 2])
-    tried, noise = [best.x[None]], rng.standard_normal((_DRAWS, 1, layout.size))
+    noise = rng.standard_normal((_HEDGING_DRAWS // 2, 1, layout.size))
+    tried, noise = [best.x[None]], np.vstack([noise, -noise])
     for stride in _STRIDES:
         (payoffs, slopes), errors = model.payoffs(x), np.sqrt(model.variances(x)) * noise
         origin, velocity = x, np.zeros(x.shape)
@@ -91,11 +97,11 @@ def hedged(
             weights = (largest - by_role * x).mean(axis=0)
             gradient = (weights[:, None] @ slopes)[:, 0] - (by_role * drawn).mean(axis=0)
             # Only the part of it along which x can move.
-            gradient = _projected(layout, x - 1e-6 * gradient.clip(-1e3, 1e3)) - x
+            gradient = layout.projected(x - 1e-6 * gradient.clip(-1e3, 1e3)) - x
             velocity = 0.6 * velocity + gradient / np.abs(gradient).max(axis=1, keepdims=True).clip(
                 1e-12
             )
-            x = _projected(layout, x + 0.4 * stride * (1 - step / _HEDGING_STEPS) * velocity)
+            x = layout.projected(x + 0.4 * stride * (1 - step / _HEDGING_STEPS) * velocity)
         tried.append(x)
         yield
     return _judged(model, np.vstack(tried), rng)[0]
@@ -117,7 +123,7 @@ def _newton(
     best, gaps = starts.copy(), np.full(len(starts), np.inf)
     z, active, identity = starts.copy(), np.arange(len(starts)), np.eye(layout.size)
     for step in range(_STEPS):
-        x = _projected(layout, z)
+        x = layout.projected(z)
         payoffs, slopes = model.payoffs(x)
         payoffs, slopes = payoffs - tether * (x - starts[active]), slopes - tether * identity
         gains = layout.gains(x, payoffs)
@@ -156,15 +162,6 @@ def _worth(model: Model) -> Floats:
     return worth
 
 
-def _projected(layout: Layout, z: Floats) -> Floats:
-    x = np.empty(z.shape)
-    for span in layout.spans:
-        own = z[:, span] - z[:, span].max(axis=1, keepdims=True)
-        levels = (np.cumsum(-np.sort(-own), axis=1) - 1) / np.arange(1, own.shape[1] + 1)
-        x[:, span] = (own - levels.max(axis=1, keepdims=True)).clip(0)
-    return x
-
-
 def _rounded(layout: Layout, x: Floats) -> Floats:
     pure = np.zeros(x.shape)
     for span in layout.spans:
@@ -182,7 +179,7 @@ def _judged(
     variances = model.variances(x)
     drawn = payoffs + np.sqrt(variances) * rng.standard_normal((_DRAWS, 1, layout.size))
     gains = np.sort((layout.gains(x, drawn) * _worth(model)).max(axis=2), axis=0)
-    found = map(Candidate, x, payoffs, variances, gains.mean(axis=0), gains[_DRAWS // 5])
+    found = map(Candidate, x, payoffs, variances, gains.mean(axis=0), gains[int(_LUCK * _DRAWS)])
     return sorted(found, key=lambda own: own.risk)
 
 

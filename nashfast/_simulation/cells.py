@@ -37,6 +37,20 @@ class Layout:
     def normalised(self, weights: Floats) -> Floats:
         return weights / self.sums(weights)
 
+    def projected(self, z: Floats) -> Floats:
+        """The nearest profile to each of a batch of points."""
+        roles, grid = (
+            self.role_of_action,
+            np.full((len(z), len(self.shape), max(self.shape)), -np.inf),
+        )
+        z = z - np.maximum.reduceat(z, self.starts, axis=1)[:, roles]
+        grid[:, roles, np.arange(self.size) - self.starts[roles]] = z
+        levels = (np.cumsum(np.sort(grid)[:, :, ::-1], axis=2) - 1) / np.arange(
+            1, grid.shape[2] + 1
+        )
+        x: Floats = np.maximum(z - levels.max(axis=2)[:, roles], 0)
+        return x
+
     def gains(self, x: Floats, payoffs: Floats) -> Floats:
         return payoffs - self.sums(x * payoffs)
 

@@ -3,7 +3,8 @@
 With c the count of others on each action, they are lines v·c and waves cos(ω·c + φ). Under a
 profile x with n_l rivals in role l, E exp(iω·c) = Π_l (Σ_b x_b exp(iω_b))^n_l. Waves along one
 count make a cosine series, which with variances 1/f² is Brownian motion and so fits kinks. Waves in
-random directions make a Gaussian kernel (Rahimi and Recht, 2007).
+random directions make a Gaussian kernel (Rahimi and Recht, 2007). Each has a mean of zero against
+uniform play, so the constant's weight is an action's payoff there.
 """
 
 import numpy as np
@@ -53,14 +54,18 @@ class Features:
         variances = [np.ones(1), weight, weight[axes] / harmonics**2]
         rng = np.random.default_rng(0)
         spread = np.sqrt(relevance / relevance[self._rivals > 0].sum()) if has_waves else relevance
-        for kind, (count, radians) in _RANDOM_WAVES.items() if has_waves else ():
+        # Where no role has two rivals, there is no share for a payoff to be smooth in.
+        for kind, (count, radians) in (
+            _RANDOM_WAVES.items() if has_waves and rivals.max() > 1 else ()
+        ):
             scale = radians * spread[layout.role_of_action] / rivals.clip(1)
             waves.append(scale * rng.standard_normal((count, layout.size)))
             phases.append(rng.uniform(0, 2 * np.pi, count))
             kinds.append(np.full(count, kind))
             variances.append(np.full(count, 2 / count))
         self._waves, self._phases = np.vstack(waves), np.concatenate(phases)
-        self._turns = np.exp(1j * self._waves)
+        self._turns, self._shifts = np.exp(1j * self._waves.T.copy()), np.exp(1j * self._phases)
+        self._members = layout.role_of_action == np.arange(len(layout.shape))[:, None]
         self._kinds, self._variances = np.concatenate(kinds), np.concatenate(variances)
         self.size = len(self._kinds)
         rest = np.full(len(self._waves) - len(axes), -1)
@@ -68,6 +73,8 @@ class Features:
         self._harmonics = np.concatenate([[0], 0 * owner, harmonics, 0 * rest])
         # The role that a line is about, or -1.
         self.about: Ints = np.concatenate([[-1], axis_role, np.full(len(self._waves), -1)])
+        self._centres = np.zeros(self.size)
+        self._centres[1:] = self.means(layout.uniform[None])[0, 1:]
 
     def chosen(self, action: int) -> tuple[Ints, Ints, Floats]:
         """The features that a flat action uses, their kinds, and their variances within a kind."""
@@ -80,7 +87,8 @@ class Features:
         """(cells, used). The used features are in order, and include all that are not waves."""
         waves = used[len(self._axes) + 1 :] - len(self._axes) - 1
         angles = others @ self._waves[waves].T + self._phases[waves]
-        return np.hstack([np.ones((len(others), 1)), others @ self._axes.T, np.cos(angles)])
+        values = np.hstack([np.ones((len(others), 1)), others @ self._axes.T, np.cos(angles)])
+        return values - self._centres[used]
 
     def means(self, x: Floats) -> Floats:
         """(profiles, features)"""
@@ -90,13 +98,21 @@ class Features:
         """The means of weighted sums, (profiles, sums), and their derivatives by x."""
         means, waves, factors = self._means(x)
         roles, lines = self._layout.role_of_action, len(self._axes) + 1
-        slopes = ((waves[:, :, None] / factors)[:, :, roles] * self._turns).real
-        derivatives = weights[:, lines:] @ slopes + weights[:, 1:lines] @ self._axes
+        slopes = ((waves[:, None] / factors)[:, roles] * self._turns).real
+        derivatives = (slopes.copy() @ weights[:, lines:].T).swapaxes(1, 2) + weights[
+            :, 1:lines
+        ] @ self._axes
         return means @ weights.T, derivatives * self._rivals[roles]
 
     def _means(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         layout = self._layout
-        factors = np.add.reduceat(x[:, None] * self._turns, layout.starts, axis=2) + 1e-30
-        waves = np.exp(1j * self._phases) * (factors**self._rivals).prod(axis=2)
+        by_role = x[:, None] * self._members
+        factors = (by_role @ self._turns.view(float)).view(complex) + 1e-30
+        powers = (
+            factors ** self._rivals[:, None]
+            if self._rivals.max() > 1
+            else factors[:, self._rivals > 0]
+        )
+        waves = self._shifts * powers.prod(axis=1)
         lines = (x * self._rivals[layout.role_of_action]) @ self._axes.T
-        return np.hstack([np.ones((len(x), 1)), lines, waves.real]), waves, factors
+        return np.hstack([np.ones((len(x), 1)), lines, waves.real]) - self._centres, waves, factors

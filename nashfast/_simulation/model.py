@@ -2,7 +2,7 @@
 
 A payoff is a weighted sum of features, plus a term of the cell's own, plus noise. The cell's term
 lets the data overrule the features wherever they are plentiful. The prior variances are shared by
-all actions, and fitted by the fixed-point steps of MacKay (1992), "Bayesian interpolation".
+all actions, and fitted by the average information steps of Gilmour, Thompson and Cullis (1995).
 Wiedenbeck et al. (2018) learn symmetric games in a like way.
 """
 
@@ -18,9 +18,11 @@ from .features import CONSTANT, KINDS, LINE, Features
 
 # After the features' kinds: a cell's own term, a player's noise, and the noise that they share.
 _CELL, _NOISE, _SHARED_NOISE = range(KINDS, KINDS + 3)
-# Chosen, in units of the variance of an action's payoffs. Each guess counts as so many samples.
-_GUESSES = np.array([1, 1, 0.1, 1, 0.01, 0.03, 0.1, 0.01, 0.01, 0.3, 0.02])
-_GUESS_WORTH, _RELEVANCE_WORTH, _SCALE_WORTH = 1.0, 2.0, 10.0
+# Chosen, in units of the variance of an action's payoffs. A guess's logarithm may be so far off.
+_GUESSES = np.array([0.2, 0.6, 0.05, 0.4, 0.01, 0.03, 0.1, 0.01, 0.03, 0.5, 0.02])
+_DOUBT, _LONGEST_STEP = 2.0, 2.5
+# What each of these guesses counts as, in samples.
+_RELEVANCE_WORTH, _SCALE_WORTH = 2.0, 10.0
 _LEAST_VARIANCE = 1e-7
 # Limits on the work: the cells that a step of fitting sees, and the numbers in the cells' terms.
 _CELLS_A_STEP, _CELLS_AT_ONCE, _TERM_ENTRIES = 40_000, 8192, 200_000
@@ -155,7 +157,7 @@ class Model:
     def _prior_variances(self, action: int) -> Floats:
         _, kinds, variances = self._chosen[action]
         prior: Floats = self.prior.variances[kinds] * variances
-        prior[kinds == CONSTANT] = self._spreads[action]
+        prior[kinds == CONSTANT] += self._spreads[action]
         return prior
 
     def _posterior(self, action: int, rest: Ints) -> _Fit:
@@ -194,36 +196,59 @@ class Model:
         return _Fit(gain @ means, np.diag(prior) - gain @ scaled, scale)
 
     def _improve_prior(self) -> Iterator[None]:
-        """Each variance moves by the ratio of what it explains to what it was expected to."""
+        """A Newton step in the variances' logarithms, and in each role's origin.
+
+        The likelihood's slope is half of what a kind explains, less what it was expected to.
+        """
         layout, prior = self.layout, self.prior
-        found, expected = np.zeros((2, len(prior.variances)))
+        found, expected = np.zeros((2, len(_GUESSES)))
+        information = np.zeros((len(_GUESSES), len(_GUESSES)))
         found_by_role, expected_by_role = np.zeros((2, *prior.relevance.shape))
+        pulls, resistances = np.zeros((2, layout.size))
         for action, role in enumerate(layout.role_of_action):
             part, values = self._sampled[action], self._values[action]
             weights, covariance, scale = self._posterior(action, part[:0])
             (used, kinds, _), variances = self._chosen[action], self._prior_variances(action)
             explained, free = weights**2 / variances / scale, 1 - covariance.diagonal() / variances
-            np.add.at(found, kinds, explained)
-            np.add.at(expected, kinds, free)
+            pulls[action], resistances[action] = weights[0] / variances[0], free[0] / variances[0]
+            members = 1.0 * (kinds[:, None] == np.arange(KINDS))
+            members[0] *= prior.variances[CONSTANT] / variances[0]
+            found[:KINDS] += explained @ members
+            expected[:KINDS] += free @ members
             about = self._roles[role].about[used[kinds == LINE]]
             np.add.at(found_by_role[role], about, explained[kinds == LINE])
             np.add.at(expected_by_role[role], about, free[kinds == LINE])
 
             errors = self._errors(action, part)
             total = errors.sum(axis=0)
-            residuals = self._means[action][part] - values @ weights
+            surprises = (self._means[action][part] - values @ weights) / total
             leverages = ((values @ covariance) * values).sum(axis=1) / total
-            found[KINDS:] += errors @ (residuals / total) ** 2 / scale
+            found[KINDS:] += errors @ surprises**2 / scale
             expected[KINDS:] += errors @ ((1 - leverages).clip(0) / total)
+            fitted = np.hstack([values @ (weights[:, None] * members), (errors * surprises).T])
+            weighted = fitted.T / total
+            absorbed = weighted @ values
+            information += (weighted @ fitted - absorbed @ covariance @ absorbed.T) / scale
             own, unit = self.cells.of[action], self.units[action]
             if self._noisy and 1e-140 < unit < 1e140:  # beyond which the squares are lost
                 shares = errors[1:] / errors[1:].sum(axis=0)
                 noise = errors[1:].sum(axis=0) * own.samples[part] * unit**2
-                found[_NOISE:] += shares @ (own.squares[part] / noise) / scale
-                expected[_NOISE:] += shares @ (own.samples[part] - 1)
+                scatter, freedom = own.squares[part] / noise / scale, own.samples[part] - 1
+                found[_NOISE:] += shares @ scatter
+                expected[_NOISE:] += shares @ freedom
+                information[_NOISE:, _NOISE:] += (shares * (scatter + freedom) / 2) @ shares.T
             yield
-        variances = prior.variances * found + _GUESS_WORTH * _GUESSES
-        prior.variances = (variances / (expected.clip(0) + _GUESS_WORTH)).clip(_LEAST_VARIANCE)
+        # A guess may be quite wrong, so the prior on each logarithm is Cauchy's.
+        departures = np.log(prior.variances / _GUESSES)
+        holds = 2 / (_DOUBT**2 + departures**2)
+        slopes = (found - expected) / 2 - holds * departures
+        # A variance that is far too high explains little, and must not fall without limit.
+        curvatures = information / 2 + np.diag(holds + np.abs(slopes) / _LONGEST_STEP)
+        step = np.linalg.solve(curvatures, slopes).clip(-_LONGEST_STEP, _LONGEST_STEP)
+        prior.variances = (prior.variances * np.exp(step)).clip(_LEAST_VARIANCE)
+        shifts = layout.sums(pulls) / layout.sums(resistances).clip(1e-3)
+        self.origins = self.origins + shifts * self.units
+        self._means = [means - shift for means, shift in zip(self._means, shifts, strict=True)]
         # The features keep the relevance that they were made with, so each step starts from that.
         ratio = found[LINE] / expected[LINE] if min(found[LINE], expected[LINE]) > 0 else 1
         made_with = np.stack([own.relevance for own in self._roles])
@@ -258,11 +283,13 @@ def _batches(indices: Ints) -> list[Ints]:
 
 
 def _scales(cells: Cells) -> tuple[Floats, Floats, Floats]:
-    """For each action: its role's typical payoff and spread, and the variance of its constant.
+    """For each action: its role's typical payoff and spread, and more variance for its constant.
 
-    They are medians over the actions, which a ruinous one cannot move.
+    The first two are medians over the actions, which a ruinous one cannot move. The last is for
+    such an action, and for one that was hardly seen.
     """
-    origins, units, spreads = np.zeros(cells.layout.size), *np.ones((2, cells.layout.size))
+    origins, units = np.zeros(cells.layout.size), np.ones(cells.layout.size)
+    spreads = np.array([4 / (1.0 + own.samples.sum()) ** 2 for own in cells.of])
     for span in cells.layout.spans:
         seen = [own.means for own in cells.of[span] if len(own.means)]
         if not seen:
@@ -273,9 +300,9 @@ def _scales(cells: Cells) -> tuple[Floats, Floats, Floats]:
         gaps = np.abs(levels - origin)
         positive = [size for size in sizes if size > 0] or gaps[gaps > 0].tolist() or [1.0]
         units[span] = unit = max(1.25 * np.median(positive), 1e-100 * gaps.max())
-        spreads[span] = 4 + 4 * (np.median(gaps) / unit) ** 2
+        spreads[span] *= 1 + (np.median(gaps) / unit) ** 2
         known = span.start + np.flatnonzero([len(own.means) for own in cells.of[span]])
-        spreads[known] += (gaps / unit) ** 2
+        spreads[known] += ((gaps / unit) ** 2 - 4).clip(0)
     return origins, units, spreads
 
 
