@@ -143,7 +143,8 @@ void bind_simulator(py::module_& m) {
                        py::object make_calls) {
         return new PythonSimulator(Shape(actions, counts), {bounds, batch_size, shift, scale},
                                    make_calls);
-      }));
+      }))
+      .def_readwrite("make_calls", &PythonSimulator::make_calls_);
   py::class_<CompiledSimulator, Simulator>(m, "CompiledSimulator")
       .def(py::init([](const std::vector<Index>& actions, const std::vector<Index>& counts,
                        Bounds bounds, Index batch_size, double shift, double scale,

@@ -55,8 +55,8 @@ class CompiledFunction:
         if holders and hasattr(sys.modules["__main__"], "__file__"):
             return resolve_name, (holders[0],)
         raise PicklingError(
-            "fn: a compiled simulator can be pickled only if it is a global of an importable "
-            "module, or a function of a library that ctypes loaded"
+            "fn: a compiled simulator can be pickled only by name; make it a global of an "
+            "importable module, or load its library with ctypes"
         )
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from time import perf_counter
 from typing import Any
@@ -15,14 +15,21 @@ from .function import Simulate
 
 # Long enough to hide a scheduler's overhead, and short enough to stop on time.
 _TASK_SECONDS = 0.2
+# A task's answers come back together, so a kill loses those that it has already.
+_JOURNALLED_TASK_SECONDS = 0.005
 _POLL_SECONDS = 0.02
 # A cluster can grow, but to ask for its size takes a round trip.
 _RECOUNT_SECONDS = 1.0
 _MOST_RETRIES = 3
 
+# Gives the pickled simulator, or the path of a file that holds it.
+_Parcel = Callable[[], bytes | str]
+
 
 @contextmanager
-def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls], None]]:
+def through(
+    executor: Any, simulate: Simulate, journalled: bool
+) -> Iterator[Callable[[_core.Calls], None]]:
     # These would add a fifth to the time that importing nashfast takes.
     from concurrent.futures import ProcessPoolExecutor
     from tempfile import TemporaryDirectory
@@ -32,6 +39,7 @@ def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls
             f"executor: expected an instance, such as {executor.__name__}(), not a class"
         )
     token = "nashfast-" + os.urandom(12).hex()
+    seconds = _JOURNALLED_TASK_SECONDS if journalled else _TASK_SECONDS
     with ExitStack() as stack:
         # Threads, and processes that are forked from now on, find it without any pickling.
         workers.residents[token] = simulate
@@ -49,9 +57,9 @@ def through(executor: Any, simulate: Simulate) -> Iterator[Callable[[_core.Calls
 
         if hasattr(executor, "register_plugin"):
             stack.enter_context(_installed(executor, token, workers.dumps(simulate)))
-            yield _ClusterDispatcher(executor, parcel, token)
+            yield _ClusterDispatcher(executor, parcel, token, seconds)
         else:
-            yield _Dispatcher(executor, parcel, token)
+            yield _Dispatcher(executor, parcel, token, seconds)
 
 
 @contextmanager
@@ -75,9 +83,9 @@ def _installed(client: Any, token: str, pickled: bytes) -> Iterator[None]:
 
 
 class _Dispatcher:
-    def __init__(self, executor: Any, parcel: Callable[[], bytes | str], token: str) -> None:
+    def __init__(self, executor: Any, parcel: _Parcel, token: str, task_seconds: float) -> None:
         self._executor, self._parcel, self._token = executor, parcel, token
-        self._seconds_a_query = float("inf")
+        self._task_seconds, self._seconds_a_query = task_seconds, float("inf")
 
     def __call__(self, calls: _core.Calls) -> None:
         from queue import Empty, SimpleQueue
@@ -117,17 +125,25 @@ class _Dispatcher:
                             "is running, and use checkpoint= to keep a long run's progress"
                         )
                     submit(task, None)
-                    continue
-                result = future.result()
-                if result is None:
+                elif not self._deliver(calls, task, future):
                     submit(task, self._parcel())
-                    continue
-                payoffs, seconds = result
-                self._seconds_a_query = seconds / sum(map(len, payoffs))
-                for call, own in zip(task, payoffs, strict=True):
-                    calls.answer(call, own)
         finally:
+            # What had come back when another task failed was paid for all the same.
+            done = [future for future in pending if future.done() and not future.cancelled()]
             self._cancel(list(pending))
+            for future in done:
+                with suppress(Exception):
+                    self._deliver(calls, pending[future], future)
+
+    def _deliver(self, calls: _core.Calls, task: range, future: Any) -> bool:
+        """False if the worker lacked the simulator."""
+        if (result := future.result()) is None:
+            return False
+        payoffs, seconds = result
+        self._seconds_a_query = seconds / sum(map(len, payoffs))
+        for call, own in zip(task, payoffs, strict=True):
+            calls.answer(call, own)
+        return True
 
     def _capacity(self) -> tuple[int, int]:
         """The workers, and the most tasks to have sent."""
@@ -144,19 +160,23 @@ class _Dispatcher:
         """Cheap calls go in one wave of tasks. Dear ones get fewer to a task as the batch ends."""
         call_seconds = max(self._seconds_a_query * calls.rows(0), 1e-9)
         one_wave = -(-len(calls) // size)
-        if one_wave * call_seconds <= _TASK_SECONDS:
+        if one_wave * call_seconds <= self._task_seconds:
             return one_wave
-        return max(1, min(int(_TASK_SECONDS / call_seconds), (len(calls) - sent) // (2 * size)))
+        return max(
+            1, min(int(self._task_seconds / call_seconds), (len(calls) - sent) // (2 * size))
+        )
 
 
 class _ClusterDispatcher(_Dispatcher):
-    def __init__(self, client: Any, parcel: Callable[[], bytes | str], token: str) -> None:
-        super().__init__(client.get_executor(pure=False), parcel, token)
+    def __init__(self, client: Any, parcel: _Parcel, token: str, task_seconds: float) -> None:
+        super().__init__(client.get_executor(pure=False), parcel, token, task_seconds)
         self._client, self._workers, self._counted_at = client, 1, -float("inf")
 
     def _capacity(self) -> tuple[int, int]:
         if self._client.status != "running":
-            raise RuntimeError(f"executor: the Dask client is {self._client.status}")
+            raise RuntimeError(
+                f"executor: the Dask client is {self._client.status}; start a new one"
+            )
         if perf_counter() - self._counted_at > _RECOUNT_SECONDS:
             self._workers = max(sum(self._client.nthreads().values()), 1)
             self._counted_at = perf_counter()

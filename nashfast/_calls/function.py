@@ -1,6 +1,6 @@
 """A user's function behind one signature: joint actions and a seed in, checked payoffs out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -40,3 +40,34 @@ def call_in_turn(simulate: Simulate, calls: _core.Calls) -> None:
         if _core.out_of_time():
             return
         calls.answer(call, simulate(calls.actions(call), calls.seed(call)))
+
+
+class Watched:
+    """Some of a batch's calls, in the form of `_core.Calls`.
+
+    `on_answer` gets the seed, the actions and the payoffs of each, once they have been accepted.
+    """
+
+    def __init__(
+        self,
+        calls: _core.Calls,
+        places: Sequence[int],
+        on_answer: Callable[[int, Ints, NDArray[Any]], None],
+    ) -> None:
+        self._calls, self._places, self._on_answer = calls, places, on_answer
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def rows(self, call: int) -> int:
+        return self._calls.rows(self._places[call])
+
+    def seed(self, call: int) -> int:
+        return self._calls.seed(self._places[call])
+
+    def actions(self, call: int) -> Ints:
+        return self._calls.actions(self._places[call])
+
+    def answer(self, call: int, payoffs: NDArray[Any]) -> None:
+        self._calls.answer(self._places[call], payoffs)
+        self._on_answer(self.seed(call), self.actions(call), payoffs)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base.types import Ints
+from .function import Watched
 
 # A record is this header and float64 payoffs. It holds the call's seed, the CRC-32 of its actions,
 # and the CRC-32 and the length of the payoffs' bytes.
@@ -57,40 +58,14 @@ class Journal:
                 calls.answer(call, np.frombuffer(record[_HEADER.size :], "<f8"))
             else:
                 unknown.append(call)
-        make_calls(_Recorded(calls, unknown, self._add))
+        make_calls(Watched(calls, unknown, self._add))
 
-    def _add(self, seed: int, actions: int, payoffs: NDArray[Any]) -> None:
+    def _add(self, seed: int, actions: Ints, payoffs: NDArray[Any]) -> None:
         body = payoffs.astype("<f8", copy=False).tobytes()
-        record = _HEADER.pack(seed, actions, zlib.crc32(body), len(body)) + body
+        record = _HEADER.pack(seed, _checksum(actions), zlib.crc32(body), len(body)) + body
         self._recent.append(record)
         self._has_moved_on = True
         self._on_record(record)
-
-
-class _Recorded:
-    """Some of a batch's calls, in the form of `_core.Calls`."""
-
-    def __init__(self, calls: _core.Calls, places: list[int], add: Callable[..., None]) -> None:
-        self._calls, self._places, self._add = calls, places, add
-        self._checksums: dict[int, int] = {}
-
-    def __len__(self) -> int:
-        return len(self._places)
-
-    def rows(self, call: int) -> int:
-        return self._calls.rows(self._places[call])
-
-    def seed(self, call: int) -> int:
-        return self._calls.seed(self._places[call])
-
-    def actions(self, call: int) -> Ints:
-        actions = self._calls.actions(self._places[call])
-        self._checksums[call] = _checksum(actions)
-        return actions
-
-    def answer(self, call: int, payoffs: NDArray[Any]) -> None:
-        self._calls.answer(self._places[call], payoffs)
-        self._add(self.seed(call), self._checksums[call], payoffs)
 
 
 def _checksum(actions: Ints) -> int:

@@ -20,6 +20,7 @@ class Simulator(Game):
     may_fail: bool
 
 class PythonSimulator(Simulator):
+    make_calls: Callable[[Any], None]
     def __init__(
         self,
         shape: Sequence[int],

@@ -30,16 +30,24 @@ def read_observations(
     format: str | None = None,
     **options: Any,
 ) -> Observations:
-    """The Observations in a long table, a DataFrame, EGTA's JSON or our .npz.
+    r"""Reads the `Observations` in a long table, a DataFrame, EGTA's JSON or our .npz.
 
     Joint actions may be missing or repeated, and a blank or NaN leaves out that payoff alone.
 
-    actions, payoffs: the names of the columns, one of each for each player.
-    action_labels: each role's actions in order, with those that the log never reached. By default
-        they are those in the log, in the order in which they first appear.
-    counts: the players of each role, whose columns come role by role.
-    bounds, noisy: as for `Observations`.
-    format, options: those of `read`, such as `sheet`, `decimal` and `drop`.
+    Args:
+        actions: the names of the columns of actions, one for each player.
+        payoffs: likewise, of payoffs.
+        action_labels: each role's actions in order, with those that the log never reached. By
+            default they are those in the log, in the order in which they first appear.
+        counts: the players of each role, whose columns come role by role.
+        bounds: as for `Observations`, and so is `noisy`.
+        format: as for `read`, and so are the `options`, such as `sheet`, `decimal` and `drop`.
+
+    Example:
+        >>> with open("log.csv", "w") as log:
+        ...     print("a,b,payoff_a,payoff_b", "C,C,3,3", "C,D,0,5", "C,C,2,4", sep="\n", file=log)
+        >>> nf.read_observations("log.csv", action_labels=[["C", "D"], ["C", "D"]])
+        Observations(shape=(2, 2): 3 queries of 2 joint actions)
     """
     if options.get("zero_sum") or options.get("symmetric"):
         raise ValueError(
@@ -53,7 +61,7 @@ def read_observations(
     if not isinstance(log, Observations):
         raise ValueError(f"the source holds a {type(log).__name__}, and no log: use read")
     if sizes not in (None, log.counts):
-        raise ValueError(f"counts: the file has {log.counts}, not {sizes}")
+        raise ValueError(f"counts: expected the file's own, {log.counts}, got {sizes}")
     labels = _labels(action_labels, log.action_labels)
     data = Observations(
         list(map(len, labels)),
@@ -74,7 +82,8 @@ def _from_rows(
 ) -> Observations:
     if sum(counts) != len(log.players):
         raise ValueError(
-            f"counts: {counts} is {sum(counts)} players; the log has {len(log.players)}"
+            f"counts: {counts} is {sum(counts)} players, but the log has {len(log.players)}; "
+            "change counts, or name each player's columns with actions= and payoffs="
         )
     roles = np.repeat(np.arange(len(counts)), counts)
     seen: list[dict[str, None]] = [{} for _ in counts]
@@ -83,7 +92,10 @@ def _from_rows(
     labels = _labels(action_labels, seen)
     alike = [own for own in labels if len(set(map(folded, own))) < len(own)]
     if alike and action_labels is None:
-        notify(f"labels that differ only in case or spacing are kept apart: {quote(alike[0])}")
+        notify(
+            f"labels that differ only in case or spacing are kept apart: {quote(alike[0])}; "
+            "to merge them, give action_labels= with one spelling of each"
+        )
     data = Observations(
         list(map(len, labels)),
         counts=counts,
@@ -107,7 +119,7 @@ def _labels(given: Any, seen: Sequence[Iterable[str]]) -> list[list[str]]:
         raise ValueError(f"action_labels: expected {len(seen)} lists, got {len(roles)}")
     labels = [list(map(str, arrays.items(own, "action_labels", "labels"))) for own in roles]
     if any(len(set(own)) < len(own) for own in labels):
-        raise ValueError("action_labels: a role has the same label twice")
+        raise ValueError("action_labels: a role has the same label twice; list each action once")
     return labels
 
 
@@ -123,6 +135,7 @@ def _places(seen: Sequence[str], labels: Sequence[str]) -> Ints:
     found = [next((places[key(x)] for key in keys if key(x) in places), -1) for x in seen]
     if unknown := [label for label, place in zip(seen, found, strict=True) if place < 0]:
         raise ValueError(
-            f"action_labels: the log has {listed(unknown)}, but {quote(labels)} does not"
+            f"action_labels: the log has {listed(unknown)}, but {quote(labels)} does not; "
+            "list every action of the log"
         )
     return np.array(found)

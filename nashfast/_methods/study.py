@@ -25,12 +25,27 @@ from .simulated import Simulated, checked_share, solve_exactly
 class Study:
     """Chooses joint actions for you to simulate, and finds an equilibrium from your answers.
 
-    data: what is known so far, if anything. Each answer is added to it.
-    max_queries: how many joint actions to hand out.
-    certificate_share: of those, to bound the exploitability of the answer. None chooses by the size
-        of the budget, and 0 spends it all on the answer.
-    checkpoint: a file that is written at each `ask` and `tell`. If it exists, the study resumes
-        from it, and gives `data` the answers that it lacks.
+    Args:
+        data: what is known so far, if anything. Each answer is added to it.
+        max_queries: how many joint actions to hand out.
+        certificate_share: of those, to bound the exploitability of the answer. None chooses by the
+            size of the budget, and 0 spends it all on the answer.
+        checkpoint: a file that is written at each `ask` and `tell`. If it exists, the study resumes
+            from it, and gives `data` the answers that it lacks.
+
+    Example:
+        Three drivers each pay the load on their road, and 3 more on the second.
+
+        >>> study = nf.Study(nf.Observations(2, counts=3, noisy=False), max_queries=4, rng=0)
+        >>> while len(roads := study.ask(2)):
+        ...     loads = (roads[:, :, None] == roads[:, None, :]).sum(axis=2)
+        ...     study.tell(roads, -loads - 3 * roads)
+        >>> study.solution().profile[0].round(3)
+        array([1., 0.])
+
+    References:
+        Wiedenbeck, Yang and Wellman, "A Regression Approach for Modeling Games With Many Symmetric
+        Players", 2018.
     """
 
     def __init__(
@@ -60,10 +75,19 @@ class Study:
 
     @property
     def data(self) -> Observations:
+        """The observations that were given, with every answer since."""
         return self._run.data
 
     def ask(self, size: int) -> Ints:
-        """Up to `size` joint actions, (batch, players). None once the budget is handed out."""
+        """Chooses the next joint actions, from all that was told so far.
+
+        Returns:
+            Integers `(batch, players)`: up to `size` rows, and none once the budget is handed out.
+
+        Example:
+            >>> nf.Study(nf.Observations((2, 3)), max_queries=5, rng=0).ask(8).shape
+            (5, 2)
+        """
         size, began, run = checks.count(size, "size", least=0), perf_counter(), self._current()
         if not (size and run.left):
             return np.empty((0, sum(self.data.counts)), np.int64)
@@ -78,16 +102,31 @@ class Study:
         return joints
 
     def tell(self, actions: ArrayLike, payoffs: ArrayLike) -> None:
-        """Both are (batch, players): any of the answers, in any order. A NaN is a failure.
+        """Takes any of the answers, in any order. If it raises, nothing was added.
 
-        Joint actions that were never asked for are welcome too. If it raises, nothing was added.
+        Args:
+            actions: integers `(batch, players)`. Those that were never asked for are welcome too.
+            payoffs: `(batch, players)`. A NaN is a failure.
+
+        Example:
+            >>> study = nf.Study(nf.Observations((2, 3)), max_queries=5, rng=0)
+            >>> study.tell(study.ask(2), [[1.0, 0.5], [np.nan, np.nan]])
+            >>> len(study.data), study.data.failures
+            (2, 1)
         """
         began = perf_counter()
         self._current().tell(actions, payoffs)
         self._keep(began)
 
     def solution(self) -> Solution:
-        """The answer so far. Its bound holds however often this is called."""
+        """Finds the answer so far. Its bound holds however often this is called.
+
+        Example:
+            >>> study = nf.Study(nf.Observations([2], noisy=False), max_queries=2, rng=0)
+            >>> study.tell([[0], [1]], [[3.0], [5.0]])
+            >>> study.solution().profile[0], study.solution().upper_bound
+            (array([0., 1.]), 0.0)
+        """
         began, run = perf_counter(), self._current()
         chunk = run.advance(math.inf, self._problem.max_queries)
         assert chunk.verdict is not None

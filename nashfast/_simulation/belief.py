@@ -16,10 +16,9 @@ from ..games.observations import Observations
 from . import design
 from .candidates import MANY_ROLES, SolveExactly, candidates, hedged
 from .cells import Cells
-from .data_bound import is_noisy
 from .model import Model, Prior
 
-_FIRST_STEPS, _LATER_STEPS = 4, 1
+_FIRST_STEPS, _LATER_STEPS = 3, 1
 
 
 class Belief:
@@ -46,7 +45,7 @@ class Belief:
             return iterate(steps, Criterion(), Budget(seconds))[0].status is not Status.MAX_TIME
 
     def _form(self, solve: SolveExactly, coming: int, rng: "np.random.Generator") -> Iterator[None]:
-        data, layout, noisy = self._data, self.cells.layout, is_noisy(self._data)
+        data, layout, noisy = self._data, self.cells.layout, self._data._varies()
         if not (data._extremes[:, 0] <= data._extremes[:, 1]).any():
             return
         if not noisy and not data._tally.lacking("joint actions"):

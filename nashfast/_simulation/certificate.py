@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import _core
 from .._base import checks, profiles
+from .._base.display import Blocks, Displayed
 from .._base.pickling import Picklable
 from .._base.types import ProfileLike, Rng
 from .._interop.objects import as_game
@@ -26,10 +27,17 @@ _PILOT_SHARE, _ADAPTIVE_CREDIT = 0.1, 1.15
 
 
 @dataclass(frozen=True)
-class Certificate(Picklable):
+class Certificate(Displayed, Picklable):
     """The exploitability lies between the two bounds, with probability `confidence` at least.
 
-    Unless `rigorous`, that rests on a normal approximation, as the payoffs have no known bounds.
+    Attributes:
+        estimate: of the exploitability, in payoff units.
+        lower_bound: on it.
+        upper_bound: on it.
+        confidence: with which both bounds hold together.
+        queries: the joint actions that were sampled, or those in the observations.
+        rigorous: False if the bounds rest on a normal approximation, for want of `bounds`.
+        note: what observations lack, if anything.
     """
 
     estimate: float
@@ -38,10 +46,10 @@ class Certificate(Picklable):
     confidence: float
     queries: int
     rigorous: bool
-    note: str = field(default="", repr=False)  # what observations lack, if anything
+    note: str = field(default="", repr=False)
 
-    def __str__(self) -> str:
-        return (
+    def _blocks(self) -> Blocks:
+        yield (
             f"exploitability {self.estimate:.3g}, from {self.lower_bound:.3g} to "
             f"{self.upper_bound:.3g} with {100 * self.confidence:g}% confidence"
             + ("" if self.rigorous else " (normal approximation, not rigorous)")
@@ -64,7 +72,19 @@ def certify(
     Each action's gain gets a betting interval, and the queries go to the actions that could still
     be the best deviation. Without `bounds` it gets a t-interval, if that promises to be narrower.
 
-    Observations need no `max_queries`. Their bounds hold even if the profile was chosen from them.
+    Args:
+        game: a game, or `Observations`, whose bounds hold even if the profile was chosen from them.
+        profile: one `(m_k,)` vector for each role.
+        max_queries: the joint actions to sample. Observations need none.
+
+    Example:
+        >>> game, profile = nf.games.matching_pennies(), [[0.5, 0.5], [0.7, 0.3]]
+        >>> found = nf.certify(game, profile, max_queries=1000, rng=0)
+        >>> found.lower_bound < nf.exploitability(game, profile) < found.upper_bound
+        True
+
+    References:
+        Waudby-Smith and Ramdas, "Estimating Means of Bounded Random Variables by Betting", 2024.
     """
     confidence = checks.number(confidence, "confidence")
     if not 0 < confidence < 1:
@@ -77,7 +97,9 @@ def certify(
     game = as_game(game)
     x = profiles.flatten(game.shape, profile)
     if max_queries is None:
-        raise TypeError("max_queries: a game's certificate needs a budget of fresh samples")
+        raise TypeError(
+            "max_queries: a game's certificate needs a budget, such as max_queries=10_000"
+        )
     budget, workers = checks.count(max_queries, "max_queries"), checks.threads(threads)
     risk, key, size = (1 - confidence) / 2, checks.stream_key(rng), len(x)
     with game._sampled(executor) as kernel:

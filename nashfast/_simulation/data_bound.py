@@ -31,13 +31,6 @@ class DataBound(NamedTuple):
     note: str  # what the data lack, if anything
 
 
-def is_noisy(data: Observations) -> bool:
-    """Whether it was said to be, or a joint action has paid differently all the same."""
-    with np.errstate(all="ignore"):
-        spread = np.sqrt(data._tally.squares.max(initial=0))
-        return data.noisy or bool(spread > 1e-9 * np.abs(data._extremes).max())
-
-
 def widths(data: Observations) -> Floats:
     """Each role's range: by the bounds, or else as seen."""
     lows, highs = np.transpose(data._bounds or data._extremes)
@@ -46,7 +39,7 @@ def widths(data: Observations) -> Floats:
 
 
 def data_bound(data: Observations, cells: Cells, x: Floats, risk: float) -> DataBound:
-    layout, noisy, chances = cells.layout, is_noisy(data), cells.chances(x)
+    layout, noisy, chances = cells.layout, data._varies(), cells.chances(x)
     # Of each action's payoff, above its role's lowest: an estimate, and its two bounds.
     payoffs = np.empty((3, layout.size))
     supports = np.add.reduceat(x > 0, layout.starts, dtype=int).tolist()

@@ -23,21 +23,23 @@ from .belief import Belief
 from .candidates import SolveExactly
 from .cells import Cells, Layout
 from .certified import RISK, allowed_gains
-from .data_bound import data_bound, is_noisy, widths
+from .data_bound import data_bound, widths
 from .model import Prior
 from .trial import Trial, keys
 
 # Chosen on the families of bench/studies.py.
 _SHORTEST_ROUND, _LONGEST_ROUND = 8, 1 << 16
 # By the number of actions, as a large game takes long to fit.
-_GROWTHS = (10, 60), (0.35, 0.7)
-_SCATTERED_SHARE, _SCATTERED_AN_ACTION = 0.2, 20
-_SWITCH_RATE, _HOPEFUL_SHARE = 0.25, 0.6
+_GROWTHS = (10, 60), (0.25, 0.7)
+_SCATTERED_SHARE, _SCATTERED_AN_ACTION = 0.1, 20
+_SWITCH_RATE, _HOPEFUL_SHARE = 0.13, 0.6
 # A certificate of fewer queries than these says little more than the range of the payoffs.
 _TRIAL_SHARE, _SHORTEST_TRIAL, _TRIAL_AN_ACTION = 0.15, 128, 6
+_WIDENING_RATES = 0.2, 0.25, 0.4, 0.6  # of switches, until enough joint actions are new
 _MOST_ATTEMPTS = 3
 _SELECTIVE = (
-    "The certificate's queries are not used, as which were answered depends on the actions."
+    "The certificate's queries are not used, as which were answered depends on the actions. "
+    "Tell the rest of their answers."
 )
 
 
@@ -61,7 +63,7 @@ class Inquiry:
 
     @property
     def left(self) -> int:
-        is_done = not is_noisy(self.data) and self._unknown() == 0
+        is_done = not self.data._varies() and self._unknown() == 0
         return 0 if is_done else max(self._problem.max_queries - self.asked, 0)
 
     @property
@@ -70,7 +72,7 @@ class Inquiry:
 
     @property
     def is_exact(self) -> bool:
-        return not is_noisy(self.data) and not self.data._tally.lacking("joint actions")
+        return not self.data._varies() and not self.data._tally.lacking("joint actions")
 
     def prepare(self, seconds: float = math.inf) -> int:
         """Fits the model if that is due. Returns the next round's size, or 0 if out of time."""
@@ -208,7 +210,7 @@ class Inquiry:
         return count_joints(self.data.shape, self.data.counts) - len(self._known_rows())
 
     def _affords_table(self) -> bool:
-        if self.hurried or self._problem.max_queries == LARGEST_COUNT or is_noisy(self.data):
+        if self.hurried or self._problem.max_queries == LARGEST_COUNT or self.data._varies():
             return False
         return self._unknown() <= self.left + self._pending.total()
 
@@ -258,7 +260,7 @@ class Inquiry:
         return Trial(self._layout, x, certifier)
 
     def _search(self, size: int, rng: "np.random.Generator") -> Ints:
-        if is_noisy(self.data):
+        if self.data._varies():
             return self._proposed(size, _SWITCH_RATE, rng)
         # Without noise, only a new joint action is worth asking for.
         tally, found = self.data._tally, np.empty((0, self._layout.players), np.int64)
@@ -266,7 +268,7 @@ class Inquiry:
         taken = set(keys(tally.joints(self._known_rows()))) | set(
             keys(records.ordered(tally, pending))
         )
-        for rate in (*_SWITCH_RATE * np.array([1, 1, 1.5, 2.5]), None):
+        for rate in (*_WIDENING_RATES, None):
             if rate is None or self._affords_table():
                 joints = records.some_joints(tally, len(taken) + size, rng)
             else:

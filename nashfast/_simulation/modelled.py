@@ -1,6 +1,9 @@
 """The run that makes an inquiry's queries itself, by calling the simulator."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from copy import deepcopy
 from time import perf_counter
 
 import numpy as np
@@ -12,6 +15,7 @@ from .._results.solution import Status
 from .._run.run import Chunk, Problem, State
 from ..games.observations import Observations
 from ..games.simulator import SimulatorGame
+from ..games.tabulation import batch_key
 from . import records
 from .candidates import SolveExactly
 from .certified import queries_asked, run_share
@@ -99,27 +103,34 @@ class ModelledRun:
     def _simulate(self, joints: Ints, seconds: float) -> None:
         problem, inquiry = self._problem, self._inquiry
         # No answer is infinite, so those that came before a fault or the deadline can be told.
-        payoffs, asked, began = (
-            np.full(joints.shape, np.inf),
-            queries_asked(problem),
-            perf_counter(),
-        )
-        key = int(
-            np.random.SeedSequence([problem.key, inquiry.asked]).generate_state(1, np.uint64)[0]
-        )
-        try:
-            self._out_of_time = not _core.payoffs_in_time(
-                problem.kernel, joints.astype(np.int32), payoffs, key, seconds, problem.threads
-            )
-        finally:
-            answered = ~np.isinf(payoffs).any(axis=1)
-            # After a fault, the shared data may have had some of these answers already.
-            in_step = self._shared is not None and len(self._shared) == len(inquiry.data)
-            inquiry.tell(joints[answered], payoffs[answered])
-            if self._shared is not None and in_step:
-                self._shared.add(joints[answered], payoffs[answered])
-            elif self._shared is not None:
-                records.catch_up(self._shared, records.state(inquiry.data))
+        payoffs = np.full(joints.shape, np.inf)
+        asked, began = queries_asked(problem), perf_counter()
+        key, actions = batch_key(problem.key, inquiry.asked), joints.astype(np.int32)
+        with self._passing_on():
+            try:
+                self._out_of_time = not _core.payoffs_in_time(
+                    problem.kernel, actions, payoffs, key, seconds, problem.threads
+                )
+            finally:
+                answered = ~np.isinf(payoffs).any(axis=1)
+                inquiry.tell(joints[answered], payoffs[answered])
         self.seconds_a_query = max(perf_counter() - began, 1e-9) / max(answered.sum(), 1)
         if self._out_of_time:
             inquiry.asked -= len(joints) - (queries_asked(problem) - asked)
+
+    @contextmanager
+    def _passing_on(self) -> Iterator[None]:
+        shared, own, game = self._shared, self._inquiry.data, self._problem.game
+        if shared is None or not isinstance(game, SimulatorGame):
+            yield
+            return
+        # After a fault, the shared data may have had some of the coming answers already.
+        in_step = len(shared) == len(own)
+        try:
+            with game._watched(self._problem.kernel, shared.add) if in_step else nullcontext():
+                yield
+        finally:
+            records.catch_up(shared, records.state(own))
+            if len(shared) == len(own):
+                # The order in which an executor's answers came must change no later run.
+                shared._tally = deepcopy(own._tally)

@@ -45,7 +45,10 @@ def check_fit(data: object, game: Game, method: object) -> None:
             f"data: expected Observations, got {type(data).__name__}; read_observations reads a log"
         )
     if not isinstance(game, SimulatorGame):
-        raise TypeError(f"data: it is for a SimulatorGame, and not for a {type(game).__name__}")
+        raise TypeError(
+            f"data: it is for a SimulatorGame, and not for a {type(game).__name__}; leave it out, "
+            "or call solve(data)"
+        )
     if method is not None:
         raise ValueError("data: only the default method learns from it, so leave out method")
     if (data.shape, data.counts) != (game.shape, game.counts):
@@ -54,7 +57,9 @@ def check_fit(data: object, game: Game, method: object) -> None:
             f"{game.shape} and {game.counts}; if the game has grown, call data.add_action"
         )
     if game.noisy and not data.noisy:
-        raise ValueError("data: it has noisy=False, but the simulator is noisy")
+        raise ValueError(
+            "data: it has noisy=False, but the simulator is noisy; give both the same noisy="
+        )
     labels = (own._labels.given()["action_labels"] for own in (data, game))
     for ours, theirs in zip(*(own or () for own in labels), strict=False):
         if set(ours) == set(theirs) and list(ours) != list(theirs):
@@ -99,10 +104,17 @@ def some_joints(tally: Tally, count: int, rng: "np.random.Generator") -> Ints:
 
 
 def warn_of_failures(data: Observations) -> None:
+    """And of noise where none was expected."""
     tally = data._tally
+    if data._varies() and not data.noisy:
+        notify(
+            "the observations have noisy=False, but repeats of a joint action disagree, so they "
+            "are taken as noisy; check the simulator, or say noisy=True"
+        )
     if gaps := len(tally.gaps) and int(tally.gaps.max(axis=1).sum()):
         notify(
             f"{data.failures:,} of the {len(data):,} queries failed, with NaN for every player"
             + (", and others for some players" if gaps > data.failures else "")
-            + ". A NaN is not used, so failures that depend on the payoff bias the bound"
+            + ". A NaN is not used, so failures that depend on the payoff bias the bound; "
+            "if they may, give such a query a payoff, such as the lowest"
         )

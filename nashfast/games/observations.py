@@ -12,21 +12,30 @@ from .._base.pickling import Picklable
 from .._base.types import Floats
 from . import arrays
 from .base import Game
-from .labels import Labels
+from .labels import Labelled, Labels
 from .tally import Tally
 
 _COLUMNS = ("gaps", "means", "squares")
 
 
-class Observations(Picklable):
+class Observations(Labelled, Picklable):
     """Payoffs that were seen, with any joint actions missing or repeated. It grows by `add`.
 
-    shape, counts: the actions and the players of each role. Players are ordered role by role.
-    bounds: (low, high) for every payoff, or one pair per role. They make certificates rigorous.
-    noisy: whether a joint action can pay differently each time.
-
     It keeps counts, means and spreads, so its size grows with the joint actions that were seen,
-    and not with the queries.
+    and not with the queries, which `len` counts. `solve`, `certify` and `Study` take it.
+
+    Args:
+        shape: the actions of each role.
+        counts: the players of each role, one by default. Players are ordered role by role.
+        bounds: `(low, high)` for every payoff, or a pair for each role. They make certificates
+            rigorous.
+        noisy: whether a joint action can pay differently each time.
+
+    Example:
+        >>> data = nf.Observations((2, 2), bounds=(0, 5))
+        >>> data.add([[0, 0], [0, 0], [1, 0]], [[3, 3], [2, 4], [5, 0]])
+        >>> data
+        Observations(shape=(2, 2): 3 queries of 2 joint actions)
     """
 
     def __init__(
@@ -70,17 +79,8 @@ class Observations(Picklable):
 
     @property
     def noisy(self) -> bool:
+        """As it was given. Repeats that disagree are taken as noisy all the same."""
         return self._noisy
-
-    @property
-    def player_labels(self) -> tuple[str, ...]:
-        """The name of each role."""
-        return self._labels.players()
-
-    @property
-    def action_labels(self) -> tuple[tuple[str, ...], ...]:
-        """The names of each role's actions."""
-        return self._labels.actions()
 
     @property
     def failures(self) -> int:
@@ -97,9 +97,17 @@ class Observations(Picklable):
         return f"Observations(shape={self.shape}{counts}: {seen})"
 
     def add(self, actions: ArrayLike, payoffs: ArrayLike) -> None:
-        """Both are (batch, players). A NaN leaves out that player's payoff alone.
+        """Takes in some plays. If it raises, nothing was added.
 
-        If it raises, nothing was added.
+        Args:
+            actions: integers `(batch, players)`.
+            payoffs: `(batch, players)`. A NaN leaves out that player's payoff alone.
+
+        Example:
+            >>> data = nf.Observations((2, 2))
+            >>> data.add([[0, 1], [1, 1]], [[0.5, np.nan], [np.nan, np.nan]])
+            >>> len(data), data.failures
+            (2, 1)
         """
         joints, tally = self._joints(actions), self._tally
         values = np.array(checks.real_array(payoffs, "payoffs"), np.float64, ndmin=2)
@@ -116,7 +124,16 @@ class Observations(Picklable):
         tally.record(tally.rows_of(joints), tally.folded(joints, values))
 
     def add_action(self, role: int | str, label: object = None) -> int:
-        """Gives a role, by its number or label, a new last action. Returns that action's number."""
+        """Gives a role, by its number or label, a new last action, and keeps all that was seen.
+
+        Returns:
+            The new action's number.
+
+        Example:
+            >>> data = nf.Observations((2, 2))
+            >>> data.add_action(1, "bypass"), data.shape
+            (2, (2, 3))
+        """
         if isinstance(role, str):
             role = self.player_labels.index(checks.choice(role, "role", self.player_labels))
         if (role := checks.count(role, "role", least=0)) >= len(self.shape):
@@ -131,7 +148,17 @@ class Observations(Picklable):
         return action
 
     def to_game(self) -> Game:
-        """A DenseGame, or with roles a SymmetricGame, of the means. None may be missing."""
+        """Makes a `DenseGame`, or with roles a `SymmetricGame`, of the mean payoffs.
+
+        Raises:
+            ValueError: if a joint action is missing. It names the first few.
+
+        Example:
+            >>> data = nf.Observations([2])
+            >>> data.add([[0], [0], [1]], [[1.0], [2.0], [4.0]])
+            >>> data.to_game().payoffs([[0], [1]]).ravel()
+            array([1.5, 4. ])
+        """
         if lacking := self._tally.lacking("joint actions"):
             labels = np.repeat(np.arange(len(self.shape)), self.counts)[:20]
             names = [self.action_labels[role] for role in labels]
@@ -142,12 +169,19 @@ class Observations(Picklable):
                 "add them, or solve the observations as they are"
             )
         game = self._tally.to_game(**self._labels.given())
-        if self._noisy:
+        if self._varies():
             game._labels.caveat = (
                 "These figures are about the table of means, and allow for none of its noise. "
                 "For a bound that does, solve the Observations themselves."
             )
         return game
+
+    def _varies(self) -> bool:
+        """Whether it was said to be noisy, or a joint action has paid differently all the same."""
+        if self._noisy:
+            return True
+        sizes = np.repeat(np.abs(self._extremes).max(axis=1), np.minimum(self.shape, self.counts))
+        return bool((np.sqrt(self._tally.squares.max(axis=0, initial=0)) / 1e-9 > sizes).any())
 
     def _joints(self, actions: ArrayLike) -> NDArray[Any]:
         joints, players = np.atleast_2d(checks.real_array(actions, "actions")), sum(self.counts)
@@ -213,7 +247,10 @@ class Observations(Picklable):
             and ((stored["gaps"] >= 0) & (stored["gaps"] <= stored["repeats"][:, None])).all()
             and (np.abs(stored["means"]) <= arrays.LARGEST_PAYOFF).all()
         ):
-            raise ValueError("the stored observations are damaged: their arrays do not agree")
+            raise ValueError(
+                "the stored observations are damaged, as their arrays do not agree; "
+                "read them again from their log, or from another copy"
+            )
         for name, own in stored.items():
             vars(tally)[name][:] = own
         data._widen(extremes)

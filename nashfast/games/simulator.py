@@ -9,17 +9,16 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
-from .._base.types import Rng
+from .._base.types import Floats, Ints, Rng
 from .._calls.compiled import CompiledFunction, as_compiled
 from .._calls.dispatch import through
-from .._calls.function import PythonFunction, call_in_turn
+from .._calls.function import PythonFunction, Watched, call_in_turn
 from .._calls.journal import Journal
 from . import arrays
-from .arrays import sizes
 from .base import Game
 from .tabulation import Table
 
@@ -28,19 +27,36 @@ _COMPILED_PAYOFFS = 1 << 13
 
 
 def get_include() -> str:
-    """The folder of nashfast.h and nashfast.pxd, for simulators in C, C++ and Cython."""
+    """The folder of nashfast.h and nashfast.pxd, for simulators in C, C++ and Cython.
+
+    Example:
+        >>> import os
+        >>> "nashfast.h" in os.listdir(nf.get_include())
+        True
+    """
     return os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "include")
 
 
 class SimulatorGame(Game):
-    """A game that can only be sampled: `fn` maps joint actions to payoffs, both (batch, players).
+    """A game that can only be sampled, by calling a function.
 
-    fn: `fn(actions)`, or `fn(actions, rng)` if `noisy`, whose rows must then be independent. Or a
-        compiled function with the signature in nashfast.h, which is called without the GIL.
-    shape, counts: the actions and the players of each role. Players are ordered role by role.
-    bounds: (low, high) for every payoff, or one pair per role. They make certificates rigorous.
-    batch_size: the most rows in one call. A call is the least that can be sent to a worker.
-    name: tells this game's checkpoints from those of others of its shape.
+    Args:
+        fn: maps integer joint actions `(batch, players)` to payoffs `(batch, players)`. Or a
+            compiled function with the signature in nashfast.h, which is called without the GIL.
+        shape: the actions of each role.
+        bounds: `(low, high)` for every payoff, or a pair for each role. They make certificates
+            rigorous.
+        noisy: whether the call is `fn(actions, rng)`. Its rows must then be independent.
+        counts: the players of each role, one by default. Players are ordered role by role.
+        batch_size: the most rows in one call. A call is the least that can be sent to a worker.
+        name: tells this game's checkpoints from those of others of its shape.
+
+    Example:
+        >>> def commute(roads):  # each pays the load on their road, and 1 more on the second
+        ...     return -(roads[:, :, None] == roads[:, None, :]).sum(axis=2) - roads
+        >>> game = nf.SimulatorGame(commute, 2, counts=5)
+        >>> nf.solve(game, max_queries=100).profile[0].round(3)
+        array([0.625, 0.375])
     """
 
     def __init__(
@@ -62,8 +78,8 @@ class SimulatorGame(Game):
             raise TypeError(f"name: expected a string, got {type(name).__name__}")
         self._noisy, self._name = bool(noisy), name
         self._function = as_compiled(fn) or _python_function(fn, self._noisy)
-        self._shape = sizes(shape, "shape")
-        self._counts = (1,) * len(self._shape) if counts is None else sizes(counts, "counts")
+        self._shape = arrays.sizes(shape, "shape")
+        self._counts = (1,) * len(self._shape) if counts is None else arrays.sizes(counts, "counts")
         self._bounds = arrays.bounds(bounds, len(self._shape))
         self._batch_size = checks.count(batch_size, "batch_size")
         self._shift, self._scale = 0.0, 1.0
@@ -71,14 +87,17 @@ class SimulatorGame(Game):
 
     @property
     def noisy(self) -> bool:
+        """Whether the function takes a random generator."""
         return self._noisy
 
     @property
     def batch_size(self) -> int:
+        """The most rows in one call."""
         return self._batch_size
 
     @property
     def name(self) -> str | None:
+        """What tells this game's checkpoints from those of others."""
         return self._name
 
     def tabulate(
@@ -89,9 +108,15 @@ class SimulatorGame(Game):
         threads: int | None = None,
         executor: object = None,
     ) -> Game:
-        """A DenseGame, or with roles a SymmetricGame, of the mean payoffs over `repeats` samples.
+        """Makes a `DenseGame`, or with roles a `SymmetricGame`, of the mean payoffs.
 
-        A deterministic simulator is asked once, whatever `repeats` is.
+        Args:
+            repeats: the samples of each joint action. A deterministic simulator is asked once.
+
+        Example:
+            >>> table = nf.SimulatorGame(lambda actions: 2.0 * actions, (2, 3)).tabulate()
+            >>> table.payoffs([[1, 2]])
+            array([[2., 4.]])
         """
         repeats = checks.count(repeats, "repeats") ** self._noisy
         with self._sampled(executor) as kernel:
@@ -121,11 +146,33 @@ class SimulatorGame(Game):
         """A kernel of the caller's own, so that it counts their queries alone."""
         super()._sampled(executor)
         function = self._function
-        with nullcontext() if executor is None else through(executor, function) as make_calls:
+        calling = nullcontext() if executor is None else through(executor, function, bool(journal))
+        with calling as make_calls:
             # A compiled function's own threads are worth more than a journal.
             if journal and (make_calls or isinstance(function, PythonFunction)):
                 make_calls = partial(journal.serve, make_calls or partial(call_in_turn, function))
             yield self._new_kernel(make_calls)
+
+    @contextmanager
+    def _watched(
+        self, kernel: _core.Game, listen: Callable[[Ints, Floats], None]
+    ) -> Iterator[None]:
+        """Passes on each answer as it arrives, unless compiled code makes the calls."""
+        if not isinstance(kernel, _core.PythonSimulator):
+            yield
+            return
+
+        def on_answer(seed: int, actions: Ints, payoffs: NDArray[Any]) -> None:
+            listen(
+                actions, (payoffs.reshape(actions.shape).astype(float) - self._shift) / self._scale
+            )
+
+        make_calls = kernel.make_calls
+        kernel.make_calls = lambda calls: make_calls(Watched(calls, range(len(calls)), on_answer))
+        try:
+            yield
+        finally:
+            kernel.make_calls = make_calls
 
     def _rescaled(self, shift: float, scale: float) -> "SimulatorGame":
         return copy.copy(self)._moved(self._shift + shift * self._scale, self._scale * scale)

@@ -20,6 +20,11 @@ def count_bytes(game: Game) -> float:
     return 8.0 * count_rows(game) * (sum(map(min, game.shape, game.counts)) + 1)
 
 
+def batch_key(key: int, queries: int) -> int:
+    """Of the noise in the batch that follows so many queries of a run."""
+    return int(np.random.SeedSequence([key, queries]).generate_state(1, np.uint64)[0])
+
+
 class Table(Tally):
     def __init__(self, game: Game, kernel: _core.Game, key: int, threads: int) -> None:
         super().__init__(game.shape, game.counts, complete=True)
@@ -30,7 +35,7 @@ class Table(Tally):
         """Adds a sample for each of the `rows`. False, and none, if the time runs out."""
         joints = self.joints(rows)
         payoffs = np.empty(joints.shape)
-        key = int(np.random.SeedSequence([self._key, self.queries]).generate_state(1, np.uint64)[0])
+        key = batch_key(self._key, self.queries)
         if not _core.payoffs_in_time(self._kernel, joints, payoffs, key, seconds, self._threads):
             return False
         self.record(rows, self.folded(joints, payoffs))

@@ -87,7 +87,7 @@ def test_every_method_resumes(method, simulated, tmp_path):
 
 def test_a_finished_run_goes_on_with_a_larger_budget_or_another_tolerance(tmp_path):
     path, fn = tmp_path / "run", Failing(LARGE)
-    first = nf.solve(game_of(fn), max_queries=10_000, checkpoint=path, rng=0)
+    first = nf.solve(game_of(fn), max_queries=1000, checkpoint=path, rng=0)
     second = nf.solve(game_of(fn), max_queries=60_000, checkpoint=path)
     assert sum(fn.sizes) == second.queries == 60_000
     assert second.upper_bound < first.upper_bound

@@ -84,7 +84,9 @@ def test_a_missing_payoff_may_be_anything_within_the_bounds():
 def test_data_that_contradict_noisy_false_are_taken_as_noisy():
     data = nf.Observations([2], noisy=False)
     data.add([[0], [0], [1]], [[0], [1], [0]])
-    assert nf.solve(data).upper_bound == math.inf
+    with pytest.warns(UserWarning, match="noisy=False, but repeats .* disagree"):
+        assert nf.solve(data).upper_bound == math.inf
+    assert "table of means" in str(nf.solve(data.to_game()))
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1, 1e200])

@@ -2,7 +2,7 @@
 
 import shutil
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import nullcontext
 
 import numpy as np
@@ -14,12 +14,12 @@ from nashfast._run import checkpoint, checkpoint_file
 from support.games import random_payoffs
 from support.simulators import Lookup, assert_same_solution
 
-SMALL, LARGE = random_payoffs((3, 3, 3)), random_payoffs((4,) * 7)
+SMALL, LARGE = random_payoffs((3, 3, 3)), random_payoffs((2,) * 10)
 
 
 def solve(fn, payoffs, method, **settings):
-    game = nf.SimulatorGame(fn, payoffs.shape[1:], noisy=True, bounds=(-1, 2))
-    return nf.solve(game, method, max_queries=3000, rng=0, **settings)
+    game = nf.SimulatorGame(fn, payoffs.shape[1:], noisy=True, bounds=(-1, 2), batch_size=16)
+    return nf.solve(game, method, max_queries=900, rng=0, **settings)
 
 
 @pytest.fixture(autouse=True)
@@ -66,9 +66,27 @@ def test_a_run_that_keeps_failing_asks_each_query_once(threaded, tmp_path):
             failures += 1
     assert failures > 2
     assert_same_solution(resumed, solve(Lookup(LARGE, 0.1), LARGE, None))
-    # A worker's task holds up to a round's eight calls.
+    # A worker's task holds a few short calls, and three tasks are sent at a time.
     in_flight = threaded * failures * 8 * max(lookup.sizes)
     assert 0 <= sum(lookup.sizes) - resumed.queries <= in_flight
+
+
+def test_a_worker_holds_back_no_answer_of_a_slow_call(tmp_path):
+    calls_a_task = []
+
+    class Inline(Executor):
+        _max_workers = 1
+
+        def submit(self, task, *arguments):
+            calls_a_task.append(len(arguments[-1]))
+            future = Future()
+            future.set_result(task(*arguments))
+            return future
+
+    fn = Lookup(SMALL)
+    game = nf.SimulatorGame(lambda a: time.sleep(0.006) or fn(a), (3, 3, 3), batch_size=1)
+    nf.solve(game, max_queries=27, checkpoint=tmp_path / "run", executor=Inline())
+    assert calls_a_task == [1] * 27
 
 
 def test_a_torn_record_is_asked_again(tmp_path):

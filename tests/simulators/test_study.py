@@ -75,6 +75,29 @@ def test_the_data_overrule_a_model_that_cannot_fit_them():
     )
 
 
+def test_a_model_finds_no_pattern_in_a_random_table():
+    """Sixty queries cannot improve on uniform play, and an overfitted answer is far worse."""
+    ratios = []
+    for seed in range(3):
+        payoffs = random_payoffs((4,) * 5, seed)
+        game = nf.SimulatorGame(Lookup(payoffs, 0.3), (4,) * 5, noisy=True)
+        found = nf.solve(game, max_queries=60, rng=seed).profile
+        uniform = [np.full(4, 0.25)] * 5
+        ratios.append(
+            reference.exploitability(payoffs, found) / reference.exploitability(payoffs, uniform)
+        )
+    assert np.median(ratios) < 1.5
+
+
+@pytest.mark.parametrize("normalized", [False, True])
+def test_each_answer_is_in_the_data_before_the_next_call(normalized):
+    data, known = nf.Observations(4, counts=9), []
+    game = game_of(lambda a, rng: known.append(copy.deepcopy(data)) or 0 * a + 1.2, batch_size=1)
+    nf.solve(game.normalized() if normalized else game, data=data, max_queries=20, rng=0)
+    assert list(map(len, known)) == list(range(20))
+    assert_allclose(known[1]._extremes, 1 if normalized else 1.2)
+
+
 def test_a_tolerance_ends_a_small_budget_early():
     solution = nf.solve(game_of(), atol=0.15, max_queries=10_000, rng=0)
     assert solution.converged

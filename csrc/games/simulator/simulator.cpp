@@ -204,9 +204,11 @@ void Simulator::accept(const Calls& calls, Index call, const double* payoffs) co
 void Simulator::refuse(const Action* joint, int player, double payoff) const {
   const std::string fault =
       !std::isfinite(payoff) || settings_.bounds.empty()
-          ? describe_number(payoff) + "; payoffs must be finite, within ±1e300"
+          ? describe_number(payoff) +
+                "; return a finite payoff, within ±1e300, or give solve data= to count a NaN as a "
+                "failure"
           : describe_exactly(payoff) + ", outside the bounds (" + describe_exactly(lows_[player]) +
-                ", " + describe_exactly(highs_[player]) + ")";
+                ", " + describe_exactly(highs_[player]) + "); widen them, or clip the payoffs";
   throw std::invalid_argument("fn: the payoff of player " + std::to_string(player) +
                               " at the joint action " +
                               describe_joint_action(joint, shape_.players()) + " is " + fault);
@@ -221,7 +223,8 @@ void CompiledFunction::operator()(const Action* joints, Index rows, int players,
   throw std::runtime_error("fn: the compiled simulator failed: it returned " +
                            std::to_string(written) + " for a batch of " + std::to_string(rows) +
                            " rows, which leaves out the joint action " +
-                           describe_joint_action(joints + failed * players, players));
+                           describe_joint_action(joints + failed * players, players) +
+                           "; it must write every row, and return their number");
 }
 
 void CompiledSimulator::answer(const Calls& calls) const {
