@@ -1,4 +1,4 @@
-"""Noisy simulators with roles whose exploitability is known, and a plain regression to beat."""
+"""Noisy simulators whose exploitability is known, and a plain regression to beat."""
 
 import itertools
 from collections.abc import Callable
@@ -8,9 +8,12 @@ import numpy as np
 
 import nashfast as nf
 
+from .triples import Triples
+
 NOISE = 0.2
 # The players and the actions of each role, and the roughness. With none, the payoffs have kinks.
 Family = tuple[tuple[int, ...], tuple[int, ...], float]
+Games = Callable[[int], nf.Game]  # by seed
 
 
 @cache
@@ -32,6 +35,16 @@ def crowd(family: Family, seed: int) -> nf.Game:
     return nf.SymmetricGame.from_function(payoffs, counts=counts, shape=shape).normalized()
 
 
+def random_table(seed: int) -> nf.Game:
+    return nf.DenseGame(np.random.default_rng([seed, 17]).random((5, 4, 4, 4, 4, 4)))
+
+
+def small_triples(seed: int) -> nf.Game:
+    triples = Triples(8, 3, seed)
+    joints = np.indices(triples.shape).reshape(8, -1).T
+    return nf.DenseGame(triples(joints).T.reshape(8, *triples.shape))
+
+
 def simulator(game: nf.Game) -> nf.SimulatorGame:
     def simulate(actions: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return game.payoffs(actions) + NOISE * rng.standard_normal(actions.shape)
@@ -39,16 +52,16 @@ def simulator(game: nf.Game) -> nf.SimulatorGame:
     return nf.SimulatorGame(simulate, game.shape, counts=game.counts, noisy=True)
 
 
-def by_method(family: Family, seed: int, budget: int, method: str | None = None) -> float:
+def by_method(games: Games, seed: int, budget: int, method: str | None = None) -> float:
     """The true exploitability of what `solve` returns."""
-    game = crowd(family, seed)
+    game = games(seed)
     solution = nf.solve(simulator(game), method, max_queries=budget, rng=seed, threads=1)
     return float(nf.exploitability(game, solution.profile))
 
 
-def by_regression(family: Family, seed: int, budget: int) -> float:
+def by_regression(games: Games, seed: int, budget: int) -> float:
     """Ridge regression on the shares and their products, for each action, in four rounds."""
-    game, rng = crowd(family, seed), np.random.default_rng(seed)
+    game, rng = games(seed), np.random.default_rng(seed)
     counts, shape, size = game.counts, game.shape, sum(game.shape)
     starts, pairs = np.cumsum([0, *shape]), np.triu_indices(size)
 

@@ -4,15 +4,16 @@
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from . import release
-from .crowds import by_method, by_regression
+from .crowds import by_method, by_regression, crowd
 
-FAMILY = (12,), (10,), 3
+FAMILY = partial(crowd, ((12,), (10,), 3))
 # The regression takes minutes on more.
 MOST_FOR_REGRESSION = 100_000
 
