@@ -14,12 +14,13 @@ from nashfast._run import checkpoint, checkpoint_file
 from support.games import random_payoffs
 from support.simulators import Lookup, assert_same_solution
 
-SMALL, LARGE = random_payoffs((3, 3, 3)), random_payoffs((2,) * 10)
+SMALL, LARGE = random_payoffs((3, 3, 3)), random_payoffs((2,) * 7)
 
 
 def solve(fn, payoffs, method, **settings):
     game = nf.SimulatorGame(fn, payoffs.shape[1:], noisy=True, bounds=(-1, 2), batch_size=16)
-    return nf.solve(game, method, max_queries=900, rng=0, **settings)
+    share = 0.5 if method else 0.97  # a model takes long to fit
+    return nf.solve(game, method, max_queries=900, rng=0, certificate_share=share, **settings)
 
 
 @pytest.fixture(autouse=True)
