@@ -12,18 +12,6 @@
 #include "simd/kernels.hpp"
 
 namespace nashfast {
-namespace {
-
-// out -= Σ weights[j] · column j.
-void subtract_columns(const double* columns, Index stride, Index count, const double* weights,
-                      Index length, double* out) {
-  for (Index j = 0; j < count; ++j) {
-    const double *column = columns + j * stride, weight = weights[j];
-    for (Index i = 0; i < length; ++i) out[i] -= weight * column[i];
-  }
-}
-
-}  // namespace
 
 Linearisation::Linearisation(const ExactGame& game)
     : game_(game),
@@ -212,15 +200,15 @@ void Linearisation::condense(const Matrix& matrix) {
       std::accumulate(shares_.begin(), shares_.end(), matrix.own[0] / matrix.shared[0]);
   for (double& share : shares_) share /= total;
   diagonal_ = matrix.row_scale[0] * matrix.own[0];
-  on_first_.resize(rest * first);
+  on_first_.resize(rest * padded(first));
   by_first_.resize(first * width);
   dense_lu_.reset(rest);
   assemble(matrix, [&](Index row, Index count, Index j, double scale, const double* values) {
-    if (row < first) return invert_first(values, scale, &on_first_[(j - first) * first]);
+    if (row < first) return invert_first(values, scale, &on_first_[(j - first) * padded(first)]);
     double* out = (j < first ? &by_first_[j * width] : dense_lu_.column(j - first)) + row - first;
     for (Index i = 0; i < count; ++i) out[i] = (j < first ? 0 : out[i]) + scale * values[i];
   });
-  subtract_product(rest, width, first, on_first_.data(), first, by_first_.data(), width,
+  subtract_product(rest, width, first, on_first_.data(), padded(first), by_first_.data(), width,
                    dense_lu_.column(0), dense_lu_.stride());
   nanoseconds += cost::condensed_lu(first, rest);
 }
@@ -254,10 +242,16 @@ double Linearisation::smallest_pivot() const {
 
 void Linearisation::solve(double* b) const {
   if (const Index first = shares_.size(), rest = unknowns() - first; first > 0) {
-    invert_first(b, 1, b);
-    subtract_columns(by_first_.data(), padded(rest), first, b, rest, b + first);
-    dense_lu_.solve(b + first);
-    return subtract_columns(on_first_.data(), first, rest, b + first, first, b);
+    Scratch scratch;
+    double *u = scratch.zeros(padded(first)), *v = scratch.zeros(padded(rest));
+    invert_first(b, 1, u);
+    std::copy_n(b + first, rest, v);
+    const auto subtract = kernels().subtract_product;
+    subtract(1, padded(rest), first, u, 0, by_first_.data(), padded(rest), v, 0);
+    dense_lu_.solve(v);
+    subtract(1, padded(first), rest, v, 0, on_first_.data(), padded(first), u, 0);
+    std::copy_n(v, rest, std::copy_n(u, first, b));
+    return;
   }
   // In place, as no unknown comes before its place in the folded system.
   for (std::size_t j = 0; j < leaders_.size(); ++j) b[j] = b[leaders_[j]];

@@ -77,18 +77,6 @@ void DenseLu::update(Index row, Index row_end, Index first, Index last, Index fr
 
 void DenseLu::solve(double* b) const {
   for (Index k = 0; k < size_; ++k) std::swap(b[k], b[swaps_[k]]);
-  if (size_ <= 8) {  // too few to pay for a padded copy
-    const auto entry = [&](Index i, Index j) { return values_[j * stride_ + i]; };
-    for (Index i = 1; i < size_; ++i) {
-      for (Index j = 0; j < i; ++j) b[i] -= entry(i, j) * b[j];
-    }
-    for (Index i = size_ - 1; i >= 0; --i) {
-      double x = b[i];
-      for (Index j = size_ - 1; j > i; --j) x -= entry(i, j) * b[j];
-      b[i] = x * inverse_pivots_[i];
-    }
-    return;
-  }
   Scratch scratch;
   double* x = scratch.take(padded(size_));
   std::fill(std::copy_n(b, size_, x), x + padded(size_), 0.0);

@@ -7,6 +7,7 @@
 #include "core/parallel.hpp"
 #include "solvers/logit_layer.hpp"
 #include "solvers/portfolio/default_solver.hpp"
+#include "solvers/portfolio/pure_scan.hpp"
 
 namespace nashfast {
 namespace {
@@ -18,6 +19,17 @@ bool record(const DenseGame& game, Index i, Answers answers) {
   std::copy_n(verdict.payoffs.data(), shape.players(), answers.payoffs + i * shape.players());
   answers.exploitabilities[i] = verdict.exploitability;
   return verdict.converged;
+}
+
+// The default method would find the same one, but takes longer to set up than this scan.
+bool find_pure_if_tiny(const DenseGame& game, double* x) {
+  if (game.exact_queries() >= cost::kPayoffsWorthProbing) return false;
+  PureScan scan(*game.table());
+  if (!scan.next(Index{1} << 62)) return false;
+  const Shape& shape = game.shape();
+  std::fill_n(x, shape.size(), 0.0);
+  for (int k = 0; k < shape.players(); ++k) x[shape.start(k) + scan.equilibrium()[k]] = 1;
+  return true;
 }
 
 }  // namespace
@@ -59,9 +71,11 @@ void solve_many(const Stack& stack, const double* taus, bool principal, bool war
       answers.converged[i] = taus[i] > 0 ? arrived : nash;
       return;
     }
-    const auto solver = make_default_solver(game, {x, x + (warm ? size : 0)}, kToRoundingError);
-    while (solver->advance(Index{1} << 62) == Outcome::kRunning) continue;
-    std::copy_n(solver->profile().data(), size, x);
+    if (warm || !find_pure_if_tiny(game, x)) {
+      const auto solver = make_default_solver(game, {x, x + (warm ? size : 0)}, kToRoundingError);
+      while (solver->advance(Index{1} << 62) == Outcome::kRunning) continue;
+      std::copy_n(solver->profile().data(), size, x);
+    }
     answers.converged[i] = record(game, i, answers);
   });
 }

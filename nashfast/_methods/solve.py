@@ -14,7 +14,7 @@ from .._base.notices import ConvergenceWarning, notify
 from .._base.types import ProfileLike, Rng
 from .._interop.objects import as_game
 from .._results.solution import Solution, Status
-from .._run.answers import to_solution
+from .._run.answers import to_solution, with_logs
 from .._run.checkpoint import Checkpoint
 from .._run.criteria import Criterion, Exploitability, LogitResidual
 from .._run.loop import CONVERGED, Budget, History, iterate
@@ -161,6 +161,8 @@ def solve(
             run = Resumable(chosen if isinstance(chosen, Simulated) else Certified(chosen), problem)
             chunk, history = iterate(run, Criterion(), budget, progress, watch, saved)
     solution = to_solution(game._shape, game._labels, chunk, history, problem.tau)
+    if problem.tau and exact:
+        solution = with_logs(solution, game, threads)
     if data is not None:
         records.warn_of_failures(data)
     # Without a tolerance, a simulator's budget is there to be spent.
