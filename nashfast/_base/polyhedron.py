@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +18,7 @@ from .types import Ints
 
 # A sum of 2^15 products of residues fits 64 bits.
 _PRIMES_BELOW = 2**24
+_PRODUCTS_BETWEEN_CHECKS = 512
 
 
 class Polyhedron:
@@ -38,7 +38,9 @@ class Polyhedron:
     ) -> None:
         # After the given rows come pins, which hold one coordinate each until they leave the basis.
         self._pins, self._size = matrix.shape
-        self._rows = np.vstack([matrix, np.eye(self._size, dtype=np.int64).astype(object)])
+        if np.abs(matrix).max() * self._size * _PRIMES_BELOW < 2**63:
+            matrix = matrix.astype(np.int64)
+        self._rows = np.vstack([matrix, np.eye(self._size, dtype=np.int64)])
         self._bounds, self._unit = over_one_denominator([*bounds, *guess], deadline)
         self._deadline, self._prime = deadline, _PRIMES_BELOW
         self._start(tight)
@@ -64,7 +66,9 @@ class Polyhedron:
             seen.add(frozenset(self._basis))
             row = int(violated[0 if cycled else np.abs(slacks[violated]).argmax()])
             sign = 1 if slacks[row] < 0 else -1
-            rates, scale = self._solve(basis.T, self._inverse.T, sign * self._rows[row])
+            rates, scale = self._solve(
+                basis.T, self._inverse.T, sign * self._rows[row].astype(object)
+            )
             movable = [
                 place
                 for place, (own, rate) in enumerate(zip(self._basis, rates, strict=True))
@@ -121,15 +125,13 @@ class Polyhedron:
     def _solve(self, matrix: Exact, inverse: Ints, target: Exact) -> tuple[Exact, int]:
         """Numerators and a positive denominator of the z with `matrix @ z == target`."""
         prime = self._prime
-        fits = np.abs(matrix).max() * self._size * prime < 2**63
-        quick: NDArray[Any] = matrix.astype(np.int64) if fits else matrix
         total, rest, modulus, steps = np.zeros(self._size, object), target, 1, 2
         while True:
             for _ in range(steps):
                 self._deadline.check()
                 digits = inverse @ (rest % prime).astype(np.int64) % prime
                 total = total + digits.astype(object) * modulus
-                rest = (rest - quick @ digits) // prime
+                rest = (rest - matrix @ digits) // prime
                 modulus *= prime
             z, scale = self._reconstruct(total, modulus)
             if scale and (self._times(matrix, z) == target * scale).all():
@@ -148,15 +150,20 @@ class Polyhedron:
                 a, b, earlier, factor = b, remainder, factor, earlier - quotient * factor
             if (scale := scale * abs(factor)) > bound:
                 return residues, 0
-        numerators = self._times(residues[:, None], np.array([scale], object), modulus)
-        return np.where(numerators > modulus // 2, numerators - modulus, numerators), scale
-
-    def _times(self, matrix: Exact, vector: Exact, modulus: int = 0) -> Exact:
-        """Row by row, as the numbers can be long."""
-        products = np.empty(len(matrix), object)
-        for place, row in enumerate(matrix):
+        numerators = np.empty(len(residues), object)
+        for place, residue in enumerate(residues):
             self._deadline.check()
-            products[place] = row.dot(vector) % modulus if modulus else row.dot(vector)
+            numerators[place] = (residue * scale + modulus // 2) % modulus - modulus // 2
+        return numerators, scale
+
+    def _times(self, matrix: Exact, vector: Exact) -> Exact:
+        """In parts, as the numbers can be long, and past the zeros, which are most entries."""
+        products = np.zeros(len(matrix), object)
+        rows, columns = np.nonzero((matrix != 0) & (vector != 0))
+        for first in range(0, len(rows), _PRODUCTS_BETWEEN_CHECKS):
+            self._deadline.check()
+            i, j = (axis[first : first + _PRODUCTS_BETWEEN_CHECKS] for axis in (rows, columns))
+            np.add.at(products, i, matrix[i, j].astype(object) * vector[j])
         return products
 
 

@@ -56,7 +56,7 @@ def to_fractions(
                 break
             exact = RationalGame(game, unknown, deadline)
             linear = exact.linear
-            for candidate in _Neighbourhood(exact, x, best, deadline).candidates():
+            for candidate in _Neighbourhood(exact, x, played, best, deadline).candidates():
                 near = np.abs(np.array(candidate, np.float64) - x).max() < 1e-6
                 if near and exact.is_equilibrium(candidate):
                     return tuple(tuple(candidate[a:b]) for a, b in pairwise(exact.starts))
@@ -88,8 +88,9 @@ def _why_not(linear: bool, gain: float) -> str:
         )
     if linear:
         return (
-            "no exact equilibrium lies within 1e-6 of this solution, once each payoff is taken as "
-            "a simple fraction: it rests on a near tie. Round the payoffs, and solve again"
+            "no exact equilibrium lies within 1e-6 of this solution: it rests on a near tie, "
+            "which exact arithmetic breaks. Round the payoffs if they were computed, or try "
+            "another of equilibria(game)"
         )
     return (
         "no equilibrium in fractions was found within 1e-6 of this solution. With more than two "
@@ -101,8 +102,11 @@ def _why_not(linear: bool, gain: float) -> str:
 class _Neighbourhood:
     """The profiles within the radius of x, at which the actions marked `best` are best replies."""
 
-    def __init__(self, game: RationalGame, x: Floats, best: _Mask, deadline: Deadline) -> None:
-        self._game, self._x, self._best, self._deadline = game, x, best, deadline
+    def __init__(
+        self, game: RationalGame, x: Floats, played: _Mask, best: _Mask, deadline: Deadline
+    ) -> None:
+        self._game, self._x, self._deadline = game, x, deadline
+        self._played, self._best = played, best
         self._roles = np.searchsorted(game.starts, game.places, side="right") - 1
 
     def candidates(self) -> Iterator[_Flat]:
@@ -174,7 +178,12 @@ class _Neighbourhood:
             matrix[:, order], bounds, [guess[i] for i in order], tight, self._deadline
         )
 
+        # The least probabilities are the least sure: trust all, then all but 1, 3, 7 and so on.
+        doubtful = [place for place in places[order] if self._played[place] and not equal[place]]
         branches, tried = [equal], 0
+        for power in reversed(range(len(doubtful).bit_length())):
+            branches.append(equal.copy())
+            branches[-1][doubtful[: len(doubtful) + 1 - 2**power]] = True
         while branches and (game.linear or tried < _MOST_BRANCHES):
             equal, tried = branches.pop(), tried + 1
             if (found := polyhedron.point(equal)) is None:
