@@ -59,7 +59,7 @@ def _in_floats(leads: Leads, opposition: Opposition, plays: list[Play]) -> bool 
         mean, doubt = opposition.mean(gain), _SAFETY * opposition.mean(np.abs(gain))
         rows, least_gain = [mean + doubt], mean - doubt
     plays = list(plays)
-    rows += [opposition.row(high, play) for play in plays]
+    rows.extend(opposition.rows(high, plays))
     live = np.ones(lead.shape[-1], np.bool_)
     while True:
         matrix = np.array(rows)
@@ -80,7 +80,7 @@ def _in_floats(leads: Leads, opposition: Opposition, plays: list[Play]) -> bool 
             decisive = [own for own, weight in zip(plays, belief[1:], strict=True) if weight]
             return _Subgame(decisive, np.flatnonzero(mixture).tolist() or [0])
         plays.append(play)
-        rows.append(opposition.row(high, play))
+        rows.extend(opposition.rows(high, [play]))
         if not weak and not rows[-1].any():
             return False
 
@@ -103,7 +103,7 @@ def _optimal_strategies(matrix: Floats) -> tuple[Floats, Floats]:
 def _in_integers(leads: Leads, rounded: Opposition, subgame: _Subgame) -> bool:
     opposition = Opposition(rounded.possible, scaled_to_integers(rounded.prior), rounded.deadline)
     lead, weak = scaled_to_integers(leads.everywhere), leads.somewhere is not None
-    rows = [opposition.row(lead, play) for play in subgame.plays]
+    rows = list(opposition.rows(lead, subgame.plays))
     if leads.somewhere is not None:
         rows.insert(0, opposition.mean(scaled_to_integers(leads.somewhere)))
     rivals = list(subgame.rivals)
@@ -127,4 +127,4 @@ def _in_integers(leads: Leads, rounded: Opposition, subgame: _Subgame) -> bool:
         elif (play := opposition.refuting(lead[..., rivals] @ found[0], weak)) is None:
             return True
         else:
-            rows.append(opposition.row(lead, play))
+            rows.extend(opposition.rows(lead, [play]))

@@ -5,7 +5,7 @@ players, the problem is NP-hard, and is solved by branch and bound (Land and Doi
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from .._base.deadline import Deadline
 from .._base.types import Ints
-from ..games.responses import expectation
 
 Tensor: TypeAlias = NDArray[Any]  # of floats or of integers, laid out as `Responses.payoffs`
 Masks: TypeAlias = list[NDArray[np.bool_]]  # each side's (types, options)
@@ -30,24 +29,50 @@ class Undecided(Exception):
 class Opposition:
     def __init__(self, possible: Masks, prior: Tensor, deadline: Deadline) -> None:
         self.possible, self.prior, self.deadline = possible, prior, deadline
-        self._types: tuple[Ints, ...] = np.indices(prior.shape, sparse=True)
+        self._spaced = prior.reshape([size for types in prior.shape for size in (types, 1)])
+        self._types: tuple[Ints, ...] = np.indices((1, *prior.shape), sparse=True)[1:]
+        self._weights: Tensor | None = None
 
-    def row(self, tensor: Tensor, play: Play) -> Tensor:
-        """Each action's payoff against that play."""
+    def rows(self, tensor: Tensor, plays: Sequence[Play]) -> Tensor:
+        """The (plays, actions) payoffs."""
+        options = [np.array([play[side] for play in plays]) for side in range(len(self.possible))]
+        return (
+            self._rows(tensor, options) if plays else np.zeros((0, tensor.shape[-1]), tensor.dtype)
+        )
+
+    def sampled_rows(self, tensor: Tensor, count: int) -> Tensor:
+        """Against plays in which all types choose alike, first to last, and against random ones."""
+        generator, shares = np.random.default_rng(0), np.linspace(0, 1, count)[:, None, None]
+        options = []
+        for mask in self.possible:
+            alike = -np.abs(np.linspace(0, 1, mask.shape[1]) - shares) + np.zeros(mask.shape)
+            liking = np.vstack([alike, generator.random(alike.shape)])
+            options.append(np.where(mask, liking, -2).argmax(axis=2))
+        return self._rows(tensor, options)
+
+    def _rows(self, tensor: Tensor, options: list[Ints]) -> Tensor:
         index: list[Ints] = []
-        for side, types in enumerate(self._types):
-            index += [types % tensor.shape[2 * side], np.array(play[side])[types]]
-        return np.asarray(self.prior.ravel() @ tensor[tuple(index)].reshape(self.prior.size, -1))
+        for side, (types, own) in enumerate(zip(self._types, options, strict=True)):
+            index += [types % tensor.shape[2 * side], own[:, types[0]]]
+        entries = tensor[tuple(index)].reshape(len(options[0]), self.prior.size, -1)
+        return np.asarray(self.prior.ravel() @ entries)
+
+    def weights(self, tensor: Tensor) -> Tensor:
+        """A positive multiple of the chance of each row, when every option is as likely."""
+        if self._weights is None:
+            weights = self._spaced
+            for side, mask in enumerate(self.possible):
+                options = mask.sum(axis=1, keepdims=True).astype(tensor.dtype)
+                is_exact = tensor.dtype == object
+                shares = math.lcm(*options.ravel()) // options if is_exact else 1 / options
+                weights = weights * _along(mask * shares, side, weights.ndim)
+                if tensor.shape[2 * side] == 1:
+                    weights = weights.sum(axis=2 * side, keepdims=True)
+            self._weights = weights
+        return self._weights
 
     def mean(self, tensor: Tensor) -> Tensor:
-        """A positive multiple of each action's payoff, when every option is as likely."""
-        chances = []
-        for mask in self.possible:
-            options = mask.sum(axis=1, keepdims=True).astype(tensor.dtype)
-            unit = math.lcm(*options.ravel()) if tensor.dtype == object else 1
-            chances.append(mask * (unit // options if tensor.dtype == object else unit / options))
-        table = expectation(tensor, self.prior, chances, 0)
-        return np.asarray(chances[0].ravel() @ table.reshape(chances[0].size, -1))
+        return np.asarray(self.weights(tensor).ravel() @ tensor.reshape(-1, tensor.shape[-1]))
 
     def refuting(self, lead: Tensor, weak: bool) -> Play | None:
         """A play against which the lead, which has no axis of actions, is too low, if any is."""
@@ -95,7 +120,7 @@ class Opposition:
 
     def _bounds(self, lead: Tensor, masks: Masks, side: int) -> Tensor:
         """The least that each of a side's (types, options) adds, if the others could see it."""
-        weights = self.prior.reshape([size for types in self.prior.shape for size in (types, 1)])
+        weights = self._spaced
         for other in reversed(range(len(masks))):
             if other != side:
                 lead = _masked(lead, masks[other], other).min(axis=2 * other + 1, keepdims=True)
@@ -106,8 +131,13 @@ class Opposition:
 
 def _masked(lead: Tensor, mask: NDArray[np.bool_], side: int) -> Tensor:
     """No minimum picks an option that is not possible."""
-    shaped = mask.reshape(mask.shape + (1,) * (lead.ndim - 2 * side - 2))
-    return np.where(shaped, lead, np.array(2 * abs(lead.max()) + 1, lead.dtype))
+    beyond = np.array(2 * abs(lead.max()) + 1, lead.dtype)
+    return np.where(_along(mask, side, lead.ndim), lead, beyond)
+
+
+def _along(array: Tensor, side: int, axes: int) -> Tensor:
+    """(types, options), placed on that side's two axes."""
+    return array.reshape(array.shape + (1,) * (axes - 2 * side - 2))
 
 
 def _settled(masks: Masks, side: int, bounds: Tensor) -> Masks:

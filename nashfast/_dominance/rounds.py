@@ -1,6 +1,7 @@
 """Rounds in which every role loses all its dominated actions at once."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from . import tables
 from .mixtures import Leads, has_mixture
 from .opposition import Opposition, Undecided
 
-_FIRST_ROWS = 64
+_FIRST_ROWS, _SAMPLED_ENTRIES = 64, 2**20
 
 
 class Elimination:
@@ -51,35 +52,60 @@ class Elimination:
 
     def _survivors(self, own: responses.Responses) -> tuple[Ints, int]:
         """Places on the last axis, and how many of them are undecided."""
-        payoffs, possible = own.payoffs, [side.possible for side in own.sides]
+        possible = [side.possible for side in own.sides]
         prior = np.ones([len(mask) for mask in possible])
         for factor in own.prior:
             prior *= factor / factor.max()
         opposition = Opposition(possible, prior, self._deadline)
-        live = np.arange(payoffs.shape[-1])
-        suspects = live
-        if is_table := prior.shape == (1,):
-            table = payoffs[0]
-            rivals = _core.find_rivals(table, self._weak, self._precision)
-            live = np.flatnonzero(np.less(rivals, 0))
-            if len(live) < table.shape[1]:
-                table = table.take(live, axis=1)
-            suspects = live[tables.unexplained(table, self._weak, self._precision, self._deadline)]
+        if not self._weak:
+            return self._judge(own.payoffs, opposition)
+        # Copies share a fate, and would keep each other from being the only best reply.
+        firsts, places = np.unique(tables.first_copies(own.payoffs), return_inverse=True)
+        survivors, undecided = self._judge(own.payoffs.take(firsts, axis=-1), opposition)
+        return np.flatnonzero(np.isin(places, survivors)), undecided
+
+    def _judge(self, payoffs: Floats, opposition: Opposition) -> tuple[Ints, int]:
+        is_table = opposition.prior.shape == (1,)
+        entries = payoffs[0] if is_table else payoffs[opposition.weights(payoffs) > 0]
+        live = np.flatnonzero(np.less(_core.find_rivals(entries, self._weak, self._precision), 0))
+        if len(live) == 1:
+            return live, 0
+        find = self._suspects_in_table if is_table else self._suspects_in_sums
+        suspects = live[find(payoffs.take(live, axis=-1), opposition)]
+        decide = (
+            self._in_table if is_table else partial(has_mixture, opposition=opposition, plays=[])
+        )
         undecided = 0
         for action in suspects:
             self._deadline.check()
             if not len(others := live[live != action]):
                 break
-            leads = self._leads(payoffs[..., others], payoffs[..., action, None], prior)
+            tests = self._leads(payoffs[..., others], payoffs[..., action, None], opposition.prior)
             try:
-                if self._in_table(leads) if is_table else has_mixture(leads, opposition, []):
+                if any(decide(leads) for leads in tests):
                     live = others
             except Undecided:
                 undecided += 1
         return live, undecided
 
-    def _leads(self, rivals: Floats, own: Floats, prior: Floats) -> Leads:
-        """Rounding counts against a strict lead, and excuses a weak one that falls short."""
+    def _suspects_in_table(self, payoffs: Floats, opposition: Opposition) -> Ints:
+        """The actions that a quick look does not show to be undominated."""
+        table = payoffs[0]
+        errors = 2 * self._precision * np.maximum(table.max(axis=1), -table.min(axis=1))
+        return tables.unexplained(table, errors, self._weak, self._deadline)
+
+    def _suspects_in_sums(self, payoffs: Floats, opposition: Opposition) -> Ints:
+        """Likewise, from a sample of plays. Ties prove nothing there, unless they are zeros."""
+        m = payoffs.shape[-1]
+        count = min(m, 1 + _SAMPLED_ENTRIES // (m * opposition.prior.size))
+        table = opposition.sampled_rows(payoffs, count)
+        errors = opposition.sampled_rows(np.abs(payoffs), count) * (self._precision + 1e-12)
+        suspects = tables.unexplained(table, 2 * errors.max(axis=1), True, self._deadline)
+        is_best = (table - errors >= (table + errors).max(axis=1, keepdims=True)).any(axis=0)
+        return suspects if self._weak else np.compress(~is_best[suspects], suspects)
+
+    def _leads(self, rivals: Floats, own: Floats, prior: Floats) -> Iterator[Leads]:
+        """The ways to be dominated. Rounding counts against a strict lead, and for a weak one."""
         lead = rivals - own
         error = np.maximum(rounding(rivals, self._precision), rounding(own, self._precision))
         if not np.isin(prior, (0, 1)).all():
@@ -87,10 +113,11 @@ class Elimination:
         distinct = np.abs(lead) > error
         lead *= distinct
         error *= distinct
-        if not self._weak:
-            return Leads(lead - error, None)
-        # That excuse could itself buy a small gain elsewhere, so the gain must be much larger.
-        return Leads(lead + error, lead - error / self._precision**0.25)
+        if self._weak:
+            # That allowance could itself buy a small gain elsewhere, so the gain must be far larger.
+            yield Leads(lead + error, lead - error * max(self._precision**-0.25, 512))
+        if not self._weak or error.any():
+            yield Leads(lead - error, None)
 
     def _in_table(self, leads: Leads) -> bool:
         table = leads.everywhere[0]

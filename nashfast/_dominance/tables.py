@@ -13,16 +13,16 @@ _Mask: TypeAlias = NDArray[np.bool_]
 _MOST_SWEEPS, _PRODUCTS_AT_ONCE = 12, 2**29
 
 
-def unexplained(table: Floats, weak: bool, precision: float, deadline: Deadline) -> Ints:
-    """The actions that were not found to be a best reply to a belief: with `weak`, the only one."""
-    best = table.max(axis=1, keepdims=True)
-    worst = table.min(axis=1, keepdims=True)
-    rounding = 2 * precision * np.maximum(np.abs(best), np.abs(worst))
-    if weak:
-        is_best = table >= best - rounding
+def unexplained(table: Floats, rounding: Floats, alone: bool, deadline: Deadline) -> Ints:
+    """The actions that were not found to be a best reply to a belief, or `alone` the only one.
+
+    `rounding` bounds the error of a difference in each row.
+    """
+    best, worst = table.max(axis=1, keepdims=True), table.min(axis=1, keepdims=True)
+    rounding = rounding[:, None]
+    is_best = table >= best - alone * rounding
+    if alone:
         is_best = is_best[is_best.sum(axis=1) == 1]
-    else:
-        is_best = table == best
     actions = np.flatnonzero(~is_best.any(axis=0))
     if not len(actions):
         return actions
@@ -49,6 +49,13 @@ def _outside_beliefs(scaled: Floats, doubt: Floats, actions: Ints, deadline: Dea
         actions, own = actions[left], own[left]
         logits = logits[left] + 2 * (own - scaled[:, earned.argmax(axis=1)[left]].T)
     return actions
+
+
+def first_copies(payoffs: Floats) -> Ints:
+    """For each action, the first with the same payoffs."""
+    firsts: dict[bytes, int] = {}
+    columns = np.moveaxis(payoffs, -1, 0)
+    return np.array([firsts.setdefault(own.tobytes(), a) for a, own in enumerate(columns)])
 
 
 def open_rows(leads: Floats, deadline: Deadline) -> _Mask:

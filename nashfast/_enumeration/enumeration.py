@@ -143,14 +143,17 @@ def equilibria(
         raise ValueError("pure=True has a search of its own: leave out the method")
     search = Search("equilibria", game, max_time, rng, threads)
     game = search.game
-    game._sampled(executor)  # checks it
-    if method is None and executor is not None:
-        notify("executor: unused without a method, as the default search runs on threads=")
+    if executor is not None:
+        game._sampled(executor)  # checks it
+        if method is None:
+            notify("executor: unused without a method, as the default search runs on threads=")
     if pure:
         arrays, effort, reason = pure_equilibria(game, search.key, search.budget)
     else:
-        chosen = methods.resolve(method, exact=True)
-        search.take(search.steps() if method is None else polished_runs(chosen, search, executor))
+        if method is None:
+            search.take(search.steps())
+        else:
+            search.take(polished_runs(methods.resolve(method, exact=True), search, executor))
         reason = search.doubt if method is None else _NO_PROOF
         arrays, effort = search.kernel.listed()[:3], search.effort
     flags = not reason, bool(pure), search.kernel.exhaustive

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,7 +64,10 @@ class Search:
         self.threads = checks.threads(threads)
         self.key = checks.stream_key(rng)
         self.kernel = _core.Enumerator(kernel, self.key, self.budget.seconds)
-        self.generator = np.random.default_rng(self.key)
+
+    @cached_property
+    def generator(self) -> "np.random.Generator":
+        return np.random.default_rng(self.key)
 
     @property
     def doubt(self) -> str:
@@ -76,15 +80,16 @@ class Search:
 
     def take(self, steps: Iterable[object], share: float = 1.0) -> None:
         """Takes these steps, until that share of max_time has gone."""
-        iterate(Steps(steps), Criterion(), self.budget.share(share))
+        iterate(Steps(steps), Criterion(), self.budget if share == 1 else self.budget.share(share))
 
     def steps(self) -> Iterator[None]:
         """The default search, a little at a time."""
         kernel = self.kernel
         while not (len(kernel) and kernel.nanoseconds > _WAIT_FOR_PROOF) and self.advance():
             yield
-        if not kernel.exhaustive and self._seconds_left() > 0:
-            yield from self._remove_dominated()
+        if kernel.exhaustive:
+            return
+        yield from self._remove_dominated()
         while self._seconds_left() > 0 and self.advance():
             yield
 

@@ -21,7 +21,6 @@ from .._base.polyhedron import Polyhedron
 from .._base.types import Floats, ProfileLike
 from ..games.base import Game
 from ..games.responses import float_type
-from ..games.symmetric import SymmetricGame
 from .rational_game import RationalGame
 
 _Mask: TypeAlias = NDArray[np.bool_]
@@ -40,7 +39,7 @@ def to_fractions(
 ) -> tuple[tuple[Fraction, ...], ...]:
     """An exact equilibrium within 1e-6 of the profile, or a ValueError that says why not."""
     deadline = Deadline(math.inf if max_time is None else checks.max_time(max_time))
-    game = SymmetricGame._as_game(game)
+    game = Game._as_game(game)
     game._exact("to_fractions", instead="tabulate()")
     x = profiles.flatten(game.shape, profile, name="the solution's profile")
     lags = _relative_lags(game, x)

@@ -37,7 +37,7 @@ class RationalRole:
 
     def payoffs(self, x: Exact) -> Exact:
         chances = self._chances(x)
-        table = responses.expectation(self._tensor, self._prior, chances, 0)
+        table = _expectation(self._tensor, self._prior, chances, 0)
         total = np.zeros(table.shape[-1], object)
         played = np.nonzero(chances[0])
         batch = 1 + _PRODUCTS_BETWEEN_CHECKS // len(total)
@@ -52,7 +52,7 @@ class RationalRole:
         chances = self._chances(x)
         slopes: dict[int, Exact] = {}
         for side, (places, powers, ways) in enumerate(self._sides):
-            table = responses.expectation(self._tensor, self._prior, chances, side)
+            table = _expectation(self._tensor, self._prior, chances, side)
             for factor in range(places.shape[-1]):
                 lowered = powers - (np.arange(places.shape[-1]) == factor)
                 rates = ways * powers[..., factor] * _monomials(x, places, np.maximum(lowered, 0))
@@ -125,3 +125,19 @@ class RationalGame:
 
 def _monomials(x: Exact, places: NDArray[np.int64], powers: NDArray[np.int64]) -> Exact:
     return np.asarray((x[places] ** powers.astype(object)).prod(axis=-1), object)
+
+
+def _expectation(tensor: Exact, prior: Exact, chances: Sequence[Exact], but: int) -> Exact:
+    """The (types, options, actions) payoffs of one side's options, once the others have mixed."""
+    for side, weights in enumerate(chances):
+        if side == but:
+            continue
+        tensor = np.moveaxis(tensor, (2 * side, 2 * side + 1), (0, 1))
+        parts = []
+        for kind, own in enumerate(weights):
+            played = np.flatnonzero(own)
+            parts.append(np.tensordot(own[played], tensor[kind % len(tensor), played], 1))
+        tensor = np.moveaxis(np.stack(parts)[:, None], (0, 1), (2 * side, 2 * side + 1))
+    spaced = prior.reshape([size for types in prior.shape for size in (types, 1)] + [1])
+    others = tuple(axis for axis in range(tensor.ndim - 1) if axis // 2 != but)
+    return np.asarray((tensor * spaced).sum(axis=others))

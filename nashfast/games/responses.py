@@ -11,7 +11,7 @@ The payoff is the sum, over a type for each side, of a weight times an entry of 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -174,21 +174,3 @@ def _lone_players(places: Ints, possible: NDArray[np.bool_]) -> Side:
         return Chances(places[..., None], np.ones_like(places)[..., None], ways)
 
     return Side(possible, 1, chances)
-
-
-def expectation(
-    tensor: NDArray[Any], prior: NDArray[Any], chances: Sequence[NDArray[Any]], but: int
-) -> NDArray[Any]:
-    """The (types, options, actions) payoffs of one side's options, once the others have mixed."""
-    for side, weights in enumerate(chances):
-        if side == but:
-            continue
-        tensor = np.moveaxis(tensor, (2 * side, 2 * side + 1), (0, 1))
-        parts = []
-        for kind, own in enumerate(weights):
-            played = np.flatnonzero(own)
-            parts.append(np.tensordot(own[played], tensor[kind % len(tensor), played], 1))
-        tensor = np.moveaxis(np.stack(parts)[:, None], (0, 1), (2 * side, 2 * side + 1))
-    spaced = prior.reshape([size for types in prior.shape for size in (types, 1)] + [1])
-    others = tuple(axis for axis in range(tensor.ndim - 1) if axis // 2 != but)
-    return np.asarray((tensor * spaced).sum(axis=others))
