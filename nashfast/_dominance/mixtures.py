@@ -101,7 +101,8 @@ def _optimal_strategies(matrix: Floats) -> tuple[Floats, Floats]:
 
 
 def _in_integers(leads: Leads, rounded: Opposition, subgame: _Subgame) -> bool:
-    opposition = Opposition(rounded.possible, scaled_to_integers(rounded.prior), rounded.deadline)
+    prior = scaled_to_integers(rounded.prior)
+    opposition = Opposition(rounded.possible, prior, rounded.deadline, rounded.independent)
     lead, weak = scaled_to_integers(leads.everywhere), leads.somewhere is not None
     rows = list(opposition.rows(lead, subgame.plays))
     if leads.somewhere is not None:

@@ -19,7 +19,7 @@ Masks: TypeAlias = list[NDArray[np.bool_]]  # each side's (types, options)
 Play: TypeAlias = tuple[tuple[int, ...], ...]  # an option for each type of each side
 
 # A tree with more leaves than this is given up after a few of its nodes.
-_MOST_LEAVES, _FEW_NODES = 20_000, 40
+_MOST_LEAVES, _FEW_NODES = 20_000, 1000
 
 
 class Undecided(Exception):
@@ -27,7 +27,10 @@ class Undecided(Exception):
 
 
 class Opposition:
-    def __init__(self, possible: Masks, prior: Tensor, deadline: Deadline) -> None:
+    def __init__(
+        self, possible: Masks, prior: Tensor, deadline: Deadline, independent: bool = False
+    ) -> None:
+        self.independent = independent  # whether the prior is a product over the sides
         self.possible, self.prior, self.deadline = possible, prior, deadline
         self._spaced = prior.reshape([size for types in prior.shape for size in (types, 1)])
         self._types: tuple[Ints, ...] = np.indices((1, *prior.shape), sparse=True)[1:]
@@ -98,12 +101,19 @@ class Opposition:
             for value, settled in self._descent(lead, masks):
                 if refutes(value):
                     return _play(settled)
+            if nodes == 1:
+                stack.append([_without_repeats(lead, mask, j) for j, mask in enumerate(masks)])
+                continue
             kind = int((masks[side].sum(axis=1) > 1).argmax())
-            others = np.delete(lowest, kind).sum()
-            for option in np.argsort(bounds[kind])[::-1]:
-                if masks[side][kind, option] and refutes(others + bounds[kind, option]):
+            # Types that tell nothing and have the same options are best off choosing alike.
+            movers = (masks[side] == masks[side][kind]).all(axis=1)
+            if not self.independent or lead.shape[2 * side] > 1:
+                movers = np.arange(len(movers)) == kind
+            totals = lowest[~movers].sum() + bounds[movers].sum(axis=0)
+            for option in np.argsort(totals)[::-1]:
+                if masks[side][kind, option] and refutes(totals[option]):
                     child = masks[side].copy()
-                    child[kind] = np.arange(child.shape[1]) == option
+                    child[movers] = np.arange(child.shape[1]) == option
                     stack.append([*masks[:side], child, *masks[side + 1 :]])
         return None
 
@@ -127,6 +137,14 @@ class Opposition:
                 lead = (lead * weights).sum(axis=2 * other, keepdims=True)
                 weights = np.ones(1, weights.dtype)
         return _masked(lead * weights, masks[side], side).reshape(masks[side].shape)
+
+
+def _without_repeats(lead: Tensor, mask: NDArray[np.bool_], side: int) -> NDArray[np.bool_]:
+    """Of the options that do the same to the lead, each type keeps its first."""
+    firsts: dict[tuple[Any, ...], int] = {}
+    slices = np.moveaxis(lead, 2 * side + 1, 0).reshape(mask.shape[1], -1).tolist()
+    classes = np.array([firsts.setdefault(tuple(own), i) for i, own in enumerate(slices)])
+    return mask & ~(mask @ np.triu(classes[:, None] == classes, 1))
 
 
 def _masked(lead: Tensor, mask: NDArray[np.bool_], side: int) -> Tensor:

@@ -56,7 +56,8 @@ class Elimination:
         prior = np.ones([len(mask) for mask in possible])
         for factor in own.prior:
             prior *= factor / factor.max()
-        opposition = Opposition(possible, prior, self._deadline)
+        independent = all(factor.size == max(factor.shape) for factor in own.prior)
+        opposition = Opposition(possible, prior, self._deadline, independent)
         if not self._weak:
             return self._judge(own.payoffs, opposition)
         # Copies share a fate, and would keep each other from being the only best reply.

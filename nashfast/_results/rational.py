@@ -32,6 +32,8 @@ _RADIUS = 0.998e-6
 _DIGITS = (12, 22, 40, 76, 148)
 # Of a game that is not linear, in which no search is complete.
 _MOST_BRANCHES = 16
+# Likewise, of a product of the other players' probabilities.
+_MOST_DIGITS_IN_STEP, _MOST_BITS_IN_CHECK = 2_000, 2**18
 
 
 def to_fractions(
@@ -116,19 +118,27 @@ class _Neighbourhood:
             yield from self._solutions(start, game.tangent_lags(start))
             return
         yield start
-        tangent = first_tangent = game.tangent_lags(start)
-        for digits in _DIGITS[1:]:
-            if (root := next(self._solutions(point, tangent), None)) is None:
+        tangent = game.tangent_lags(start)
+        for earlier, digits in pairwise(_DIGITS):
+            if point is not start and earlier * game.degree > _MOST_DIGITS_IN_STEP:
                 break
-            point = self._rounded(root, digits)
-            yield from (point, root)
-            if digits < _DIGITS[-1]:
-                tangent = game.tangent_lags(point)
+            here = tangent if point is start else game.tangent_lags(point)
+            if (root := next(self._solutions(point, here), None)) is None:
+                break
+            is_first, point = point is start, self._rounded(root, digits)
+            yield point
+            # If only two players mix, the tangent game is the game.
+            if is_first and self._is_short(root):
+                yield root
         # A multiple root is found to fewer digits.
         yield from (self._rounded(given, digits) for digits in (9, 6))
         # On a continuum, simple fractions for all the others leave a lone player linear conditions.
         for role in np.flatnonzero(np.bincount(self._roles) > 1):
-            yield from self._solutions(start, first_tangent, self._roles != role)
+            yield from filter(self._is_short, self._solutions(start, tangent, self._roles != role))
+
+    def _is_short(self, profile: _Flat) -> bool:
+        bits = max(p.denominator.bit_length() for p in profile)
+        return bits * self._game.degree <= _MOST_BITS_IN_CHECK
 
     def _rounded(self, profile: Sequence[Fraction], digits: int) -> _Flat:
         """Decimals, or fractions too simple to be chance. Each role's likeliest takes the rest."""

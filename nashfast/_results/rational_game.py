@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._base.deadline import Deadline
 from .._base.exact_numbers import Exact, over_one_denominator, simplest_columns
+from .._base.types import Ints
 from ..games import responses
 from ..games.base import Game
 
@@ -55,7 +56,9 @@ class RationalRole:
             table = _expectation(self._tensor, self._prior, chances, side)
             for factor in range(places.shape[-1]):
                 lowered = powers - (np.arange(places.shape[-1]) == factor)
-                rates = ways * powers[..., factor] * _monomials(x, places, np.maximum(lowered, 0))
+                rates = (
+                    ways * powers[..., factor] * self._monomials(x, places, np.maximum(lowered, 0))
+                )
                 for option in zip(*np.nonzero(rates), strict=True):
                     self._deadline.check()
                     place = int(places[option][factor])
@@ -63,8 +66,16 @@ class RationalRole:
         return slopes
 
     def _chances(self, x: Exact) -> list[Exact]:
-        self._deadline.check()
-        return [ways * _monomials(x, places, powers) for places, powers, ways in self._sides]
+        return [ways * self._monomials(x, places, powers) for places, powers, ways in self._sides]
+
+    def _monomials(self, x: Exact, places: Ints, powers: Ints) -> Exact:
+        products = np.empty(places.shape[:2], object)
+        batch = 1 + _PRODUCTS_BETWEEN_CHECKS // (1 + self.degree**2)
+        for first in range(0, products.shape[1], batch):
+            self._deadline.check()
+            part = np.s_[:, first : first + batch]
+            products[part] = (x[places[part]] ** powers[part].astype(object)).prod(axis=-1)
+        return products
 
 
 class RationalGame:
@@ -82,7 +93,8 @@ class RationalGame:
             RationalRole(game, read(kept, role, np.arange(m)), deadline)
             for role, m in enumerate(game.shape)
         ]
-        self.linear = all(role.degree <= 1 for role in self._roles)
+        self.degree = max(role.degree for role in self._roles)
+        self.linear = self.degree <= 1
 
     def is_equilibrium(self, profile: Sequence[Fraction]) -> bool:
         x, unit = over_one_denominator(profile, self._deadline)
@@ -121,10 +133,6 @@ class RationalGame:
                 shift = row @ x[self.places] * (role.degree - 1) if role.degree > 1 else 0
                 bounds.append(Fraction(shift, unit * max(role.degree, 1)))
         return matrix, bounds
-
-
-def _monomials(x: Exact, places: NDArray[np.int64], powers: NDArray[np.int64]) -> Exact:
-    return np.asarray((x[places] ** powers.astype(object)).prod(axis=-1), object)
 
 
 def _expectation(tensor: Exact, prior: Exact, chances: Sequence[Exact], but: int) -> Exact:

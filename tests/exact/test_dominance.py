@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import linprog
 
 import nashfast as nf
-from nashfast._dominance.best_responses import best_responses
-from nashfast._dominance.dominance import dominated, undominated
+from nashfast import best_responses, dominated, undominated
+from nashfast._dominance import opposition
 
 from support import twins
 from support.rational import bayesian, degenerate_bimatrix
@@ -81,6 +81,41 @@ def test_bayesian_games(seed, weak):
     assert dominated(game, weak=weak) == dominated(dense, weak=weak)
 
 
+def auction(values, bids, prior=None):
+    def payoff(player, types, actions):
+        top = np.maximum(np.maximum(*actions[:2]), actions[2])
+        return (
+            (types[player] - actions[player])
+            * (actions[player] == top)
+            / sum(a == top for a in actions)
+        )
+
+    return nf.BayesianGame.from_function(payoff, types=values, actions=bids, prior=prior)
+
+
+@pytest.mark.parametrize("weak", [False, True])
+def test_an_auction_of_three_bidders(weak):
+    game = auction(
+        [[6], [2, 5], [3, 4]], [range(6), range(5), range(4)], [[1], [0.3, 0.7], [0.5, 0.5]]
+    )
+    assert dominated(game, weak=weak) == dominated(game.to_dense(), weak=weak)
+
+
+def test_an_action_that_cannot_be_decided_is_kept_with_a_warning(monkeypatch):
+    # The safe action wins if the others' actions cannot depend on each other's types.
+    def payoff(player, types, actions):
+        _, a, b = actions
+        won = (a ^ b) == (types[1] & types[2])
+        return (player == 0) * np.where(actions[0] == 0, 0.8, won)
+
+    game = nf.BayesianGame.from_function(payoff, types=[[0], [0, 1], [0, 1]], actions=[[0, 1]] * 3)
+    assert dominated(game) == ((1,), (), (), (), ())
+    monkeypatch.setattr(opposition, "_MOST_LEAVES", 0)
+    monkeypatch.setattr(opposition, "_FEW_NODES", 1)
+    with pytest.warns(nf.ConvergenceWarning, match="1 of the actions"):
+        assert not any(dominated(game))
+
+
 def test_mixtures_with_the_narrowest_of_leads():
     def last_row(payoff, weak):
         return dominated(nf.DenseGame.zero_sum([[2e13, 0], [0, 2e13], payoff]), weak=weak)[0]
@@ -88,6 +123,11 @@ def test_mixtures_with_the_narrowest_of_leads():
     assert last_row([1e13, 1e13], False) == last_row([1e13, 1e13], True) == ()
     assert last_row([1e13, 1e13 - 1], False) == (2,)
     assert last_row([1e13 + 1, 1e13], True) == ()
+
+
+def test_what_is_strictly_dominated_is_weakly_so():
+    game = nf.DenseGame([[[0.3, 0.1], [0.1, 0.3], [0.2 - 1e-14, 0.2]], np.zeros((3, 2))])
+    assert dominated(game) == dominated(game, weak=True) == ((2,), ())
 
 
 def test_a_mixture_that_only_weakly_dominates():
