@@ -1,4 +1,4 @@
-"""`equilibria` on published and random games, beside Gambit's enumeration.
+"""`equilibria` on published and random games beside Gambit's enumeration, dominance and fractions.
 
 The rows of published games need the folder ../shared, and are left out without it.
 """
@@ -32,6 +32,29 @@ def rows(quick: bool) -> Iterator[Row]:
     for shape, has_peer in _RANDOM.items():
         if not quick or has_peer:
             yield _random(shape, range(2 if quick else 10), has_peer)
+    yield from _large(repeats=1 if quick else 5)
+
+
+def _large(repeats: int) -> Iterator[Row]:
+    q = np.arange(1000.0)
+    profit = q[:, None] * (999 - q[:, None] - q)
+    times = _timed(np.array([profit, profit.T]), repeats)[1]
+    yield Row("Cournot with 1,000 quantities: all equilibria, proved", times, target="≤ 10 s")
+
+    game = nf.DenseGame(_integer_game((1000, 1000), 0))
+    for name, call in {
+        "all pure equilibria": partial(nf.equilibria, game, pure=True),
+        "`dominated`": partial(nf.dominated, game),
+    }.items():
+        yield Row(f"random 1000×1000: {name}", seconds(call, repeats=repeats))
+
+    game = nf.DenseGame.zero_sum(np.random.default_rng(0).integers(-100, 100, (200, 200)))
+    solution = nf.solve(game)
+    yield Row(
+        "zero-sum 200×200, in whole numbers to ±100: `to_fractions`",
+        seconds(partial(solution.to_fractions, game), repeats=repeats),
+        note=f"each player mixes {np.count_nonzero(solution.profile[0])} actions",
+    )
 
 
 def _published() -> Iterator[Row]:

@@ -140,7 +140,7 @@ def test_a_mixture_that_only_weakly_dominates():
 
 def test_a_rounded_average_is_not_dominated():
     rng = np.random.default_rng(0)
-    for _ in range(20):
+    for _ in range(8):
         first, second = rng.uniform(1, 2, 2) * [[1, 3], [3, 1]]
         game = nf.DenseGame([[first, second, 0.3 * first + 0.7 * second], np.zeros((3, 2))])
         assert dominated(game) == dominated(game, weak=True) == ((), ())

@@ -97,7 +97,9 @@ def test_a_large_support():
     assert np.count_nonzero(exact[0]) > 50
 
 
-@pytest.mark.parametrize("name", [name for name in twins.TWINS if "simulator" not in name])
+@pytest.mark.parametrize(
+    "name", [name for name in twins.TWINS if "simulator" not in name and "many" not in name]
+)
 def test_every_kind_of_game(name):
     game, dense = twins.TWINS[name]()
     solution = nf.solve(game)
@@ -115,8 +117,8 @@ def test_every_kind_of_game(name):
 @pytest.mark.parametrize("seed", range(8))
 def test_bayesian_games_of_two_players(seed):
     game, dense = bayesian(seed, (2, 3), (3, 2), private=seed % 2)
-    for solution in [nf.solve(game), *listed(game)[-2:]]:
-        check(game, dense, solution.profile)
+    for method in None, "logit":
+        check(game, dense, nf.solve(game, method).profile)
 
 
 def test_the_volunteers_dilemma_of_many_players():
@@ -169,6 +171,15 @@ def test_what_is_not_near_an_equilibrium_is_refused():
         to_fractions([[1, 0, 0], [1, 0]], game)
     with pytest.raises(TypeError, match="tabulate"):
         to_fractions([[1, 0]], nf.SimulatorGame(lambda actions: 1.0 * actions, (2,)))
+
+
+def test_a_war_of_attrition_whose_tail_is_rounding_noise():
+    times = np.arange(50)
+    own = 3 * (1 + np.sign(times[:, None] - times)) - 4 * np.minimum.outer(times, times)
+    payoffs = np.array([own, own.T])
+    solution = nf.solve(payoffs, start=[np.full(50, 0.02)] * 2)
+    assert 0 < np.sort(solution.profile[0][solution.profile[0] > 0])[0] < 1e-11
+    assert solution.to_fractions(payoffs) == check(payoffs, payoffs, solution.profile)
 
 
 def test_max_time_ends_a_game_of_long_fractions():

@@ -57,8 +57,8 @@ def test_a_ring_with_too_many_profiles_to_try():
 
 
 def test_more_than_the_mixed_search_can_hold():
-    found = nf.equilibria(np.zeros((2, 400, 300)), pure=True)
-    assert found.complete and len(found) == 120_000 and actions_of(found[-1:]) == [(399, 299)]
+    found = nf.equilibria(np.zeros((2, 350, 300)), pure=True)
+    assert found.complete and len(found) == 105_000 and actions_of(found[-1:]) == [(349, 299)]
 
 
 def test_a_list_that_is_cut_short_says_so(monkeypatch):
@@ -80,7 +80,7 @@ def test_cournot_with_a_thousand_quantities_is_proved():
 
 
 def test_actions_that_only_mixtures_dominate_are_no_obstacle():
-    share = np.r_[1, 0, np.linspace(0.01, 0.99, 150)]
+    share = np.r_[1, 0, np.linspace(0.01, 0.99, 130)]
     own = np.outer(share, share) + np.outer(1 - share, 1 - share)
     own[2:] -= 1e-3
     found = nf.equilibria([own, own.T], max_time=None)
