@@ -103,24 +103,26 @@ bool remove_traces(const Shape& shape, double* x) {
   return found && renormalise(shape, x);
 }
 
-}  // namespace
-
-bool renormalise(const Shape& shape, double* x) {
+// An action may be worse than the best only by some power of its own probability, as a bid is that
+// wins only against itself. Newton's method then stalls long before that probability is a trace.
+bool remove_fading(const Shape& shape, const double* g, double* x) {
+  bool found = false;
   for (int role = 0; role < shape.roles(); ++role) {
-    double *p = x + shape.start(role), total = 0;
-    for (Index a = 0; a < shape.actions(role); ++a) total += p[a] = std::max(p[a], 0.0);
-    if (!(total > 0 && total < 1e300)) return false;
-    for (Index a = 0; a < shape.actions(role) && total != 1; ++a) p[a] /= total;
+    const Index start = shape.start(role), end = start + shape.actions(role);
+    const double best = *std::max_element(g + start, g + end);
+    for (Index i = start; i < end; ++i) {
+      if (x[i] > 0 && x[i] < 1e-2 && best - g[i] > 1e-6 * std::abs(best)) x[i] = 0, found = true;
+    }
   }
-  return true;
+  return found && renormalise(shape, x);
 }
 
-bool newton_on_support(Linearisation& model, double* x, int patience) {
+// Leaves the deviation payoffs at x in best_g.
+bool converge(Linearisation& model, double* x, double* best_g, int patience) {
   const Shape& shape = model.shape();
   const Index size = shape.size();
   Scratch scratch;
   double* trial = scratch.take(size);
-  double* best_g = scratch.take(size);
   double* scales = scratch.take(shape.roles());
   std::copy_n(x, size, trial);
   double best = Tolerance::kNone;
@@ -153,6 +155,30 @@ bool newton_on_support(Linearisation& model, double* x, int patience) {
     }
   }
   return meets(model.game(), x, best_g, kToRoundingError);
+}
+
+}  // namespace
+
+bool renormalise(const Shape& shape, double* x) {
+  for (int role = 0; role < shape.roles(); ++role) {
+    double *p = x + shape.start(role), total = 0;
+    for (Index a = 0; a < shape.actions(role); ++a) total += p[a] = std::max(p[a], 0.0);
+    if (!(total > 0 && total < 1e300)) return false;
+    for (Index a = 0; a < shape.actions(role) && total != 1; ++a) p[a] /= total;
+  }
+  return true;
+}
+
+bool newton_on_support(Linearisation& model, double* x, int patience) {
+  const Shape& shape = model.shape();
+  Scratch scratch;
+  double *g = scratch.take(shape.size()), *trial = scratch.take(shape.size());
+  if (converge(model, x, g, patience)) return true;
+  if (!meets(model.game(), x, g, {kToRoundingError.of_range})) return false;
+  std::copy_n(x, shape.size(), trial);
+  if (!remove_fading(shape, g, trial) || !converge(model, trial, g, patience)) return false;
+  std::copy_n(trial, shape.size(), x);
+  return true;
 }
 
 }  // namespace nashfast

@@ -56,13 +56,23 @@ def test_any_axes_may_be_unexpanded(seed):
 
 
 def test_three_bidders_bid_two_thirds_of_their_values():
-    values, bids = (np.arange(10) + 0.5) / 10, np.linspace(0, 0.7, 15)
+    values, bids = np.linspace(0, 1, 20), np.linspace(0, 1, 30)
     game = auction(3, values, bids)
-    solution = nf.solve(game)
+    # One path does it, although the lowest type earns nothing.
+    solution = nf.solve(game, max_queries=50 * 3 * 20 * 30**3)
     assert solution.exploitability < 1e-9
     for strategy in game.strategies(solution):
-        assert strategy.shape == (10, 15)
-        assert_allclose(strategy @ bids, 2 / 3 * values, atol=0.06)
+        assert strategy.shape == (20, 30)
+        assert_allclose(strategy @ bids, 2 / 3 * values, atol=bids[1])
+
+
+def test_a_bid_that_loses_only_by_its_own_probability_goes():
+    def nobody_wins_a_tie(i, values, bids):
+        return (values[i] - bids[i]) * (bids[i] > np.maximum(bids[i - 1], bids[i - 2]))
+
+    grids = {"types": [np.arange(1, 7) / 6] * 3, "actions": [np.linspace(0, 0.75, 12)] * 3}
+    game = nf.BayesianGame.from_function(nobody_wins_a_tie, **grids)
+    assert nf.solve(game, max_queries=100 * 3 * 6 * 12**3).converged
 
 
 def test_the_sheriffs_dilemma():
