@@ -5,13 +5,12 @@ import json
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any
 
+from .._base.notices import notify
 from .._base.types import Floats
 from .._files.labels import folded
-from .._files.notices import quote
+from .._files.notices import listed, quote
 from .._files.tables import numbers
 from .._statics.choices import flat_counts
 from ..games.base import Game
@@ -26,6 +25,7 @@ _COLUMNS = {
     "action": ("action", "choice", "strategy"),
     "count": ("count", "counts", "n", "frequency", "freq", "times"),
 }
+_MOST_TITLES = 100
 # A line's number, and its cells.
 _Row = tuple[int, list[str]]
 
@@ -40,16 +40,17 @@ def load(argument: str, game: Game) -> Floats:
 
 
 def _read(text: str, game: Game) -> Any:
-    if text.lstrip()[0] in "[{":
+    text = re.sub(r"(?m)^(#|```).*", "", text)
+    if text.lstrip().startswith(("[", "{")):
         return json.loads(text)
     for separator in ",;\t|":
-        reader = csv.reader(text.splitlines(), delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(text.splitlines(True), delimiter=separator, skipinitialspace=True)
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        rows = [row for row in rows if any(row[1]) and not row[1][0].startswith("#")]
-        for place, (_, header) in enumerate(rows):
+        rows = [row for row in rows if any(row[1])]
+        for place, (_, header) in enumerate(rows[:_MOST_TITLES]):
             if (found := _table(header, rows[place + 1 :], game, separator)) is not None:
                 return found
-    lines = [line for line in text.splitlines() if line.strip(' \t,;"') and line[0] != "#"]
+    lines = [line for line in text.splitlines() if line.strip(' \t,;"')]
     parts = re.split("[;|]", lines[0]) if len(lines) == 1 else lines
     try:
         vectors = [parse_numbers(re.sub('[;|"]', ",", part), "count") for part in parts]
@@ -71,56 +72,50 @@ def _table(header: list[str], rows: list[_Row], game: Game, separator: str) -> A
         for meaning, places in columns.items():
             if len(places) > 1:
                 raise ValueError(f"two columns could hold the {meaning}: rename or remove one")
-        return _long(
-            header, {name: own[0] for name, own in columns.items() if own}, rows, game, separator
-        )
+        found = {meaning: places[0] for meaning, places in columns.items() if places}
+        return _long(header, found, rows, game, separator)
     players = set(map(folded, game.player_labels))
     if not players <= set(names):
         return None
     seen: dict[str, Counter[str]] = defaultdict(Counter)
     for place, name in enumerate(names):
         if name in players:
-            seen[header[place]].update(filter(None, _column(rows, place)))
+            seen[header[place]].update(filter(None, (_cell(cells, place) for _, cells in rows)))
     return seen
 
 
 def _long(
     header: list[str], columns: dict[str, int], rows: list[_Row], game: Game, separator: str
 ) -> Any:
-    actions = _column(rows, columns["action"])
-    players = [game.player_labels[0]] * len(rows)
-    if "player" in columns:
-        # A blank is the player above it, as under a merged cell.
-        players = list(
-            accumulate(_column(rows, columns["player"]), lambda above, own: own or above)
-        )
-    counts = [1.0] * len(rows)
-    if "count" in columns:
-        cells = zip(rows, _column(rows, columns["count"]), strict=True)
-        counts = [_count(cell, line, separator) for (line, _), cell in cells]
-    elif len(set(zip(players, actions, strict=True))) == len(rows) and sum(map(bool, header)) > len(
-        columns
-    ):
-        raise ValueError(
-            "no column is called count, and no choice comes twice: name the column of counts, or "
-            "remove the other columns if each row is one choice"
-        )
+    """From a row for each choice, or for each count of choices."""
     seen: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for (line, cells_of_row), player, action, count in zip(
-        rows, players, actions, counts, strict=True
-    ):
-        if any(cells_of_row[len(header) :]):
+    player = game.player_labels[0] if len(game.shape) == 1 else ""
+    for line, cells in rows:
+        if any(cells[len(header) :]):
+            raise ValueError(f"line {line} has more cells than the header: put quotes around one")
+        own = {meaning: _cell(cells, place) for meaning, place in columns.items()}
+        if not own["action"] and folded(cells[0]) == "total":
+            continue
+        # A blank is the player above it, as under a merged cell.
+        player = own.get("player") or player
+        if not (player and own["action"]):
             raise ValueError(
-                f"line {line} has more cells than the header: quote those with {separator!r}"
+                f"line {line} lacks a player or an action: fill it in, or remove it"
             )
-        if not action:
-            raise ValueError(f"line {line} has no action: fill it in, or remove the line")
-        seen[player][action] += count
+        seen[player][own["action"]] += _count(own.get("count", "1"), line, separator)
+    others = [name for place, name in enumerate(header) if name and place not in columns.values()]
+    if others and "count" not in columns:
+        if sum(map(len, seen.values())) == len(rows):
+            raise ValueError(
+                "no column is called count, and no choice comes twice: name the column of counts, "
+                "or remove the other columns if each row is one choice"
+            )
+        notify(f"took each row as one choice; if {listed(others)} has counts, call it count")
     return seen
 
 
-def _column(rows: Sequence[_Row], place: int) -> list[str]:
-    return [cells[place] if place < len(cells) else "" for _, cells in rows]
+def _cell(cells: list[str], place: int) -> str:
+    return cells[place] if place < len(cells) else ""
 
 
 def _count(cell: str, line: int, separator: str) -> float:

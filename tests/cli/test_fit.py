@@ -41,6 +41,7 @@ def fit(run, tmp_path):
         "[[1, 4], [1, 3]]",
         '{"Bo": {"defect": 3, "cooperate": 1}, "Zoë": [1, 4]}',
         "Session 1\n\nN;Player;Action\n3;Bo;Defect\n1,0;;cooperate\n4;zoë;defect\n1;Zoë;cooperate",
+        "```\nplayer|action|n\nZoë|cooperate|1\n|defect|4\nBo|cooperate|1\n|defect|3\nTotal||9\n```",
         "player,choice\n" + "\n".join(map(",".join, CHOICES)),
         "round,Zoë,Bo\n" + "\n".join(f"{k},{line}" for k, line in enumerate(ROUNDS)),
     ],
@@ -74,6 +75,11 @@ def test_faulty_choices_get_their_cause(fit, text, cause):
     status, out, err = fit(text)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
+
+
+def test_a_column_that_may_hold_counts_is_not_ignored_in_silence(fit):
+    status, _, err = fit("player,action,seen\nBo,defect,30\nBo,defect,12\nBo,cooperate,9")
+    assert (status, "if 'seen' has counts" in err) == (0, True)
 
 
 def test_a_maximum_at_infinity_is_said_and_drawn(fit, tmp_path):
