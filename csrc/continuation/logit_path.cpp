@@ -102,6 +102,8 @@ void LogitPath::begin_at(const Point& point, std::vector<Index> alike) {
   anchor_.z = point.log_x;
   target_ = anchor_.tau = point.tau;
   failed_starts_ = kMostFailedStarts;
+  // Until the first Jacobian shows them: a ruinous action's range would dwarf them.
+  for (double& coupling : couplings_) coupling = std::min(coupling, 1e6 * point.tau);
   revisits_ = true;
   aim(kFirst);
 }
@@ -172,27 +174,17 @@ void LogitPath::evaluate() {
   model_.nanoseconds += cost::logit_step(shape_.size());
 }
 
-// The change of every ln x, from that of the unknowns. `residual` is what the change must cancel.
-void LogitPath::complete(const double* change, const double* residual, Vector& out) {
-  Scratch scratch;
-  double* moved = scratch.take(model_.unknowns());
-  double* dx = scratch.take(shape_.size());
-  double* dg = scratch.take(shape_.size());
-  for (Index j = 0; j < model_.unknowns(); ++j) moved[j] = x_[model_.unknown(j)] * change[j];
-  model_.spread(moved, dx);
-  if (model_.active.size() < shape_.size()) model_.respond(dx, dg);
+// The change of every ln x that cancels this residual.
+void LogitPath::solve(const double* residual, Vector& out) const {
+  std::copy_n(residual, shape_.size(), out.z.data());
+  model_.solve_logit(x_.data(), out.z.data());
+  // How the others move could overflow a ruinous action's logarithm, so that is left out.
   for (int role = 0; role < shape_.roles(); ++role) {
-    const Index start = shape_.start(role), reference = model_.reference(role);
-    const double base = dx[reference] / x_[reference], tau = point_.tau * units_[role];
-    if (model_.active.size(role) < shape_.actions(role)) {
-      for (Index i = start; i < start + shape_.actions(role); ++i) {
-        const double felt = point_.z[i] > kLowestLog ? dg[i] - dg[reference] : 0;
-        out.z[i] = base + (residual[i] + felt) / tau;
-      }
+    const double base = out.z[model_.reference(role)], tau = point_.tau * units_[role];
+    for (Index i = shape_.start(role); i < shape_.start(role) + shape_.actions(role); ++i) {
+      if (point_.z[i] <= kLowestLog) out.z[i] = base + residual[i] / tau;
     }
-    out.z[reference] = base;
   }
-  for (Index j = 0; j < model_.unknowns(); ++j) out.z[model_.unknown(j)] = change[j];
 }
 
 int LogitPath::factor_within(const std::vector<Index>& alike) {
@@ -205,11 +197,9 @@ int LogitPath::find_directions() {
   const int sign =
       model_.factor_logit(x_.data(), point_.tau, {units_.data(), couplings_.data(), &alike_});
   if (sign == 0) return 0;
-  const Index n = model_.unknowns();
   const double* g = model_.g();
   Scratch scratch;
   double *residual = scratch.take(shape_.size()), *slope = scratch.take(shape_.size());
-  double *fix = scratch.take(n), *along = scratch.take(n);
   noise_ = 0;
   for (int role = 0; role < shape_.roles(); ++role) {
     const Index start = shape_.start(role), reference = model_.reference(role);
@@ -224,16 +214,9 @@ int LogitPath::find_directions() {
       residual[i] = ruinous ? 0 : g[i] - g[reference] + slope[i];
       if (!alike_.empty()) residual[i] = residual[alike_[i]];
     }
-    for (Index j = model_.first_unknown(role); j < model_.first_unknown(role + 1); ++j) {
-      const Index i = model_.unknown(j);
-      fix[j] = residual[i] * model_.row_scale(role);
-      along[j] = slope[i] * model_.row_scale(role);
-    }
   }
-  model_.solve(fix);
-  model_.solve(along);
-  complete(fix, residual, correction_);
-  complete(along, slope, new_tangent_);
+  solve(residual, correction_);
+  solve(slope, new_tangent_);
   correction_.tau = 0;
   new_tangent_.tau = 1;
   return sign;
@@ -389,15 +372,19 @@ LogitPath::Event LogitPath::accept(int sign) {
         turned && step_ > 1e-6 &&
         short_of_target(anchor_.tau * (1 + 1.5 * step_ * tangent_.tau)) < 0;
     if (short_of_target(point_.tau) < 0 || turned_near_target) return reject();
-    marked = turned && marks_turns_ && !fork;
-    if (marked && step_ > kStepRoundTurn) {
-      // The next try stops just short of where δτ passes through zero.
+    if (marks_turns_ && !fork && aim_ != kAnchor && step_ > kStepRoundTurn) {
       const double before = std::abs(tangent_.tau), after = 1 / new_course_.length();
-      const double wanted =
-          std::max(0.95 * step_ * before / (before + after), 0.9 * kStepRoundTurn);
-      stride_ = std::max(stride_, step_);
-      return reject(std::min(wanted / step_, 0.9));
+      if (turned) {
+        // The next try stops just short of where δτ passes through zero.
+        const double wanted = 0.95 * step_ * before / (before + after);
+        stride_ = std::max(stride_, step_);
+        return reject(std::min(std::max(wanted, 0.9 * kStepRoundTurn) / step_, 0.9));
+      }
+      // If τ has moved far less than both tangents say, it may have turned twice.
+      const double moved = direction * (point_.tau / anchor_.tau - 1);
+      if (3 * moved < step_ * (before + after) - noise_) return reject();
     }
+    marked = turned && marks_turns_ && !fork;
     orientation_ = static_cast<int>(direction) * sign;
   }
   if (aim_ == kNext || aim_ == kLeap) {

@@ -95,7 +95,7 @@ class LogitPath {
   double slack() const;
   void evaluate();
   int find_directions();
-  void complete(const double* change, const double* residual, Vector& out);
+  void solve(const double* residual, Vector& out) const;
   void measure(const Vector& change, Vector& out) const;
   void move(Vector& point, const Vector& change, double amount) const;
   void update_knees();

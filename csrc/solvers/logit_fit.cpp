@@ -88,6 +88,12 @@ class Curve {
       path_.begin_at(branch_.points()[from], branch_.alike());
       if (arrives(false) && walk(stretch, lambda)) return &here_;
     }
+    // Right at a turn, λ does not pin a point down, and the survey's own is as good.
+    const int nearest = nearer_low ? own.low_point : own.high_point;
+    if (nearest >= 0 && branch_.points()[nearest].slack < 1e-6 &&
+        std::abs(lambda * branch_.points()[nearest].tau - 1) < 1e-8) {
+      return &branch_.points()[nearest];
+    }
     // Far out, rounding hides what little is left of the way.
     return own.high_point < 0 ? &limit_ : nullptr;
   }

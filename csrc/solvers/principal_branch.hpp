@@ -12,7 +12,7 @@ class PrincipalBranch final : public Solver {
   // Stops where the branch first reaches `tau`. At 0, that is its limit: a Nash equilibrium.
   PrincipalBranch(const ExactGame& game, double tau, bool record);
 
-  // Before it sets out: records points that may be rough, and two close ones round each turn.
+  // Before it sets out: records points, which may be rough, with two close ones round each turn.
   void survey();
   // After it has arrived: goes on to a lower temperature.
   void cool_to(double tau);

@@ -22,7 +22,7 @@ from .._run.loop import CONVERGED, Budget, History, iterate
 from .._run.run import TO_ROUNDING_ERROR, Chunk, CompiledRun, Method, Problem, Run
 from ..games.base import Game
 
-_INSTEAD = "tabulate() first, or solve with SGD(tau=...)"
+_INSTEAD = "tabulate(), or solve with SGD(tau=...)"
 _MOST_POINTS, _MOST_ACTIONS = 12, 6
 _Numbers = Sequence[float] | NDArray[Any]
 

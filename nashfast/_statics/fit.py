@@ -151,18 +151,14 @@ def fit_qre(
     if not any(map(np.count_nonzero, counts)):
         raise ValueError("choices: every count is zero, so there is nothing to fit")
 
-    status, branches, short = CONVERGED, [], ""
-    for number, own in enumerate(games, 1):
-        branch = Branch(own, 0.0, workers, "fit_qre")
-        branch.kernel.survey()
-        share = budget if max_time is None else budget.share(_SURVEY_SHARE * number / len(games))
-        ending = branch.advance(share)[0].status
-        if ending is not None and ending is not CONVERGED:
-            status, short = ending, f", as it was followed only to λ = {branch.lam:.6g}"
-        branches.append(branch.kernel)
-    outcome, lam, stderr, log_likelihood, fitted, flat = _core.fit_branches(
-        list(zip(branches, counts, strict=True)), budget.seconds_left(), workers
-    )
+    # Rough points are quicker, but in a very tight turn the search may lose its way among them.
+    for exactly in (False, True):
+        branches, status, short = _surveys(games, budget, workers, exactly)
+        outcome, lam, stderr, log_likelihood, fitted, flat = _core.fit_branches(
+            list(zip(branches, counts, strict=True)), budget.seconds_left(), workers
+        )
+        if outcome != Status.STALLED:
+            break
     if status is CONVERGED:
         status = Status(outcome)
 
@@ -174,7 +170,9 @@ def fit_qre(
             ConvergenceWarning,
         )
     elif note := _FLAT if flat else _AT_AN_END.get(lam, ""):
-        notify(f"{note}, and it has no standard error; add a treatment or more choices to find λ")
+        notify(
+            f"{note}. It has no standard error: to pin λ down, add a treatment with other payoffs"
+        )
 
     def by_role(vectors: Sequence[Floats]) -> Profile | list[Profile]:
         split = [profiles.split(own.shape, x) for own, x in zip(games, vectors, strict=True)]
@@ -186,6 +184,21 @@ def fit_qre(
         _labels=tuple(own._labels for own in games),
         _note=note,
     )
+
+
+def _surveys(
+    games: list[Game], budget: Budget, threads: int, exactly: bool
+) -> tuple[list[_core.PrincipalBranch], Status, str]:
+    """Each game's branch; and if one of them fell short, why and where."""
+    branches, status, short = [], CONVERGED, ""
+    for number, game in enumerate(games, 1):
+        branch = Branch(game, 0.0, threads, "fit_qre", record=exactly)
+        branch.kernel.survey()
+        ending = branch.advance(budget.share(_SURVEY_SHARE * number / len(games)))[0].status
+        if ending is not None and ending is not CONVERGED:
+            status, short = ending, f", as it was followed only to λ = {branch.lam:.6g}"
+        branches.append(branch.kernel)
+    return branches, status, short
 
 
 def _treatments(pairs: Any) -> tuple[list[Game], list[Floats]]:

@@ -53,7 +53,7 @@ def sensitivity(
         Harsanyi, "Oddness of the Number of Equilibrium Points: A New Proof", 1973.
     """
     game = as_game(game)
-    kernel = game._exact("sensitivity", instead="tabulate() first")
+    kernel = game._exact("sensitivity", instead="tabulate()")
     tau, given = (
         (solution.tau, solution.profile) if isinstance(solution, Solution) else (0, solution)
     )

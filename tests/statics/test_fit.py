@@ -228,3 +228,19 @@ def test_it_matches_pygambit(shape):
             )
             compared += 1
     assert compared > 2
+
+
+def test_a_ruinous_action_that_nobody_chose_changes_nothing():
+    payoffs, counts = random_payoffs((3, 3), 1), [[60, 15, 25], [7, 62, 31]]
+    ruinous = np.concatenate([payoffs, np.full((2, 1, 3), -1e300)], axis=1)
+    fit, expected = nf.fit_qre(ruinous, [[*counts[0], 0], counts[1]]), nf.fit_qre(payoffs, counts)
+    assert (fit.lam, fit.stderr) == pytest.approx((expected.lam, expected.stderr), rel=1e-5)
+
+
+def test_two_turns_within_one_long_step_are_both_found():
+    payoffs = random_payoffs((5, 5, 5), 7)
+    # The branch rises to λ = 41.96, falls to 41.79, and rises again.
+    path = nf.qre_path(payoffs)
+    for i in np.flatnonzero(abs(path.lambdas - 41.9) < 0.15):
+        profile = [x[i] for x in path.profiles]
+        assert_allclose(nf.fit_qre(payoffs, profile).profile, profile, atol=1e-6)
