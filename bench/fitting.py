@@ -1,5 +1,6 @@
 """`fit_qre` beside pygambit's `logit_estimate`, on choices drawn from a logit equilibrium."""
 
+import importlib
 import math
 import multiprocessing
 from collections.abc import Iterator
@@ -23,6 +24,11 @@ def experiment(shape: tuple[int, ...], seed: int) -> tuple[np.ndarray, list[np.n
     return payoffs, [rng.multinomial(CHOICES, x) for x in nf.qre(payoffs, lam=LAMBDA).profile]
 
 
+def _import_peer() -> None:
+    """Before the clock of PATIENCE starts."""
+    importlib.import_module("pygambit")
+
+
 def side_by_side(shape: tuple[int, ...], seed: int) -> tuple[float, float, bool]:
     """Each one's best time from a game that is already built, and whether they agree."""
     import pygambit
@@ -43,6 +49,7 @@ def rows(quick: bool) -> Iterator[Row]:
         ours, theirs, same, hung = [], [], 0, 0
         pool = multiprocessing.Pool(1)
         for seed in range(4, 6) if quick else range(21):
+            pool.apply(_import_peer)
             try:
                 own, other, agree = pool.apply_async(side_by_side, (shape, seed)).get(PATIENCE)
             except multiprocessing.TimeoutError:

@@ -211,7 +211,7 @@ def _treatments(pairs: Any) -> tuple[list[Game], list[Floats]]:
             games.append(as_game(game))
         except (ValueError, TypeError) as error:
             raise type(error)(
-                f"expected a game and its choices, or a list of such pairs; in pair {number}, {error}"
+                f"expected a game and its choices, or a list of pairs; in pair {number}, {error}"
             ) from None
         counts.append(flat_counts(games[-1], choices, f"the choices of treatment {number}"))
     return games, counts
