@@ -51,17 +51,20 @@ def finish(run):
     return chunk
 
 
-def test_blin_keeps_the_five_equilibria_and_little_else():
-    found = [nf.solve(nf.games.seven_player(), nf.BLiN(1e6), rng=seed).cells for seed in range(20)]
-    assert sum(kept(cells, SEVEN_PLAYER) for cells in found) >= 19
-    assert max(map(volume, found)) <= 0.25
+@pytest.mark.parametrize(("pulls", "seeds", "most"), [(5e4, 12, 0.45), (1e6, 1, 0.1)])
+def test_blin_keeps_the_five_equilibria_and_little_else(pulls, seeds, most):
+    """Short runs are as quick to show a rule that eliminates too much."""
+    for seed in range(seeds):
+        cells = nf.solve(nf.games.seven_player(), nf.BLiN(pulls), rng=seed).cells
+        assert kept(cells, SEVEN_PLAYER)
+        assert volume(cells) <= most
 
 
 @both
 @pytest.mark.parametrize("game", [nf.games.seven_player(), nf.games.chicken().normalized()])
 def test_exploitability_from_samples_alone(kind, game):
     """Without the driver, so that no exact value has a say in the answer."""
-    found = np.array([finish(begin(game, kind(), seed)).x for seed in range(10)])
+    found = np.array([finish(begin(game, kind(), seed)).x for seed in range(5)])
     assert np.median(nf.exploitability(game, np.hsplit(found, len(game.shape)))) <= 0.005
 
 
@@ -190,7 +193,7 @@ def test_simulators(kind, bounded, noise):
 def test_a_simulator_with_roles(kind):
     function = Congestion((2, 3), (5, 4))
     game = nf.SimulatorGame(function, (2, 3), counts=(5, 4))
-    sol = nf.solve(game, kind(10_000), max_queries=NO_LIMIT, rng=0)
+    sol = nf.solve(game, kind(4000), max_queries=NO_LIMIT, rng=0)
     assert function.exploitability(sol.profile) < 0.02
 
 

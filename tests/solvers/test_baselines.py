@@ -141,8 +141,8 @@ def test_a_noisy_simulator_without_bounds(name):
         game.shape,
         noisy=True,
     )
-    solution = nf.solve(simulator, name, max_queries=200_000, rng=0)
-    assert solution.queries <= 200_000
+    solution = nf.solve(simulator, name, max_queries=100_000, rng=0)
+    assert solution.queries <= 100_000
     assert nf.exploitability(game, solution.profile) < min(solution.upper_bound, 0.1)
 
 

@@ -42,8 +42,14 @@ def test_a_hundred_seeds_of_the_ladder(rung):
 
 
 def test_small_games_full_of_ties():
-    for seed in range(400):
-        solved(only_mixed(tied_payoffs, seed))
+    rng, count = np.random.default_rng(0), 0
+    while count < 600:
+        # Few of them lack a pure equilibrium, so they are drawn and sifted in stacks.
+        stack = rng.integers(0, rng.integers(2, 5), (300, *tied_payoffs(rng).shape))
+        best = [own == own.max(k + 1, keepdims=True) for k, own in enumerate(stack.swapaxes(0, 1))]
+        for payoffs in stack[~np.all(best, axis=0).reshape(300, -1).any(axis=1)][:6]:
+            solved(payoffs)
+            count += 1
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)

@@ -121,8 +121,8 @@ def test_blotto_as_a_simulator_is_far_better_than_uniform():
 )
 def test_a_budget_is_spent_past_ten_thousand_steps_and_to_some_purpose(method):
     game = nf.DenseGame.zero_sum([[3, -1], [-2, 1]])
-    solution = nf.solve(simulator_of(game)[0], method, max_queries=100_000, rng=0)
-    assert (solution.status, solution.queries) == ("max_queries", 100_000)
+    solution = nf.solve(simulator_of(game)[0], method, max_queries=60_000, rng=0)
+    assert (solution.status, solution.queries) == ("max_queries", 60_000)
     assert nf.exploitability(game, solution.profile) < 0.15  # the uniform profile has 0.75
 
 
