@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._base import checks
 from ..games.base import DenseGame
 from .labels import folded
-from .notices import listed, quote
+from .notices import listed
 
 SAY_WHICH = (
     "say whether the game is zero-sum or symmetric, with zero_sum=True or symmetric=True "
@@ -86,9 +86,11 @@ class Options(NamedTuple):
     def require_labels(self, labels: Sequence[str]) -> None:
         for name, wanted in (("keep", self.keep), ("drop", self.drop)):
             if wanted and (unknown := sorted(set(wanted).difference(map(folded, labels)))):
+                import difflib  # which is slow to load
+
+                near = difflib.get_close_matches(unknown[0], set(labels), cutoff=0)
                 raise ValueError(
-                    f"{name}: no row or column has the label {listed(unknown)}; choose among "
-                    + quote(list(dict.fromkeys(filter(None, labels))))
+                    f"{name}: no row or column has the label {listed(unknown)}; try {listed(near)}"
                 )
 
     def game_of(self, payoffs: NDArray[Any], **labels: Any) -> DenseGame:

@@ -17,6 +17,8 @@ from support.shared import ABSENT, CORPUS, ROOT
 pytestmark = pytest.mark.filterwarnings("ignore::nashfast.io.Notice")
 METHODS = ["nash", "deviation", "correlated"]
 each_method = pytest.mark.parametrize("method", METHODS)
+# On a chart, "correlated" runs the same code as "nash".
+each_method_for_charts = pytest.mark.parametrize("method", METHODS[:2])
 needs_corpus = pytest.mark.skipif(not CORPUS.is_dir(), reason=ABSENT)
 # Each beats the next by 0.1, 0.2 and 0.3, so that the one left out of a pair gets that share.
 CYCLE = np.array([[0, 0.1, -0.3], [-0.1, 0, 0.2], [0.3, -0.2, 0]])
@@ -95,7 +97,7 @@ def test_a_tie_is_broken_by_entropy_or_by_the_least_gains():
     assert_allclose(nf.rate(margins, "deviation").ratings, [0, 0, -1 / 3, -1 / 3], atol=1e-12)
 
 
-@each_method
+@each_method_for_charts
 def test_no_shuffle_or_copy_moves_a_rating_in_a_chart(method):
     for seed in range(40):
         chart = tied_chart(rng := np.random.default_rng(seed))
@@ -117,7 +119,7 @@ def test_no_shuffle_or_copy_moves_a_rating_on_tasks(method, normalize):
         assert_same_but_for_copies(before, after, agents)
 
 
-@each_method
+@each_method_for_charts
 def test_copies_that_differ_by_rounding_are_copies(method):
     for seed in range(20):
         chart = tied_chart(rng := np.random.default_rng(seed))

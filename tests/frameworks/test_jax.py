@@ -55,13 +55,14 @@ def test_without_entropy_a_regular_equilibrium_has_its_closed_form_derivative():
     def second_players(a):
         return qre(jax.numpy.array([[[a, 0], [0, 1]], [[0, 1], [1, 0]]]), tau=0)[1][0]
 
-    assert_allclose(jax.value_and_grad(second_players)(3.0), [1 / 4, -1 / 16], rtol=1e-9)
+    assert_allclose(jax.jit(jax.value_and_grad(second_players))(3.0), [1 / 4, -1 / 16], rtol=1e-9)
 
 
 def test_vmap_and_jacobians_agree_with_batches():
     mapped = jax.jit(jax.vmap(jax.grad(lambda u: qre(u, tau=0.2)[1][0])))(STACK)
-    assert_allclose(mapped, jax.grad(lambda u: qre(u, tau=0.2, batched=True)[1][:, 0].sum())(STACK))
-    assert_allclose(jax.jacrev(lambda u: qre(u, tau=0.2)[1])(STACK[0])[0], mapped[0])
+    summed = jax.grad(lambda u: qre(u, tau=0.2, batched=True)[1][:, 0].sum())
+    assert_allclose(mapped, jax.jit(summed)(STACK))
+    assert_allclose(jax.jit(jax.jacrev(lambda u: qre(u, tau=0.2)[1]))(STACK[0])[0], mapped[0])
     losses = jax.vmap(lambda x: loss(PAYOFFS, x, tau=0.1))(BATCH)
     assert_allclose(losses, nf.loss(PAYOFFS, BATCH, tau=0.1), rtol=1e-12)
 
@@ -70,9 +71,9 @@ def test_float32_stays_float32():
     def of_payoffs(u):
         return loss(u, qre(u, tau=0.2), tau=0.1)
 
-    value, gradient = jax.value_and_grad(of_payoffs)(PAYOFFS.astype(np.float32))
+    value, gradient = jax.jit(jax.value_and_grad(of_payoffs))(PAYOFFS.astype(np.float32))
     assert value.dtype == gradient.dtype == np.float32
-    assert_allclose(gradient, jax.grad(of_payoffs)(PAYOFFS), atol=1e-6)
+    assert_allclose(gradient, jax.jit(jax.grad(of_payoffs))(PAYOFFS), atol=1e-6)
 
 
 def test_only_the_game_without_a_derivative_gets_nan():

@@ -50,10 +50,11 @@ def test_the_faulty_files_are_refused(path, entry):
 def test_every_file_survives_a_round_trip_through_each_format(path, entry, tmp_path):
     pytest.importorskip("openpyxl")
     game = nf.read(path)
-    forms = [(suffix, {}) for suffix in ("nfg", "gam", "csv", "tsv", "xlsx", "npy", "npz")]
-    forms += [("nfg", {"outcomes": True})]
-    if sum(game.counts) in (2, 3):
-        forms += [(suffix, {"grid": True}) for suffix in ("csv", "tsv", "xlsx")]
+    forms = [(suffix, {}) for suffix in ("nfg", "gam", "csv", "npy", "npz")]
+    # The layout of a table does not depend on its format, so the files take turns.
+    fits, turn = sum(game.counts) in (2, 3), bool(len(path.name) % 2)
+    forms += [("nfg", {"outcomes": True}), ("csv", {"grid": fits})]
+    forms += [("tsv", {"grid": fits and turn}), ("xlsx", {"grid": fits and not turn})]
     for suffix, options in forms:
         nf.write(game, tmp_path / f"game.{suffix}", **options)
         again = nf.read(tmp_path / f"game.{suffix}")

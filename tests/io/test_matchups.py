@@ -160,7 +160,7 @@ REFUSED = [
     ("price,10,20,30\nlow,1,2,7\nhigh,4,9,6\n", {}, "actions should be"),
     ("price,5,30,20\nlow,1,2,7\nhigh,4,9,6\n", {}, "actions should be.*keep="),
     (',l,r\nu,"(3,1)","(0,2)"\n', {}, "one number a cell"),
-    (CHART, {"drop": ["Yew"]}, "no row or column has the label 'yew'"),
+    (CHART, {"drop": ["Yew"]}, "no row or column has the label 'yew'; try"),
     (CHART, {"drop": ["Ash"], "keep": ["ash"]}, "both"),
     (CHART, {"total": float("inf")}, "finite"),
     (CHART, {"slash": "ratio"}, "slash"),

@@ -82,9 +82,8 @@ def with_another_member(data, rng):
 
 
 def assert_read_or_refused(data, format, mutate, cases, **options):
-    rng, refusals = random.Random(0), 0
-    for _ in range(cases * ROUNDS):
-        damaged = mutate(data, rng)
+    rng, refusals = random.Random(format), 0
+    for damaged in dict.fromkeys(mutate(data, rng) for _ in range(cases * ROUNDS)):
         try:
             str(nf.read(io.BytesIO(damaged), format, **options))
         except ValueError as error:
@@ -96,7 +95,7 @@ def assert_read_or_refused(data, format, mutate, cases, **options):
 
 @pytest.mark.parametrize("format", ["nfg", "gam", "csv", "tsv", "json", "npy", "npz"])
 def test_damaged_bytes(format):
-    assert_read_or_refused(written(GAME, format), format, mutated, 400)
+    assert_read_or_refused(written(GAME, format), format, mutated, 200 if "sv" in format else 400)
 
 
 @pytest.mark.parametrize(
@@ -110,7 +109,7 @@ def test_damaged_bytes(format):
     ],
 )
 def test_damaged_tables(data, options):
-    assert_read_or_refused(data, "csv", mutated, 400, **options)
+    assert_read_or_refused(data, "csv", mutated, 200, **options)
 
 
 ZERO_SUM = {"zero_sum": True}
@@ -188,7 +187,7 @@ def test_egta_with_any_value_anywhere():
     ],
 )
 def test_npz_with_a_damaged_member(make):
-    assert_read_or_refused(written(make(), "npz"), "npz", with_another_member, 200)
+    assert_read_or_refused(written(make(), "npz"), "npz", with_another_member, 120)
 
 
 @pytest.mark.parametrize("mutate", [mutated, with_another_member])

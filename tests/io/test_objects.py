@@ -1,4 +1,5 @@
 import io
+import runpy
 import subprocess
 import sys
 from fractions import Fraction
@@ -174,11 +175,11 @@ def test_the_meta_solver_keeps_a_symmetric_population_symmetric():
     assert np.allclose(psro_meta_solver(psro, tol=1e-6), [[2 / 3, 1 / 3]] * 2, atol=1e-4)
 
 
-def test_psro_learns_kuhn_poker():
+def test_psro_learns_kuhn_poker(capsys):
     pytest.importorskip("pyspiel")
     pytest.importorskip("cvxpy")
-    command = [sys.executable, ROOT / "examples" / "psro_kuhn_poker.py"]
-    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    runpy.run_path(ROOT / "examples" / "psro_kuhn_poker.py")
+    lines = capsys.readouterr().out.splitlines()
     first, *_, last = (float(line.split()[-1]) for line in lines if "NashConv" in line)
     assert first == pytest.approx(11 / 12, abs=1e-3)
     assert last < first / 2

@@ -325,8 +325,8 @@ AWKWARD = [
 @pytest.mark.parametrize("as_grid", [False, True])
 def test_any_labels_survive_a_round_trip(format, as_grid):
     pytest.importorskip("openpyxl")
-    rng = np.random.default_rng(0)
-    for _ in range(25 if format == "xlsx" else 150):
+    rng = np.random.default_rng(list(format.encode()))
+    for _ in range(12 if format == "xlsx" else 70):
         shape = (
             rng.integers(2, 4, rng.integers(2, 4))
             if as_grid

@@ -84,9 +84,7 @@ def as_chart(matrix: Matrix, options: Options) -> Matrix:
     """Filled in as far as it can be. Pairs that never played stay NaN."""
     chart = _population(matrix, options) or (None if matrix.place else _union(matrix))
     if chart is None:
-        raise _other_labels(
-            "a chart of match-ups", matrix, "; for scores on tasks, give tasks= (--tasks)"
-        )
+        raise _other_labels("for scores on tasks, give tasks= (--tasks). A chart", matrix)
     total, source = _total(chart, options)
     chart = chart if total is None else _filled(chart._replace(total=total), source, options)
     return chart._replace(games=None if chart.games is None else np.nan_to_num(chart.games))
@@ -139,10 +137,10 @@ def _completed(matrix: Matrix, options: Options) -> Matrix:
     return _full(_filled(chart._replace(total=total), source, options).cut(*at))
 
 
-def _other_labels(what: str, matrix: Matrix, advice: str = "") -> ValueError:
+def _other_labels(what: str, matrix: Matrix) -> ValueError:
     return ValueError(
         f"{what} has the same actions down the side as across the top, but this has "
-        f"{quote(matrix.rows)} and {quote(matrix.columns)}; drop= (--drop) leaves some out{advice}"
+        f"{quote(matrix.rows)} and {quote(matrix.columns)}; drop= (--drop) leaves some out"
     )
 
 

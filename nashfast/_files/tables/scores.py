@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,7 @@ class _Sides(NamedTuple):
     parts: list[str]
 
 
+@lru_cache(maxsize=1 << 12)
 def is_value(text: str) -> bool:
     """Whether it could be a payoff or several, in any form."""
     return any(map(str.isnumeric, text)) and bool(tuples.lengths(text) or _sides(text))
