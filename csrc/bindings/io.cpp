@@ -1,9 +1,9 @@
 // Game files, from and to Python's streams.
+#include <cmath>
 #include <cstring>
 
 #include "bindings/common.hpp"
 #include "games/dense/dense.hpp"
-#include "io/gam.hpp"
 #include "io/listing.hpp"
 #include "io/nfg.hpp"
 #include "io/numbers.hpp"
@@ -71,6 +71,21 @@ Index rows_from(const io::Sheet& sheet, Index column, Index first) {
   return sheet.rows() - checked(first, sheet.rows() + 1);
 }
 
+// The rows of a CSV file. A column has numbers, with NaN for a blank, or else places in its texts.
+py::bytes join_columns(const std::vector<std::pair<std::vector<std::string>, Doubles>>& columns) {
+  std::string text;
+  for (Index row = 0; !columns.empty() && row < columns[0].second.size(); ++row) {
+    for (const auto& [texts, values] : columns) {
+      const double value = values.at(row);
+      if (!texts.empty()) text += texts.at(static_cast<std::size_t>(value));
+      if (texts.empty() && !std::isnan(value)) io::append_number(value, text);
+      text += ',';
+    }
+    text += '\n';
+  }
+  return text;
+}
+
 void bind_sheet(py::module_& m) {
   using io::Sheet;
   py::class_<Sheet>(m, "Sheet")
@@ -115,6 +130,7 @@ void bind_sheet(py::module_& m) {
 
 void bind_io(py::module_& m) {
   m.def("parse_numbers", parse_numbers, "texts"_a, "decimal_mark"_a = '.');
+  m.def("join_columns", join_columns);
   m.def("read_nfg", read_nfg);
   m.def("read_gam", read_gam);
   m.def("write_listing", write_listing);

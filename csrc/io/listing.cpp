@@ -152,6 +152,13 @@ DenseTable read_listing(Tokens& tokens, const std::vector<Index>& actions, Order
   return builder.finish();
 }
 
+DenseTable read_gam(const Source& source) {
+  Tokens tokens(source);
+  std::vector<Index> actions(tokens.integer("the number of players", 1, kMostPlayers));
+  for (Index& count : actions) count = tokens.integer("a number of actions", 1, kMostActions);
+  return read_listing(tokens, actions, Order::kByPlayer);
+}
+
 void write_listing(const DenseTable& table, const std::vector<double>& offsets, Order order,
                    std::string_view before, std::string_view after, const Sink& sink) {
   const Index players = table.shape().players();

@@ -58,6 +58,8 @@ void expect_end(Tokens& tokens, Index promised, const char* items);
 
 // Reads all that remains.
 DenseTable read_listing(Tokens& tokens, const std::vector<Index>& actions, Order order);
+// GameTracer's .gam, which is the numbers of players and of actions, and then such a list.
+DenseTable read_gam(const Source& source);
 
 // A line for each joint action, or for each player, between `before` and `after`.
 // `offsets` are added to each player's stored payoffs.

@@ -13,9 +13,8 @@ namespace {
 constexpr Index kMostLabels = 10'000'000;
 
 void read_signature(Tokens& tokens) {
-  if (tokens.peek() == Tokens::kEnd) tokens.fail("the file is empty");
   if (tokens.peek() != 'N' || tokens.word("NFG") != "NFG") {
-    tokens.fail("this is not an .nfg file, which begins with NFG 1 R");
+    tokens.fail("this is not an .nfg file, which begins with NFG 1 R: give its format");
   }
   if (tokens.word("the version") != "1") tokens.fail("only version 1 of .nfg is known");
   const std::string_view numbers = tokens.word("R or D");

@@ -147,7 +147,9 @@ void append_number(double value, std::string& text) {
     end = std::to_chars(digits, digits + sizeof digits, static_cast<std::int64_t>(value)).ptr;
   } else {
 #if defined(__cpp_lib_to_chars)
-    end = std::to_chars(digits, digits + sizeof digits, value).ptr;
+    const bool fixed = std::abs(value) >= 1e-4 && std::abs(value) < 1e16;
+    const auto format = fixed ? std::chars_format::fixed : std::chars_format::scientific;
+    end = std::to_chars(digits, digits + sizeof digits, value, format).ptr;
 #else
     end = digits + std::snprintf(digits, sizeof digits, "%.17g", value);
     std::replace(digits, end, ',', '.');

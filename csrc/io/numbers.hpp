@@ -16,7 +16,7 @@ enum class Parsed { kNumber, kNotANumber, kOutOfRange, kZeroDenominator };
 Parsed parse_number(std::string_view text, double& value, char decimal_mark = '.');
 double number_or_nan(std::string_view text, char decimal_mark);
 
-// Appends the shortest text that reads back as `value`, with no '+'.
+// Appends the fewest digits that read back as `value`, laid out as by Python but with no '+'.
 void append_number(double value, std::string& text);
 
 }  // namespace nashfast::io

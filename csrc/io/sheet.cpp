@@ -66,12 +66,15 @@ class Splitter {
     while (!done() && text_[at_] != separator_ && !is_line_end(text_[at_])) ++at_;
   }
 
-  // People type (3, 1) without the quotes that would keep it in one cell.
+  // People type (3, 1) and (C, D) without the quotes that would keep them in one cell.
   void skip_tuple() {
     if (done() || text_[at_] != '(') return;
     const std::string_view rest = text_.substr(at_, kLongestTuple);
-    const std::size_t end = rest.find_first_not_of("0123456789+-./,; eE\xe2\x88\x92", 1);
-    if (end != rest.npos && rest[end] == ')') at_ += end;
+    const std::size_t end = rest.find_first_of("()\"\r\n", 1);
+    if (end == rest.npos || rest[end] != ')') return;
+    const bool numbers = rest.find_first_not_of("0123456789+-./,; eE\xe2\x88\x92", 1) == end;
+    const char next = end + 1 < rest.size() ? rest[end + 1] : '\n';
+    if (numbers || (separator_ == ',' && (next == ',' || is_line_end(next)))) at_ += end;
   }
 
   std::string_view quoted() {

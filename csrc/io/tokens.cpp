@@ -43,7 +43,9 @@ std::string excerpt(std::string_view text) {
 }  // namespace
 
 Tokens::Tokens(Source source)
-    : source_(std::move(source)), buffer_(kBlock), next_(buffer_.data()), end_(next_) {}
+    : source_(std::move(source)), buffer_(kBlock), next_(buffer_.data()), end_(next_) {
+  if (peek() == kEnd) fail("the file is empty");
+}
 
 bool Tokens::refill() {
   if (exhausted_) return false;

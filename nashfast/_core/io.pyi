@@ -1,9 +1,13 @@
 from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import NDArray
 
 from .._base.types import Floats, Ints
 from .foundation import DenseGame
 
 def parse_numbers(texts: list[str], decimal_mark: str = ".", /) -> Floats: ...
+def join_columns(columns: list[tuple[list[bytes], NDArray[Any]]], /) -> bytes: ...
 def read_nfg(
     read: Callable[[int], bytes], /
 ) -> tuple[DenseGame, list[bytes], list[list[bytes]]]: ...

@@ -29,8 +29,6 @@ _SEPARATORS = {
 }
 _HINT = r"sep=([,;\t|])(?=[\r\n])"
 _QUOTED_CELL = rb'(?<![^,;|\t\r\n]) *(?:"[^"]*")+'
-# People type (C, D) without the quotes that would keep it in one cell.
-_BARE_TUPLE = rb'(?<![^,\r\n])(\([^()",\r\n]*[^\W\d][^()",\r\n]*,[^()"\r\n]*\))(?![^,\r\n])'
 # A spreadsheet runs a formula, and rewrites what it takes for a date, a number or a truth value.
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)"
 _REWRITTEN = (
@@ -56,8 +54,6 @@ def read(stream: IO[bytes], options: Options) -> Any:
     if not hint and (rows := typed.rows(text, separator)):
         return pipeline.read([from_values(rows)._replace(marks=Marks.USUALLY_POINT)], options)
     del text
-    if separator == "," and re.search(_BARE_TUPLE, data[:4096]):
-        data = re.sub(rb'"[^"]*"|' + _BARE_TUPLE, _with_quotes, data)
     marks = _SEPARATORS.get(separator, Marks.PROBABLY_POINT)
     sheet = Sheet(_core.Sheet(data, separator), marks, unescape=_unescape)
     del data
@@ -92,10 +88,6 @@ def _separator(data: bytes) -> str:
         return best[0]
     # With no header to tell, one parts the cells and another the numbers in them.
     return max(best, key=lambda separator: _likeness(sheets[separator]))
-
-
-def _with_quotes(found: re.Match[bytes]) -> bytes:
-    return b'"%s"' % found[1] if found[1] else found[0]
 
 
 def _regularity(widths: Ints) -> int:

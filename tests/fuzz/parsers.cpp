@@ -10,7 +10,6 @@
 #include <string>
 #include <vector>
 
-#include "io/gam.hpp"
 #include "io/listing.hpp"
 #include "io/nfg.hpp"
 #include "io/numbers.hpp"

@@ -115,6 +115,9 @@ def test_dataframes():
     assert_has(long.groupby(["A", "B"]).mean(), TWO)
     assert_has(long, TWO[::-1], actions=["A", "B"], payoffs=["B payoff", "A payoff"])
 
+    rates = long.assign(A=[1e-4] * 3 + [2.5e-7] * 3, B=['"x"', "y,\n", "z"] * 2)
+    assert assert_has(rates, TWO).action_labels[0] == ("0.0001", "2.5e-07")
+
     pairs = [[tuple(cell) for cell in row] for row in np.moveaxis(TWO, 0, -1)]
     assert_has(pd.DataFrame(pairs), TWO)
     grid = pd.DataFrame(pairs, index=["u", "d"], columns=list("xyz"))

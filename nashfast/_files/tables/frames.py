@@ -2,21 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
-from ..._base.types import Floats, Ints
-from ...games.arrays import LARGEST_PAYOFF
 from ...games.base import DenseGame
 from ..notices import note, quote
 from ..options import Options
 from . import numbers, scores, tuples
-from .sheet import SAMPLE, Actions, Marks, Sheet, Texts, with_line_breaks
-
-_SPACES = "".join(map(chr, range(33))) + "\u00a0"
+from .sheet import SAMPLE, Actions, Marks, Sheet, Texts, as_csv, quoted, with_line_breaks
 
 
 def sheet(frame: Any, options: Options) -> Sheet:
@@ -57,7 +53,8 @@ def sheet(frame: Any, options: Options) -> Sheet:
         row = line - len(head) - 1
         return "the header" if row < 0 else f"row {quote(index[row : row + 1].tolist()[0])}"
 
-    cells = _Cells(head, columns, texts)
+    text = as_csv(head) + _core.join_columns([_column(own, texts) for own in columns])
+    cells = _core.Sheet(text, ",")
     return Sheet(cells, texts.marks, "", describe, with_line_breaks, sure)
 
 
@@ -84,83 +81,20 @@ def from_pair(frames: Sequence[Any]) -> DenseGame:
     )
 
 
-class _Cells:
-    """A frame's columns below rows of names. Numbers stay numbers, which is many times quicker."""
-
-    def __init__(self, head: list[list[str]], columns: list[Any], texts: Texts) -> None:
-        self._columns, self._texts = columns, texts
-        self._labels = cache(self._labels_of)
-        self._floats = {
-            k: own.to_numpy(np.float64, na_value=np.nan)
-            for k, own in enumerate(columns)
-            if own.dtype.kind == "f"
-        }
-        widths = np.zeros(len(columns[0]) if columns else 0, np.int64)
-        for k in range(len(columns)):
-            if (values := self._floats.get(k)) is not None:
-                widths[~np.isnan(values)] = k + 1
-                if (values > np.floor(values)).any():
-                    texts.marks = Marks.POINT
-            else:
-                widths[self._labels(k).where(bool)] = k + 1
-        self._head = [[name.strip(_SPACES) for name in row] for row in head]
-        tops = [max((k for k, name in enumerate(row, 1) if name), default=0) for row in self._head]
-        widths = np.concatenate([np.array(tops, np.int64), widths])
-        self._rows = np.flatnonzero(widths)
-        self._widths: Ints = widths[self._rows]
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def line(self, row: int) -> int:
-        return int(self._rows[row]) + 1
-
-    def follows_gap(self, row: int) -> bool:
-        return self.line(row) - 1 > (self.line(row - 1) if row else 0)
-
-    def widths(self) -> Ints:
-        return self._widths
-
-    def row(self, row: int) -> list[str]:
-        return [self.cell(row, column) for column in range(self._widths[row])]
-
-    def cell(self, row: int, column: int) -> str:
-        if column >= self._widths[row]:
-            return ""
-        if (at := self._rows[row] - len(self._head)) < 0:
-            return self._head[self.line(row) - 1][column]
-        if column in self._floats:
-            value = float(self._floats[column][at])
-            return self._texts(value) if value == value else ""
-        labels, codes = self._labels(column)
-        return labels[int(codes[at])]
-
-    def categories(self, column: int, first: int) -> tuple[list[str], Ints]:
-        if column >= len(self._columns) or (len(at := self._below(first)) and at[0] < 0):
-            return Actions.of(self.cell(row, column) for row in range(first, len(self)))
-        own = self._labels(column)
-        return own if len(at) == len(own.codes) else own.at(at)
-
-    def numbers(self, column: int, first: int, mark: str) -> Floats:
-        at = self._below(first)
-        if column not in self._floats or (at < 0).any():
-            labels, codes = self.categories(column, first)
-            return _core.parse_numbers(labels, mark)[codes]
-        values = self._floats[column][at]
-        plain = np.abs(values) <= LARGEST_PAYOFF
-        return np.where(plain & (mark == "." or values == np.floor(values)), values, np.nan)
-
-    def _below(self, first: int) -> Ints:
-        return self._rows[first:] - len(self._head)
-
-    def _labels_of(self, k: int) -> Actions:
-        column, codes = self._columns[k], None
-        # Equal objects may not be written alike, and a list has no hash.
-        if column.dtype != object:
-            codes, column = column.factorize(use_na_sentinel=False)
-        own = Actions.of(map(self._texts, _cells(column)))
-        own = own.renamed(label.strip(_SPACES) for label in own.labels)
-        return own if codes is None else Actions(own.labels, own.codes[codes])
+def _column(column: Any, texts: Texts) -> tuple[list[bytes], NDArray[Any]]:
+    """Numbers, or else its distinct cells and each row's among them."""
+    if column.dtype.kind == "f":
+        values = column.to_numpy(np.float64, na_value=np.nan)
+        if (values > np.floor(values)).any():
+            texts.marks = Marks.POINT
+        return [], values
+    # Equal objects may not be written alike, and a list has no hash.
+    if column.dtype == object:
+        labels, codes = Actions.of(map(texts, _cells(column)))
+    else:
+        codes, distinct = column.factorize(use_na_sentinel=False)
+        labels = list(map(texts, _cells(distinct)))
+    return list(map(quoted, labels)), codes
 
 
 def _cells(column: Any) -> list[object]:

@@ -1,18 +1,16 @@
 """A table's cells as text."""
 
-import csv
-import io
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, auto
 from numbers import Integral, Real
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
-from ..._base.types import Floats, Ints
+from ..._base.types import Ints
 from ..labels import folded
 
 # How many rows tell a table's layout.
@@ -29,23 +27,10 @@ class Marks(Enum):
     EITHER = auto()  # semicolons separate its cells
 
 
-class Cells(Protocol):
-    """As in csrc/io/sheet.hpp: trimmed, and without blank rows or blanks at the end of a row."""
-
-    def __len__(self) -> int: ...
-    def line(self, row: int, /) -> int: ...
-    def follows_gap(self, row: int, /) -> bool: ...
-    def cell(self, row: int, column: int, /) -> str: ...
-    def row(self, row: int, /) -> list[str]: ...
-    def widths(self) -> Ints: ...
-    def categories(self, column: int, first: int, /) -> tuple[list[str], Ints]: ...
-    def numbers(self, column: int, first: int, decimal_mark: str, /) -> Floats: ...
-
-
 class Sheet(NamedTuple):
     """Rows are counted without the blank ones, from 0. `name` is a worksheet's."""
 
-    cells: Cells
+    cells: _core.Sheet
     marks: Marks
     name: str = ""
     describe_line: Callable[[int], str] = _LINE
@@ -131,10 +116,17 @@ def with_line_breaks(label: str) -> str:
 
 def from_values(rows: Iterable[Any], describe_line: Callable[[int], str] = _LINE) -> Sheet:
     """A sheet of Python values. Row i is on line i + 1."""
-    text, texts = io.StringIO(), Texts()
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(texts, row) for row in rows)
-    cells = _core.Sheet(text.getvalue().encode(errors="backslashreplace"), ",")
+    texts = Texts()
+    cells = _core.Sheet(as_csv(map(texts, row) for row in rows), ",")
     return Sheet(cells, texts.marks, "", describe_line, with_line_breaks)
+
+
+def as_csv(rows: Iterable[Iterable[str]]) -> bytes:
+    return b"".join(b",".join(map(quoted, row)) + b"\n" for row in rows)
+
+
+def quoted(cell: str) -> bytes:
+    return b'"%s"' % cell.encode(errors="backslashreplace").replace(b'"', b'""')
 
 
 def padded(cells: Sequence[str], width: int) -> list[str]:
