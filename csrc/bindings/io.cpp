@@ -73,10 +73,12 @@ Index rows_from(const io::Sheet& sheet, Index column, Index first) {
 
 // The rows of a CSV file. A column has numbers, with NaN for a blank, or else places in its texts.
 py::bytes join_columns(const std::vector<std::pair<std::vector<std::string>, Doubles>>& columns) {
+  const Index rows = columns.empty() ? 0 : columns[0].second.size();
+  for (const auto& column : columns) checked(rows, column.second.size() + 1);
   std::string text;
-  for (Index row = 0; !columns.empty() && row < columns[0].second.size(); ++row) {
+  for (Index row = 0; row < rows; ++row) {
     for (const auto& [texts, values] : columns) {
-      const double value = values.at(row);
+      const double value = values.data()[row];
       if (!texts.empty()) text += texts.at(static_cast<std::size_t>(value));
       if (texts.empty() && !std::isnan(value)) io::append_number(value, text);
       text += ',';

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING
 
 from .. import _core
-from .notices import quote
+from .notices import quote, shorten
 from .streams import read_up_to, remaining
 
 if TYPE_CHECKING:  # with what it imports, it would be a tenth of the package's import time
@@ -37,8 +37,8 @@ def opened(stream: IO[bytes], kind: str, *, allowance: int) -> Iterator["ZipFile
             yield archive
     except (zipfile.BadZipFile, *_DAMAGE) as error:
         raise ValueError(
-            f"this is not an {kind} file, or it is cut off or damaged ({error}): copy or save it "
-            "again, or give its format"
+            f"this is not an {kind} file, or it is cut off or damaged ({shorten(str(error))}): "
+            "copy or save it again, or give its format"
         ) from None
 
 

@@ -12,7 +12,7 @@ from ...games.base import DenseGame
 from ..notices import note, quote
 from ..options import Options
 from . import numbers, scores, tuples
-from .sheet import SAMPLE, Actions, Marks, Sheet, Texts, as_csv, quoted, with_line_breaks
+from .sheet import SAMPLE, Actions, Marks, Sheet, Texts, as_csv, with_line_breaks
 
 
 def sheet(frame: Any, options: Options) -> Sheet:
@@ -94,7 +94,7 @@ def _column(column: Any, texts: Texts) -> tuple[list[bytes], NDArray[Any]]:
     else:
         codes, distinct = column.factorize(use_na_sentinel=False)
         labels = list(map(texts, _cells(distinct)))
-    return list(map(quoted, labels)), codes
+    return as_csv([label] for label in labels).splitlines(), codes
 
 
 def _cells(column: Any) -> list[object]:

@@ -70,8 +70,9 @@ def log(table: Table) -> Log:
     named = joint is None and all(labels)
     owners = [shorten(labels[k]) if named else f"player {k}" for k in range(n)]
     if packed is None:
+        cell, rows = table.sheet.cells.cell, table.rows
         values = numbers.read(
-            lambda index: table.cell(index // n, paid[index % n]),
+            lambda index: cell(rows.item(index // n), paid[index % n]),
             lambda mark: np.stack([table.numbers(k, mark) for k in paid], 1).ravel(),
             owners,
             table.place,

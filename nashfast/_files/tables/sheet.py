@@ -1,5 +1,7 @@
 """A table's cells as text."""
 
+import csv
+import io
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, auto
@@ -122,11 +124,8 @@ def from_values(rows: Iterable[Any], describe_line: Callable[[int], str] = _LINE
 
 
 def as_csv(rows: Iterable[Iterable[str]]) -> bytes:
-    return b"".join(b",".join(map(quoted, row)) + b"\n" for row in rows)
-
-
-def quoted(cell: str) -> bytes:
-    return b'"%s"' % cell.encode(errors="backslashreplace").replace(b'"', b'""')
+    csv.writer(text := io.StringIO(), quoting=csv.QUOTE_ALL).writerows(rows)
+    return text.getvalue().encode(errors="backslashreplace")
 
 
 def padded(cells: Sequence[str], width: int) -> list[str]:
