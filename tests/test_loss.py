@@ -126,3 +126,12 @@ def test_a_nearly_normalised_profile_is_renormalised_and_not_changed():
 def test_bad_input(profile, settings, error, message):
     with pytest.raises(error, match=message):
         nf.loss(nf.games.chicken(), profile, **{"tau": 0, **settings})
+
+
+@pytest.mark.parametrize("shape", [(70, 60, 2), (2, 50, 3, 40), (300, 3, 3), (3, 1, 90)], ids=str)
+@pytest.mark.parametrize("dtype", [np.float64, np.int8])
+def test_the_gradient_of_a_lopsided_table(shape, dtype):
+    payoffs, x = (100 * random_payoffs(shape)).astype(dtype), random_profile(shape)
+    residual = np.concatenate([g - g.mean() for g in reference.deviation_payoffs(payoffs, x)])
+    expected = 2 * reference.tangent_projection(shape) @ reference.jacobian(payoffs, x).T @ residual
+    assert_allclose(np.concatenate(nf.loss_gradient(payoffs, x, tau=0)), expected, atol=1e-8)

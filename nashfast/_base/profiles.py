@@ -63,7 +63,7 @@ def vectors(profile: ProfileLike, name: str) -> list[NDArray[Any]]:
         ):
             raise TypeError(
                 f"{name}: expected a sequence with one array for each player or role, "
-                f"got {type(profile).__name__}"
+                f"such as a Solution's profile, got {type(profile).__name__}"
             )
         if getattr(profile, "ndim", 0) > 2:
             raise ValueError(

@@ -123,3 +123,19 @@ def test_the_whole_range_of_payoffs(shape, case):
         first, *others = solution.profile
         assert not first[shape[0] :].any()
         assert reference.relative_exploitability(plain, [first[: shape[0]], *others]) < 1e-11
+
+
+def star(players):
+    rng = np.random.default_rng(0)
+    edges = [edge for leaf in range(1, players) for edge in ((0, leaf), (leaf, 0))]
+    return nf.PolymatrixGame({edge: rng.random((3, 3)) for edge in edges})
+
+
+@pytest.mark.parametrize(
+    ("make", "search", "most"),
+    [(lambda: nf.games.blotto(3, 8, 4), "Govindan-Wilson", 2), (lambda: star(200), "annealing", 3)],
+)
+def test_a_search_that_does_not_suit_the_game_wastes_little(make, search, most):
+    game = make()
+    modelled = [_core.probe_portfolio(game._kernel, off, 60, 1)[2] for off in ("", search)]
+    assert modelled[0] < most * modelled[1]

@@ -1,9 +1,27 @@
 // Which searches take part on a game, and on what terms.
+#include <algorithm>
+
 #include "solvers/portfolio/portfolio.hpp"
 #include "solvers/portfolio/probes.hpp"
 #include "solvers/portfolio/reduction.hpp"
 
 namespace nashfast {
+namespace {
+
+// Whether the game falls apart without its few hubs. Its paths are then short, and each of the
+// annealing's moves disturbs a large part of it.
+bool is_like_a_star(const ExactGame& game) {
+  constexpr int kHubDegree = 30;
+  const std::vector<RolePair> pairs = game.pairs();
+  std::vector<int> degrees(game.shape().roles());
+  for (const RolePair pair : pairs) ++degrees[pair.role], ++degrees[pair.other];
+  const auto avoids_hubs = [&](RolePair pair) {
+    return std::max(degrees[pair.role], degrees[pair.other]) < kHubDegree;
+  };
+  return 2 * std::count_if(pairs.begin(), pairs.end(), avoids_hubs) < degrees.size();
+}
+
+}  // namespace
 
 std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& start) {
   const Shape& shape = game.shape();
@@ -72,7 +90,7 @@ std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& 
     return make_hasty_logit(model, stream(2, copy), copy == 0);
   });
   if (suits_annealing(game)) {
-    enter("annealing", cost::kAnnealingTurns,
+    enter("annealing", is_like_a_star(game) ? cost::Turns{} : cost::kAnnealingTurns,
           [=](Linearisation& model, Index copy) { return make_annealing(model, stream(3, copy)); });
   }
   return all;
