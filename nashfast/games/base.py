@@ -315,7 +315,7 @@ class DenseGame(Game):
         return self._of(self._kernel.rescaled(shift, scale), **self._labels.given())
 
     def _subgame(self, kept: Kept) -> "DenseGame":
-        return DenseGame(self._stored()[np.ix_(range(len(kept)), *kept)])
+        return DenseGame(self._stored()[np.ix_(np.arange(len(kept)), *kept)])
 
     def _stored(self) -> NDArray[Any]:
         return self.to_array().astype(arrays.STORAGE[self._kernel.storage], copy=False)

@@ -269,7 +269,7 @@ def _bounds(
 
 def _check_possible(prior: Prior, types: Labels) -> None:
     for player in range(len(prior.factors)):
-        for kind in np.flatnonzero(prior.marginal(player) == 0):
+        for kind in np.flatnonzero(prior.marginal(player) == 0).tolist():
             raise ValueError(
                 f"prior: type {types.names(player)[kind]} of player {player}, at "
                 f"types[{player}][{kind}], has probability zero, so it has no conditional payoffs: "

@@ -69,6 +69,11 @@ class Labels:
             for role, names in enumerate(self.actions())
         ]
 
+    def values(self) -> list[NDArray[Any]]:
+        """As `entries`, but actions without labels are their positions."""
+        plain = self._actions is None and self._values is None
+        return [np.arange(m) for m in self._shape] if plain else self.entries()
+
     def given(self) -> dict[str, Any]:
         """The keywords that give another game or solution these labels."""
         values = {"action_values": self._values} if self._values else {}
@@ -105,11 +110,11 @@ class Labels:
         }
 
     def restricted(self, kept: Kept) -> "Labels":
-        """Actions that had no labels keep their old positions as labels."""
+        """Actions that had no labels keep their old positions, as labels and as values."""
         actions = [[names[a] for a in own] for names, own in zip(self.actions(), kept, strict=True)]
-        values = self._values and [
-            None if numbers is None else numbers[own]
-            for numbers, own in zip(self._values, kept, strict=True)
+        values = [
+            None if numbers.dtype == object else numbers[own]
+            for numbers, own in zip(self.values(), kept, strict=True)
         ]
         labels = Labels([len(own) for own in kept], self._players, actions, values)
         labels.caveat = self.caveat
@@ -139,10 +144,7 @@ class Labelled:
 
         Actions with neither are numbered from 0.
         """
-        labels = self._named()
-        if labels._actions is None and labels._values is None:
-            return tuple(np.arange(m) for m in labels._shape)
-        return tuple(labels.entries())
+        return tuple(self._named().values())
 
 
 def _items(values: Any, count: int, name: str) -> list[Any]:

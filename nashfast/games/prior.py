@@ -17,7 +17,7 @@ _TOLERANCE = 1e-6
 class Prior(NamedTuple):
     """P(t) is proportional to `joint[t]` times each player's `factors[k][t_k]`.
 
-    An axis of `joint` may be unexpanded. Weights are at most 1, and each array's largest is near it.
+    An axis of `joint` may be unexpanded. The largest weight of each array is from 1/2 to 1.
     """
 
     joint: Floats

@@ -46,19 +46,11 @@ def profile(solution: Solution | ProfileLike, game: Any = None, *, ax: Axes | No
 
 def _distributions(profile: Profile, labels: Labels, ax: Axes | None) -> Axes:
     ax = _style.axes(ax)
-    for role, (name, x, values) in enumerate(
-        zip(labels.players(), profile, labels.entries(), strict=True)
-    ):
-        order = np.argsort(values)
-        style = {"marker": "o", "markersize": 4} if len(x) <= _MOST_BARS else {}
-        ax.plot(
-            values[order],
-            x[order],
-            drawstyle="steps-mid",
-            label=_style.text(name),
-            **style,
-            **_style.line(role),
-        )
+    names, actions = labels.players(), labels.entries()
+    for role, x in enumerate(profile):
+        order, style = np.argsort(actions[role]), _style.line(role)
+        style.update(marker="o" * (len(x) <= _MOST_BARS), markersize=4, drawstyle="steps-mid")
+        ax.plot(actions[role][order], x[order], label=_style.text(names[role]), **style)
     ax.set(xlabel="action", ylabel="probability")
     ax.set_ylim(bottom=0)
     if len(profile) > 1:

@@ -95,6 +95,7 @@ def test_narrow_integers_do_not_wrap_and_the_function_cannot_change_the_grid():
 def test_a_game_without_values_has_its_labels_or_positions():
     assert nf.games.chicken().action_values[0].tolist() == ["Swerve", "Straight"]
     assert nf.DenseGame([[5, 6]]).action_values[0].tolist() == [0, 1]
+    assert nf.undominated([[5, 6]]).action_values[0].tolist() == [1]
 
 
 @pytest.mark.parametrize(
