@@ -108,7 +108,7 @@ def test_a_game_without_values_has_its_labels_or_positions():
         (cournot, [range(1000)] * 6, ValueError, "memory"),
         (None, [[1]], TypeError, "expected a function"),
         (lambda i, a: None, [[1]], TypeError, "expected real numbers"),
-        (lambda i, a: np.ones((2, 3, 2)), [range(3), range(2)], ValueError, "that one player's"),
+        (lambda i, a: np.ones((2, 3, 2)), [range(3), range(2)], ValueError, "payoffs alone"),
         (lambda i, a: max(a), [range(3), range(2)], ValueError, "np.maximum"),
         (lambda i, a: np.max(a, axis=0), [range(3), range(2)], ValueError, "broadcast_arrays"),
         (lambda i, a: np.where(a[1] > 1, np.inf, a[0]), [[5], [1, 2.5]], ValueError, r"\(5, 2.5\)"),
