@@ -64,7 +64,7 @@ def evaluate(payoff: Callable[..., ArrayLike], player: int, **grids: Grids) -> N
     extents = (1,) * (len(shape) - values.ndim) + values.shape
     if not arrays.fills(extents, shape):
         raise ValueError(
-            f"{call}: expected this player's payoffs alone, in an array that broadcasts to {shape}, "
+            f"{call}: expected this player's payoffs alone, which broadcast to {shape}, "
             f"got shape {values.shape}"
         )
     # An axis that was only broadcast is never read in full.
