@@ -22,6 +22,25 @@ constexpr double kFairTrial = 5e8, kBenefitOfDoubt = 2;
 constexpr double kPrices[] = {1, 1, 1, 3, 2};
 constexpr Index kNewtonBatch = 32, kMostSolverChunks = 40;
 
+// Where dominance has left each role one action, for any number of players.
+class SolvedByDominance final : public Proof {
+ public:
+  explicit SolvedByDominance(int roles) : roles_(roles) {}
+
+  Report advance() override {
+    finished_ = true;
+    Report report;
+    report.findings.push_back({std::vector<double>(roles_, 1), std::vector<double>(roles_)});
+    return report;
+  }
+  bool finished() const override { return finished_; }
+  double progress() const override { return finished_; }
+
+ private:
+  const int roles_;
+  bool finished_ = false;
+};
+
 }  // namespace
 
 Enumerator::Enumerator(const ExactGame& game, Stream stream, double seconds)
@@ -96,7 +115,9 @@ double Enumerator::begin_proof() {
   if (!table_ && (table_ = ResponseTable::of(game_, kept_))) {
     for (const ResponseTable::Role& role : table_->roles) queries_ += role.payoffs.size();
   }
-  if (table_ && shape_.roles() == 2 && shape_.players() == 2) {
+  if (table_ && table_->kept.size() == shape_.roles()) {
+    proof_ = std::make_unique<SolvedByDominance>(shape_.roles());
+  } else if (table_ && shape_.roles() == 2 && shape_.players() == 2) {
     std::vector<double> hint;
     if (takes_hint(*table_)) {
       if (found().empty()) return solved_ ? follow_paths() : run_solver();

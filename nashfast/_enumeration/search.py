@@ -19,6 +19,7 @@ from .._run.criteria import Criterion
 from .._run.loop import Budget, iterate
 from .._run.run import Chunk, Steps
 from ..games.labels import Labels
+from ..games.sparse import SparseGame
 
 _SECONDS_TO_LIST_ONE = 5e-6
 # The kernel removes actions that one other beats, in a small game. The rest of dominance waits for
@@ -102,7 +103,10 @@ class Search:
 
     def _remove_dominated(self) -> Iterator[None]:
         seconds = _DOMINANCE_SHARE * self._seconds_left()
-        if seconds > _SECONDS_TO_READ_PAYOFF * self.game._kernel.exact_queries:
+        payoffs = self.game._kernel.exact_queries
+        if isinstance(self.game, SparseGame):
+            payoffs *= max(self.game.shape)  # each entry may need a row of its own
+        if seconds > _SECONDS_TO_READ_PAYOFF * payoffs:
             elimination = Elimination(self.game, False, Deadline(seconds))
             with suppress(OutOfTime, _core.TooLargeError):
                 yield from elimination

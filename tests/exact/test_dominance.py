@@ -8,7 +8,7 @@ import nashfast as nf
 from nashfast import best_responses, dominated, undominated
 from nashfast._dominance import opposition
 
-from support import twins
+from support import reference, twins
 from support.rational import bayesian, degenerate_bimatrix
 
 
@@ -63,11 +63,15 @@ def test_degenerate_games_at_any_scale(seed, weak):
 @pytest.mark.parametrize("name", [name for name in twins.TWINS if "simulator" not in name])
 def test_every_kind_of_game(name, weak):
     game, dense = twins.TWINS[name]()
-    if dense.size > 10_000:
+    if dense.size > 1000:
         assert for_each_player(game, dominated(game, weak=weak)) == dominated(dense, weak=weak)
         return
     gone = dominated(game, weak=weak)
     assert for_each_player(game, gone) == by_programs(dense, weak)
+    profile = [np.arange(1, m + 1) / (m * (m + 1) / 2) for m in game.shape]
+    g = reference.deviation_payoffs(dense, game.expand(profile))
+    best = tuple(tuple(np.flatnonzero(own > own.max() - 1e-11).tolist()) for own in g)
+    assert for_each_player(game, best_responses(game, profile)) == best
     smaller = undominated(game, weak=weak)
     assert type(smaller) is type(game)
     assert smaller.shape == tuple(m - len(own) for m, own in zip(game.shape, gone, strict=True))

@@ -79,6 +79,15 @@ def test_cournot_with_a_thousand_quantities_is_proved():
     assert found.complete and actions_of(found) == [(332, 334), (333, 333), (334, 332)]
 
 
+def test_dominance_alone_proves_a_game_of_many_players():
+    dilemma = np.array([[3, 0], [5, 1]])
+    ring = nf.PolymatrixGame({(k, (k + 1) % 80): dilemma for k in range(80)})
+    crowd = nf.SymmetricGame.from_function(lambda _, n: n @ dilemma.T, counts=1000, shape=2)
+    for game in ring, crowd:
+        found = nf.equilibria(game, max_time=None)
+        assert found.complete and actions_of(found) == [(1,) * len(game.shape)]
+
+
 def test_actions_that_only_mixtures_dominate_are_no_obstacle():
     share = np.r_[1, 0, np.linspace(0.01, 0.99, 130)]
     own = np.outer(share, share) + np.outer(1 - share, 1 - share)
