@@ -144,7 +144,7 @@ def _without_repeats(lead: Tensor, mask: NDArray[np.bool_], side: int) -> NDArra
     firsts: dict[tuple[Any, ...], int] = {}
     slices = np.moveaxis(lead, 2 * side + 1, 0).reshape(mask.shape[1], -1).tolist()
     classes = np.array([firsts.setdefault(tuple(own), i) for i, own in enumerate(slices)])
-    return mask & ~(mask @ np.triu(classes[:, None] == classes, 1))
+    return np.asarray(mask & ~(mask @ np.triu(classes[:, None] == classes, 1)))
 
 
 def _masked(lead: Tensor, mask: NDArray[np.bool_], side: int) -> Tensor:

@@ -115,7 +115,7 @@ class Elimination:
         lead *= distinct
         error *= distinct
         if self._weak:
-            # That allowance could itself buy a small gain elsewhere, so the gain must be far larger.
+            # That allowance could itself buy a small gain elsewhere, so a gain must be far larger.
             yield Leads(lead + error, lead - error * max(self._precision**-0.25, 512))
         if not self._weak or error.any():
             yield Leads(lead - error, None)

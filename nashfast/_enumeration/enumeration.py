@@ -150,10 +150,8 @@ def equilibria(
     if pure:
         arrays, effort, reason = pure_equilibria(game, search.key, search.budget)
     else:
-        if method is None:
-            search.take(search.steps())
-        else:
-            search.take(polished_runs(methods.resolve(method, exact=True), search, executor))
+        chosen = None if method is None else methods.resolve(method, exact=True)
+        search.take(search.steps() if chosen is None else polished_runs(chosen, search, executor))
         reason = search.doubt if method is None else _NO_PROOF
         arrays, effort = search.kernel.listed()[:3], search.effort
     flags = not reason, bool(pure), search.kernel.exhaustive

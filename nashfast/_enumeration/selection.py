@@ -21,8 +21,8 @@ from . import entropy
 from .search import Search
 from .sliding import LARGEST_SLIDE, slide
 
-# Of max_time. The rest is for sliding from the best equilibria found.
-_SEARCH_SHARE = 0.9
+# Of max_time. The rest is for sliding from the best equilibria found, and is more of a short one.
+_SEARCH_SHARE, _SHORT_SEARCH_SHARE, _SHORT_SECONDS = 0.9, 0.6, 1.0
 _MOST_SLIDES = 48
 _GRACE_SECONDS = 0.1
 # Sliding imports SciPy's optimisers, which would otherwise end over half a second late.
@@ -73,18 +73,19 @@ def select(
     if ranking.target is not None:
         search.polish(ranking.target, wanted=True)
     steps = map(ranking.review, search.steps())
-    search.take(steps, _SEARCH_SHARE)
+    search.take(
+        steps, _SEARCH_SHARE if search.budget.seconds >= _SHORT_SECONDS else _SHORT_SEARCH_SHARE
+    )
     if not ranking.seen:
         search.take(steps)
     ranking.review()
     in_time = "scipy.optimize" in sys.modules or search.budget.seconds_left() > _IMPORT_SECONDS
     if search.doubt and in_time and sum(search.game.shape) <= LARGEST_SLIDE:
-        settings = (
-            ranking.value_on_the_way,
-            ranking.min_welfare,
-            Deadline(search.budget.seconds_left()),
-        )
-        search.take(search.polish(slide(search.game, x, *settings), True) for x in ranking.starts())
+        share = 0.5 if ranking.by_entropy else 1.0  # which leaves time to spread out
+        deadline = Deadline(share * search.budget.seconds_left())
+        settings = ranking.value_on_the_way, ranking.min_welfare, deadline
+        slides = (search.polish(slide(search.game, x, *settings), True) for x in ranking.starts())
+        iterate(Steps(slides), Criterion(), Budget(max(share * search.budget.seconds_left(), 0)))
         ranking.review()
     if search.doubt and ranking.by_entropy:
         search.take(search.polish(entropy.spread_out(search, x), True) for x in ranking.starts())

@@ -161,9 +161,8 @@ class _Neighbourhood:
         places, size, roles = game.places, len(game.places), len(game.starts) - 1
         guess = [point[place] for place in places]
         held = np.zeros(size, np.bool_) if held is None else held
-        ends = (
-            np.rint(1e9 * (self._x[places, None] + [-_RADIUS, _RADIUS])).astype(np.int64).tolist()
-        )
+        billionths = np.rint(1e9 * self._x[places, None] + [-1e9 * _RADIUS, 1e9 * _RADIUS])
+        ends = billionths.astype(np.int64).tolist()
         lows = [
             p if stays else Fraction(max(low, 0), 10**9)
             for p, stays, (low, _) in zip(guess, held, ends, strict=True)

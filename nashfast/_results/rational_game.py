@@ -71,7 +71,7 @@ class RationalRole:
     def _monomials(self, x: Exact, places: Ints, powers: Ints) -> Exact:
         products = np.empty(places.shape[:2], object)
         batch = 1 + _PRODUCTS_BETWEEN_CHECKS // (1 + self.degree**2)
-        for first in range(0, products.shape[1], batch):
+        for first in range(0, places.shape[1], batch):
             self._deadline.check()
             part = np.s_[:, first : first + batch]
             products[part] = (x[places[part]] ** powers[part].astype(object)).prod(axis=-1)

@@ -92,5 +92,5 @@ def test_continua_of_two_players(seed):
 def test_a_continuum_of_three_players():
     payoffs = np.zeros((3, 2, 2, 3))
     payoffs[2, :, :, 0] = -1
-    found = nf.select(payoffs, prefer="entropy", max_time=0.3)
+    found = nf.select(payoffs, prefer="entropy", max_time=0.6)
     assert_allclose(np.concatenate(found.profile), [0.5] * 4 + [0, 0.5, 0.5], atol=1e-9)

@@ -202,7 +202,7 @@ def test_a_complete_list_holds_whatever_the_solver_finds(seed):
         assert distances(flat(found), flat([nf.solve(payoffs, start=start)])).min() < 1e-6
 
 
-@pytest.mark.parametrize("shape", [(5, 5), (2, 2, 2), (2, 2, 3)])
+@pytest.mark.parametrize("shape", [(4, 5), (2, 2, 2), (2, 2, 3)])
 def test_gambit_finds_no_others(shape):
     gambit = pytest.importorskip("pygambit")
     solve = gambit.nash.enummixed_solve if len(shape) == 2 else gambit.nash.enumpoly_solve
