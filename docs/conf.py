@@ -12,7 +12,12 @@ html_show_sourcelink = False
 myst_heading_anchors = 4
 
 default_role = "literal"
-autodoc_default_options = {"members": True, "member-order": "groupwise"}
+autodoc_default_options = {
+    "members": True,
+    "member-order": "groupwise",
+    # What a private base adds is shown, and what these do is not.
+    "inherited-members": "Game, Sequence, str, Enum, BaseException, object",
+}
 # The site needs neither framework for its two functions.
 autodoc_mock_imports = ["jax", "torch"]
 # The annotations name private aliases, and the docstrings give the shapes.
