@@ -230,7 +230,7 @@ void add_conditional_products(Tensor tensor, const double* w, double* const* out
   const auto [rank, slice] = slicing_of(tensor);
   Scratch scratch;
   if (m < kShortest && rank < tensor.rank) {
-    double *mean = scratch.take(padded(slice)), *along = scratch.take(slice);
+    double *mean = scratch.take(slice + padded(1)), *along = scratch.take(slice);
     const Tensor inner{mean, kFloat64,           tensor.axes + rank, tensor.rank - rank,
                        m,    tensor.sizes + rank};
     const double* weights = combine(inner.axes, inner.rank, scratch).weights;
@@ -239,6 +239,7 @@ void add_conditional_products(Tensor tensor, const double* w, double* const* out
     }
     tensor.rank = rank, tensor.length = slice;
     expected_row(tensor, false, mean);
+    std::fill_n(mean + slice, padded(1), 0.0);  // a product with the last row reads past it
     add_conditional_products(inner, std::exchange(w, along), out + rank);
   }
   peel(tensor, w, [&](const Tensor& values) {
