@@ -178,7 +178,8 @@ def _played(
     groups, sizes = {}, [0] * len(roles)
     for name, strategy, count, values in _groups(expect(profile, dict, "the profile"), roles):
         if not (isinstance(name, str) and isinstance(strategy, str) and (name, strategy) in known):
-            raise ValueError(f"role {quote(name)}, strategy {quote(strategy)}: not in the game")
+            who = f"role {quote(name)}, strategy {quote(strategy)}"
+            raise ValueError(f"{who}: not in the game; add it to the strategies")
         role, action, who = known[name, strategy]
         if (role, action) in groups:
             raise ValueError(f"{who}: expected once, found twice")

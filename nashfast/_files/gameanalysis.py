@@ -20,7 +20,9 @@ def matrix_game(document: dict[str, Any]) -> DenseGame:
     """Its payoffs are nested by each role's strategy, and then by role."""
     roles = read_roles(document)
     if len(roles) > MOST_PLAYERS or any(role.players > 1 for role in roles):
-        raise ValueError(f"a matrix game has at most {MOST_PLAYERS} roles, of one player each")
+        raise ValueError(
+            f"expected a matrix game: at most {MOST_PLAYERS} roles, of one player each"
+        )
 
     def cells(holder: Any, depth: int, place: str) -> list[Any]:
         last = depth == len(roles)
@@ -90,4 +92,4 @@ def action_graph_game(document: dict[str, Any]) -> SymmetricGame:
 def _refuse_unknown(names: Any, known: list[str], place: str) -> None:
     for name in names:
         if name not in known:
-            raise ValueError(f"{place}: {quote(name)} is not in the game")
+            raise ValueError(f"{place}: {quote(name)} is not in the game; check its spelling")

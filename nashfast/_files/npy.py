@@ -44,7 +44,7 @@ def read_array(stream: IO[bytes], size: int | None = None) -> NDArray[Any]:
     data = read_up_to(stream, promised + 1) if size is None or size >= promised else bytearray()
     if len(data) != promised:
         cause = "is cut off: it has less" if len(data) < promised else "has more"
-        raise ValueError(f"the file {cause} than the {promised:,} bytes that its header promises")
+        raise ValueError(f"the file {cause} than its header's {promised:,} bytes: {_SAVE_IT}")
     return np.frombuffer(data, dtype).reshape(shape, order="F" if fortran else "C")
 
 

@@ -149,6 +149,7 @@ REFUSED = [
     (ONCE.replace("rate", "rate,games"), {}, "has 4 cells, but no row has more than 3"),
     (WIDE.format("Foo", 1, 2, 3).replace("0.5", ""), {}, "'Foo' on one side only"),
     (",l,r,Mean\nu,1,9,2.5\nd,0,8,7\n", {}, "keep= or drop="),
+    ("a,b,winner\nA,B,0\nB,A,1\n", {}, "name it in payoffs="),
     ("a,b,winner\n" + "A,B,A\n" * 4 + "A,B,C\n", {}, "line 6: expected who won"),
     (",l,r\nu,1,\nd,0,8\n", {}, r"line 2 \(column r\) has no payoff"),
     (",A,B\nA,50/50,33/66\nB,66/33,50/50\n", {}, "slash="),

@@ -99,10 +99,9 @@ def of_one_matrix(table: Table) -> Layout:
     sizes = [len(own.labels) for own in pair]
     crossed = distinct(pair) == sizes[0] * sizes[1] and min(sizes) > 1
     paired = len(text) > 1 or (repeats and bool(names[used[0]] or not names[used[1]]))
-    long_table = (named and (paired or (sizes[1] == 1 and columns.is_payoff(names[used[-1]])))) or (
-        crossed and paired and (len(used) == 3 or not indexed)
-    )
-    return Layout.LONG if long_table else Layout.MATRIX
+    if named and (paired or (sizes[1] == 1 and columns.is_payoff(names[used[-1]]))):
+        return Layout.LONG
+    return Layout.LONG if crossed and paired and (len(used) == 3 or not indexed) else Layout.MATRIX
 
 
 def first_cells(table: Table) -> list[list[str]]:

@@ -177,7 +177,9 @@ class _Results:
             if len(paid) > 2 or set(paid) & set(self._own):
                 raise ValueError("payoffs: expected the row player's column, or one for each side")
             return paid
-        plain = [k for k in self._numeric if kinds[k] is Kind.OTHER]
+        # A winner's number may be a seat's.
+        numeric = [k for k in self._numeric if words.of(names[k]) != {"winner"}]
+        plain = [k for k in numeric if kinds[k] is Kind.OTHER]
         won = [k for k in self._numeric if kinds[k] is Kind.WINS]
         rates = [k for k in won if not self._is_tally(k, Kind.WINS)]
         named = [k for k in plain if columns.is_payoff(names[k])]

@@ -100,7 +100,7 @@ class Texts:
             if isinstance(value, tuple | list | np.ndarray):
                 return f"({', '.join(map(self, value))})"
             if isinstance(value, int | Integral) or not isinstance(value, Real):
-                return str(value)
+                return self(str(value))
         text = repr(float(value)).removesuffix(".0")
         if "." in text:
             self.marks = Marks.POINT
