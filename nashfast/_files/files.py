@@ -97,9 +97,7 @@ def read_game(path: File, format: str | None = None, **options: Any) -> Game:
     game = read(path, format, **options)
     if not isinstance(game, Game):
         name = _name(path, "read")
-        raise ValueError(
-            f"{name}: the file holds {_kind(game)}, not a game; nashfast.read opens it"
-        )
+        raise ValueError(f"{name}: the file holds {_kind(game)}, not a game: use nashfast.read")
     return game
 
 

@@ -203,6 +203,7 @@ def test_what_is_faulty_or_ambiguous_is_refused(text, options, message):
         ("firm \\ price,10,20\nlow,1,2\nhigh,4,9\n", {}, None, [[1, 2], [4, 9]]),
         (",winner,loser\nwinner,1,1\nloser,0,0\n", {}, None, [[1, 1], [0, 0]]),
         (",All,Total\nu,1,2\n", {}, "'Total' was read as an action", [[1, 2]]),
+        ("i,j,u\nup,l,1\nUP,l,2\n", {}, "kept apart", [[1], [2]]),
         (",E,S,N\nu,1,2,3\n", {}, None, [[1, 2, 3]]),
         (",A,B,D\nA,1,2,3\nB,4,5,6\n", {}, None, [[1, 2, 3], [4, 5, 6]]),
         (",l,r\nu,3/7,4/6\n", {}, None, [[3 / 7, 4 / 6]]),
@@ -274,6 +275,7 @@ GAMES += [("Elm", "Ash", 1), ("Oak", "Ash", 0.5), ("Elm", "Oak", 1)]
         ("white,black,winner", lambda a, b, p: (a, b, {1: a, 0: b, 0.5: "draw"}[p])),
         ("winner,white,black", lambda a, b, p: ({1: a, 0: b, 0.5: "Tie"}[p], a, b)),
         ("model_a,model_b,winner,turn", lambda a, b, p: (a, b, WINNERS[int(2 * p)], "3")),
+        ("MODEL_A,MODEL_B,WINNER", lambda a, b, p: (a, b, WINNERS[int(2 * p)])),
         ("deck,opponent,Result", lambda a, b, p: (a, b, "LDW"[int(2 * p)])),
     ],
 )
@@ -285,7 +287,7 @@ def test_a_row_for_each_game_that_says_who_won(header, row):
 
 
 def test_columns_of_winners_and_losers():
-    game = read("loser,winner\nA,B\nB,A\nB,A\nB,A\n", "as a win rate", zero_sum=True)
+    game = read("loser,winner\nA,B\nB,A\nb,A\nB,A\n", "one action: 'b'", zero_sum=True)
     assert game.action_labels[0] == ("B", "A")
     assert game.to_array()[0].tolist() == [[0.5, 0.25], [0.75, 0.5]]
 

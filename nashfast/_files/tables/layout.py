@@ -66,7 +66,7 @@ def of_one_matrix(table: Table) -> Layout:
         return Layout.LONG
     if not table.headed:
         return Layout.MATRIX
-    if outcomes.sides(table) or outcomes.column(table) is not None:
+    if outcomes.has_games(table):
         return Layout.LONG
     used = [k for k in table.sampled if any(table.sample(k)) and not options.drops(names[k])]
     indexed = bool(used) and contents.is_index(table, used[0])

@@ -44,7 +44,7 @@ def read(table: Table) -> Matrix:
     players = contents.actions_in(table, own, len(own) == 1)
     if len(players) != 2:
         raise ValueError(f"expected two players' actions, found {len(players)}: {NAME_THEM}")
-    players = _with_one_spelling(players)
+    players = _with_one_spelling(players, outcomes.has_games(table))
 
     rest = [k for k in used if k not in own]
     if (points := outcomes.points(table, own, rest, players)) is not None:
@@ -115,12 +115,14 @@ def _leave_out_totals(table: Table, own: list[int]) -> None:
         table.keep_rows(np.flatnonzero(~totals))
 
 
-def _with_one_spelling(players: list[Actions]) -> list[Actions]:
-    """Spellings are merged unless each has rows of its own, which would then be repeats."""
+def _with_one_spelling(players: list[Actions], is_log: bool) -> list[Actions]:
+    """Spellings are merged unless each has rows of its own, which only a log may repeat."""
     firsts: dict[str, str] = {}
     merged = [own.merged(firsts) for own in players]
-    same = all(old.labels == new.labels for old, new in zip(players, merged, strict=True))
-    if same or distinct(merged) < distinct(players):
+    if all(old.labels == new.labels for old, new in zip(players, merged, strict=True)):
+        return players
+    if not is_log and distinct(merged) < distinct(players):
+        note("labels that differ only in case are kept apart; if they are one, spell them alike")
         return players
     note_spellings(players, merged)
     return merged

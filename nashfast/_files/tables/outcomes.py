@@ -19,6 +19,10 @@ _POINTS = {
 }
 
 
+def has_games(table: Table) -> bool:
+    return bool(sides(table)) or column(table) is not None
+
+
 def sides(table: Table) -> list[int]:
     """The columns "winner" and "loser", if it has both."""
     names = _names(table)
@@ -27,13 +31,13 @@ def sides(table: Table) -> list[int]:
 
 def column(table: Table) -> int | None:
     """The one that says "win", "loss" or "draw", or else names the winner or its column."""
-    for name, k in _names(table).items():
+    for name, k in (names := _names(table)).items():
         if name not in ("winner", "result", "outcome"):
             continue
-        rows, told = list(table.sheet.rows(table.first, 20)), 0
-        for row, cell in zip(rows, table.sample(k), strict=False):
-            named = name == "winner" and cell and (cell in table.names or row.count(cell) > 1)
-            told += bool(named) or folded(cell) in _POINTS
+        rows, told = [list(map(folded, row)) for row in table.sheet.rows(table.first, 20)], 0
+        for row, cell in zip(rows, map(folded, table.sample(k)), strict=False):
+            named = name == "winner" and cell and (cell in names or row.count(cell) > 1)
+            told += bool(named) or cell in _POINTS
         if 4 * told > 3 * len(rows):
             return k
     return None
@@ -56,7 +60,9 @@ def points(table: Table, own: list[int], rest: list[int], players: list[Actions]
     known = _POINTS | seats if is_winner else _POINTS
     values = np.array([known.get(folded(label), np.nan) for label in cells.labels])[cells.codes]
     if is_winner:
-        first, second, winner = (np.array(x.labels, object)[x.codes] for x in (*players, cells))
+        first, second, winner = (
+            np.array(list(map(folded, x.labels)), object)[x.codes] for x in (*players, cells)
+        )
         values[winner == first], values[winner == second] = 1, 0
     for row in np.flatnonzero(np.isnan(values))[:1]:
         found = quote(table.cell(row, k))
