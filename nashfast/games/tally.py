@@ -89,10 +89,11 @@ class Tally:
         return rows[which]
 
     def _keys_of(self, joints: NDArray[Any]) -> NDArray[Any]:
-        """Integers where they suffice, as those sort many times faster than bytes."""
+        """The shortest integers that suffice, as those sort many times faster than bytes."""
         if np.dot(np.log2(self.shape), self.counts) < 62:
             sizes = np.repeat(self.shape, self.counts).astype(np.int64)
-            return np.asarray(joints @ (np.cumprod(sizes) // sizes))
+            keys = joints @ (np.cumprod(sizes) // sizes)
+            return np.asarray(keys, np.min_scalar_type(sizes.prod()))
         return np.ascontiguousarray(joints, np.int32).view(f"V{4 * joints.shape[1]}").ravel()
 
     def columns(self, joints: NDArray[Any]) -> Ints:
@@ -122,7 +123,7 @@ class Tally:
     def record(self, rows: Ints, values: Floats) -> None:
         """Adds one query to each of the `rows`, with its folded payoffs."""
         if (rows[1:] < rows[:-1]).any():
-            order = np.argsort(rows, kind="stable")
+            order = np.argsort(rows.astype(np.min_scalar_type(self.rows)), kind="stable")
             rows, values = rows[order], values[order]
         if not (
             (rows[1:] == rows[:-1]).any() or self.repeats[rows].any() or np.isnan(values).any()
