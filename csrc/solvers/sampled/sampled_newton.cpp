@@ -346,8 +346,10 @@ class SampledNewton final : public Solver {
       marked_gain_ = recent_gain_, marked_at_ = round_end_;
   }
 
-  // In a local minimum of the residual, or cycling.
+  // In a local minimum of the residual, or cycling. A large game is too slow to settle for this to
+  // be told, and a random profile sets it far back.
   bool is_stuck() const {
+    if (shape_.size() > kLargestPooled) return false;
     const Index spent = queries_ - attempt_began_;
     return recent_gain_ > kStuckGain * gain_error_ && rounds_ > kFewestRounds &&
            spent > kPatience * (marked_at_ - attempt_began_) && spent > kShortestAttempt * queries_;
