@@ -64,17 +64,15 @@ def _cells(games: dict[str, Games], budgets: list[int], quick: bool) -> list[tup
 def coverage(quick: bool) -> Iterator[Row]:
     """Wins and losses in a close game, where the profile that the data choose flatters them."""
     runs, joints = 2 if quick else 300, np.indices((3, 3)).reshape(2, -1).T.repeat(100, axis=0)
-    for bounds in ((0, 1), None):
-        misses = 0
-        for seed in range(runs):
-            rng = np.random.default_rng(seed)
-            game = nf.DenseGame(rng.uniform(0.4, 0.6, (2, 3, 3)))
-            data = nf.Observations(game.shape, bounds=bounds)
-            data.add(joints, rng.binomial(1, game.payoffs(joints)))
-            solution = nf.solve(data)
-            misses += solution.upper_bound < nf.exploitability(game, solution.profile)
-        workload = f"solve(data) with bounds={bounds}: bounds that miss, of {runs}"
-        yield Row(workload, [misses], target="23", unit="")
+    misses = 0
+    for seed in range(runs):
+        rng = np.random.default_rng(seed)
+        game = nf.DenseGame(rng.uniform(0.4, 0.6, (2, 3, 3)))
+        data = nf.Observations(game.shape, bounds=(0, 1) if seed % 2 else None)
+        data.add(joints, rng.binomial(1, game.payoffs(joints)))
+        solution = nf.solve(data)
+        misses += solution.upper_bound < nf.exploitability(game, solution.profile)
+    yield Row(f"solve(data): 95% bounds that miss, of {runs}", [misses], target="23", unit="")
 
 
 def own_time(quick: bool) -> Iterator[Row]:

@@ -55,11 +55,9 @@ def candidates(
         tether = _TETHER * np.sqrt(layout.sums(starts * model.variances(starts)).mean())
     x, gaps = yield from _newton(model, starts, tether)
     # A pure profile that is nearly stable in the model may be quite so in truth.
-    found = _judged(
-        model,
-        np.vstack([x, _rounded(layout, x), _rounded(layout, starts), start, layout.uniform]),
-        rng,
-    )
+    pure = _rounded(layout, np.vstack([x, starts]))
+    # Where the model knows little, no equilibrium of it is as safe as staying put.
+    found = _judged(model, np.vstack([x, pure, start, layout.uniform]), rng)
     if count_joints(layout.shape, layout.counts) * layout.players > _LARGEST_TABLE:
         return found
     overruled = _is_overruled(model)

@@ -55,9 +55,8 @@ class Features:
         rng = np.random.default_rng(0)
         spread = np.sqrt(relevance / relevance[self._rivals > 0].sum()) if has_waves else relevance
         # Where no role has two rivals, there is no share for a payoff to be smooth in.
-        for kind, (count, radians) in (
-            _RANDOM_WAVES.items() if has_waves and rivals.max() > 1 else ()
-        ):
+        has_shares = has_waves and rivals.max() > 1
+        for kind, (count, radians) in _RANDOM_WAVES.items() if has_shares else ():
             scale = radians * spread[layout.role_of_action] / rivals.clip(1)
             waves.append(scale * rng.standard_normal((count, layout.size)))
             phases.append(rng.uniform(0, 2 * np.pi, count))
@@ -98,21 +97,18 @@ class Features:
         """The means of weighted sums, (profiles, sums), and their derivatives by x."""
         means, waves, factors = self._means(x)
         roles, lines = self._layout.role_of_action, len(self._axes) + 1
-        slopes = ((waves[:, None] / factors)[:, roles] * self._turns).real
-        derivatives = (slopes.copy() @ weights[:, lines:].T).swapaxes(1, 2) + weights[
-            :, 1:lines
-        ] @ self._axes
+        slopes = ((waves[:, None] / factors)[:, roles] * self._turns).real.copy()
+        derivatives = (slopes @ weights[:, lines:].T).swapaxes(1, 2)
+        derivatives += weights[:, 1:lines] @ self._axes
         return means @ weights.T, derivatives * self._rivals[roles]
 
     def _means(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         layout = self._layout
         by_role = x[:, None] * self._members
         factors = (by_role @ self._turns.view(float)).view(complex) + 1e-30
-        powers = (
-            factors ** self._rivals[:, None]
-            if self._rivals.max() > 1
-            else factors[:, self._rivals > 0]
-        )
+        # A complex power is slow, and a game without counts needs none.
+        rivals = self._rivals
+        powers = factors ** rivals[:, None] if rivals.max() > 1 else factors[:, rivals > 0]
         waves = self._shifts * powers.prod(axis=1)
         lines = (x * self._rivals[layout.role_of_action]) @ self._axes.T
         return np.hstack([np.ones((len(x), 1)), lines, waves.real]) - self._centres, waves, factors
