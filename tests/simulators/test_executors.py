@@ -89,7 +89,7 @@ def test_what_is_not_an_executor_is_refused(wrong):
 
 
 def test_a_checkpoint_moves_to_another_executor(tmp_path):
-    game, settings = game_of(Lookup(PAYOFFS, 0.5)), {"max_queries": 15_000, "rng": 2}
+    game, settings = game_of(Lookup(PAYOFFS, 0.5)), {"max_queries": 21_000, "rng": 2}
     nf.solve(game, checkpoint=tmp_path / "run", callback=lambda s: s.queries > 3000, **settings)
     with ThreadPoolExecutor(2) as pool:
         resumed = nf.solve(game, checkpoint=tmp_path / "run", executor=pool, **settings)

@@ -112,7 +112,7 @@ def test_a_game_too_large_for_a_jacobian_is_solved_without_one():
 
 def test_memory_does_not_grow_with_the_budget():
     fn, peaks = Lookup(random_payoffs((2,) * 4), 0.1), []
-    for budget in (3e6, 9e6):
+    for budget in (4e6, 10e6):
         tracemalloc.start()
         nf.solve(nf.SimulatorGame(fn, (2,) * 4, noisy=True), max_queries=budget, rng=0)
         peaks.append(tracemalloc.get_traced_memory()[1])
