@@ -76,6 +76,7 @@ py::bytes join_columns(const std::vector<std::pair<std::vector<std::string>, Dou
   const Index rows = columns.empty() ? 0 : columns[0].second.size();
   for (const auto& column : columns) checked(rows, column.second.size() + 1);
   std::string text;
+  text.reserve(20 * rows * columns.size());  // about the digits of a float
   for (Index row = 0; row < rows; ++row) {
     for (const auto& [texts, values] : columns) {
       const double value = values.data()[row];

@@ -99,9 +99,7 @@ def _long(
         # A blank is the player above it, as under a merged cell.
         player = own.get("player") or player
         if not (player and own["action"]):
-            raise ValueError(
-                f"line {line} lacks a player or an action: fill it in, or remove it"
-            )
+            raise ValueError(f"line {line} lacks a player or an action: fill it in, or remove it")
         seen[player][own["action"]] += _count(own.get("count", "1"), line, separator)
     others = [name for place, name in enumerate(header) if name and place not in columns.values()]
     if others and "count" not in columns:
