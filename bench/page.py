@@ -11,7 +11,32 @@ from .measure import Row, summary
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 RESULTS = Path(__file__).resolve().parent / "results"
 # For each table, its comparisons, and a pattern for "workload | peer" that picks their rows.
-TABLES: dict[str, dict[str, str]] = {}
+TABLES = {
+    "random": {
+        "ladder": r"^geometric|^2×10.* quantecon|^(3×5|3×20|6×5) \| pygambit \S+ ipa",
+        "logit": r"geometric",
+    },
+    "tiny": {"overhead": r"no pure|from an array|import", "ladder": r"^solve_many"},
+    "large": {"summit": r"^(?!geometric)(?!.*(2×300|zero-sum 1000|2×400|3×100))|ratios to nash"},
+    "models": {
+        "hidden": r"900 actions|quantecon|risk averse|edgeworth|three firm",
+        "auctions": r": (first price|affiliated values) \|",
+        "structured": r"^(Blotto 3|random symmetric)",
+    },
+    "all": {"enumeration": r"Stengel|McKelvey|random (8×8|20×20|4×4×4)", "fitting": r"3 players"},
+    "correlated": {"correlated": r"3×10|2×50|Atari|scores|Nash|tasks \|"},
+    "simulators": {
+        "studies": r"geometric",
+        "simulators": r"true expl|upper bound|own time|16,000",
+        "descent": r"^(Blotto|3×50)",
+    },
+    "loss": {
+        "kernels": r"\| jax|open_spiel",
+        "layers": r"τ = 0.2?5",
+    },
+    "bandits": {"bandits": r"random"},
+    "files": {"files": r"3×50|17 digits\)|CSV"},
+}
 
 
 def save(name: str, rows: list[Row]) -> None:
