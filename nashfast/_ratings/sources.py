@@ -65,11 +65,14 @@ def _loaded(source: Any, format: str | None, wanted: Options, given: Options) ->
         again = copy.copy(source)
     try:
         return load_table(source, wanted, format)
-    except ValueError:
+    except ValueError as error:
+        if wanted.goal != "chart":
+            raise
         with suppress(ValueError, TypeError):
-            if wanted.goal == "chart":
-                return load_table(again, given, format)
-        raise
+            return load_table(again, given, format)
+        if "tasks=" in str(error):
+            raise
+        raise ValueError(f"{error}; for scores on tasks, give tasks= (--tasks)") from None
 
 
 def _given(table: Any, options: Options) -> Any:

@@ -401,3 +401,10 @@ def test_the_commands_draw(tmp_path):
     for arguments in (["rate", str(DECKS)], ["correlated", "chicken"]):
         assert main([*arguments, "--plot", str(image := tmp_path / f"{arguments[0]}.svg")]) == 0
         assert "<svg" in image.read_text()
+
+
+def test_a_leaderboard_taken_for_match_ups_points_to_tasks(tmp_path):
+    path = tmp_path / "board.csv"
+    path.write_text("Rank,Model,Org,Chess,Go,Poker\n1,big,A,82,88,61\n2,small,B,76,79,72\n")
+    with pytest.raises(ValueError, match=r"give tasks= \(--tasks\)"):
+        nf.rate(path)
