@@ -39,36 +39,40 @@ TABLES = {
 }
 
 
-def save(name: str, rows: list[Row]) -> None:
+def save(name: str, rows: list[Row], cpu: str) -> None:
     RESULTS.mkdir(exist_ok=True)
-    (RESULTS / f"{name}.json").write_text(json.dumps(list(map(asdict, rows)), default=float))
+    run = {"cpu": cpu, "rows": list(map(asdict, rows))}
+    (RESULTS / f"{name}.json").write_text(json.dumps(run, default=float))
 
 
-def saved(name: str) -> list[Row]:
-    return [Row(**row) for row in json.loads((RESULTS / f"{name}.json").read_text())]
+def saved(name: str) -> tuple[list[Row], str]:
+    run = json.loads((RESULTS / f"{name}.json").read_text())
+    return [Row(**row) for row in run["rows"]], run["cpu"]
 
 
 def table(patterns: dict[str, str]) -> str:
     lines = ["| | nashfast | beside | its figure | ratio |", "|---|---|---|---|---|"]
+    names_by_cpu: dict[str, list[str]] = {}
     for name, pattern in patterns.items():
-        rows = [row for row in saved(name) if re.search(pattern, f"{row.workload} | {row.peer}")]
+        every, cpu = saved(name)
+        names_by_cpu.setdefault(cpu, []).append(f"`{name}`")
+        rows = [row for row in every if re.search(pattern, f"{row.workload} | {row.peer}")]
         if not rows:
             raise ValueError(f"no row of {name} matches {pattern!r}: is its peer installed?")
         for row in rows:
             ours, theirs = (summary(own, row.unit, spread=False) for own in (row.ours, row.theirs))
             lines.append(f"| {row.workload} | {ours} | {row.peer} | {theirs} | {row.times()} |")
-    return "\n".join(lines)
+    sources = (f"{', '.join(names)} on {cpu}" for cpu, names in names_by_cpu.items())
+    return "\n".join([*lines, "", f"From {'; '.join(sources)}."])
 
 
-def rewrite(machine: str) -> None:
+def rewrite() -> None:
     """Leaves a table alone until all of its comparisons have been run on this machine."""
     blocks = {
         block: table(patterns)
         for block, patterns in TABLES.items()
         if all((RESULTS / f"{name}.json").exists() for name in patterns)
     }
-    if len(blocks) == len(TABLES):
-        blocks["machine"] = machine
     page = DOCS / "benchmarks.md"
     text = page.read_text(encoding="utf-8")
     for block, content in blocks.items():
@@ -76,4 +80,4 @@ def rewrite(machine: str) -> None:
         text = f"{before}{opening}\n{content}\n\n{rest[rest.index('<!-- end -->') :]}"
     page.write_text(text, encoding="utf-8")
     if "random" in blocks:
-        ladder_figure.draw(saved("ladder")).savefig(DOCS / "figures" / "ladder.png", dpi=110)
+        ladder_figure.draw(saved("ladder")[0]).savefig(DOCS / "figures" / "ladder.png", dpi=110)

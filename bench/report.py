@@ -41,13 +41,16 @@ COMPARISONS = (
 )
 
 
-def machine() -> str:
+def cpu() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     named = cpuinfo.exists() and re.search(r"model name\s*: (.*)", cpuinfo.read_text())
+    return f"{named[1] if named else platform.processor()}, {_core.instruction_set()}"
+
+
+def machine() -> str:
     return (
-        f"Measured on {datetime.date.today()}: {named[1] if named else platform.processor()}, "
-        f"{os.cpu_count()} cores, {_core.instruction_set()}, {platform.system()}, "
-        f"Python {platform.python_version()}, nashfast {nf.__version__}."
+        f"Measured on {datetime.date.today()}: {cpu()}, {os.cpu_count()} cores, "
+        f"{platform.system()}, Python {platform.python_version()}, nashfast {nf.__version__}."
     )
 
 
@@ -69,7 +72,7 @@ def main() -> None:
     )
     args = parser.parse_args()
     if args.page:
-        page.rewrite(machine())
+        page.rewrite()
         return
     if unknown := set(args.names) - set(COMPARISONS):
         parser.error(f"no comparison is named {unknown.pop()}")
@@ -82,6 +85,6 @@ def main() -> None:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             rows = process.submit(measure, name, args.quick).result()
         if not args.quick:
-            page.save(name, rows)
+            page.save(name, rows, cpu())
         elif name == "ladder":
             ladder_figure.draw(rows)

@@ -92,11 +92,13 @@ class _Dispatcher:
 
         pending: dict[Any, range] = {}
         finished: SimpleQueue[Any] = SimpleQueue()
+        restarts_before: dict[range, int] = {}
 
         def submit(task: range, pickled: bytes | str | None) -> None:
             actions = [calls.actions(call) for call in task]
             packed = [own.astype(np.min_scalar_type(own.max())) for own in actions]
             seeds = [calls.seed(call) for call in task]
+            restarts_before[task] = self._restarts()
             future = self._executor.submit(workers.run_task, self._token, pickled, packed, seeds)
             pending[future] = task
             future.add_done_callback(finished.put)
@@ -114,6 +116,10 @@ class _Dispatcher:
                 try:
                     future = finished.get(timeout=_POLL_SECONDS)
                 except Empty:
+                    # A Dask cluster that restarts may leave a task's future unsettled for ever.
+                    for future, task in pending.items():
+                        if restarts_before[task] != self._restarts():
+                            future.cancel()
                     continue
                 task = pending.pop(future)
                 if future.cancelled():
@@ -152,6 +158,9 @@ class _Dispatcher:
         # A worker always has its next task waiting, and little is left to cancel.
         return size, 3 * size
 
+    def _restarts(self) -> int:
+        return 0
+
     def _cancel(self, futures: list[Any]) -> None:
         for future in futures:
             future.cancel()
@@ -182,6 +191,9 @@ class _ClusterDispatcher(_Dispatcher):
             self._counted_at = perf_counter()
         # An adaptive cluster grows to finish in five seconds the work that it has been shown.
         return self._workers, max(512, 64 * self._workers)
+
+    def _restarts(self) -> int:
+        return int(self._client.generation)
 
     def _cancel(self, futures: list[Any]) -> None:
         """All at once, as each would take a round trip."""

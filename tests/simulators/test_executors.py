@@ -106,6 +106,22 @@ def test_a_restarted_cluster_changes_no_bit(client):
         assert_array_equal(table.result().to_array(), PAYOFFS)
 
 
+def test_a_task_that_a_restart_leaves_unsettled_is_sent_again(client, monkeypatch):
+    executor, lost = client.get_executor(pure=False), []
+
+    def submit(*task):
+        if lost:
+            return executor.submit(*task)
+        monkeypatch.setattr(client, "generation", client.generation + 1)
+        lost.append(Future())
+        return lost[0]
+
+    monkeypatch.setattr(client, "get_executor", lambda pure: SimpleNamespace(submit=submit))
+    game = nf.SimulatorGame(Lookup(PAYOFFS), SHAPE, batch_size=500)
+    assert_array_equal(game.tabulate(executor=client).to_array(), PAYOFFS)
+    assert lost[0].cancelled()
+
+
 def test_an_adaptive_cluster_is_shown_enough_work_to_grow(client):
     # The first batch would take one worker 100 s, and a cluster aims to finish in five.
     game = nf.SimulatorGame(Slow(PAYOFFS, 0.4), SHAPE, batch_size=1)

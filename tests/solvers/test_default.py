@@ -131,6 +131,10 @@ def test_an_equilibrium_given_as_the_start_is_kept():
 )
 def test_a_miss_says_why(settings, status):
     payoffs = mixed_game((12, 12, 12), 3)
+    if status == "stalled":
+        # With few actions in play, rounding may happen to leave no gain at all.
+        gains = np.random.default_rng(0).random((60, 60))
+        payoffs = np.array([gains, -gains])
     with pytest.warns(nf.ConvergenceWarning):
         solution = nf.solve(payoffs, **settings)
     assert solution.status == status
