@@ -13,7 +13,7 @@ RESULTS = Path(__file__).resolve().parent / "results"
 # For each table, its comparisons, and a pattern for "workload | peer" that picks their rows.
 TABLES = {
     "random": {
-        "ladder": r"^geometric|^2×10.* quantecon|^(3×5|3×20|6×5) \| pygambit \S+ ipa",
+        "ladder": r"^geometric|quantecon|^(3×5|3×20|6×5) \| pygambit \S+ ipa",
         "logit": r"geometric",
     },
     "tiny": {"overhead": r"no pure|from an array|import", "ladder": r"^solve_many"},
@@ -23,11 +23,14 @@ TABLES = {
         "auctions": r": (first price|affiliated values) \|",
         "structured": r"^(Blotto 3|random symmetric)",
     },
-    "all": {"enumeration": r"Stengel|McKelvey|random (8×8|20×20|4×4×4)", "fitting": r"3 players"},
+    "all": {
+        "enumeration": r"Stengel|McKelvey|random (8×8|20×20|4×4×4)|Cournot",
+        "fitting": r"3 players",
+    },
     "correlated": {"correlated": r"3×10|2×50|Atari|scores|Nash|tasks \|"},
     "simulators": {
         "studies": r"geometric",
-        "simulators": r"true expl|upper bound|own time|16,000",
+        "simulators": r"true expl|upper bound|own time|processes|400,000",
         "descent": r"^(Blotto|3×50)",
     },
     "loss": {

@@ -112,10 +112,11 @@ def workers(quick: bool) -> Iterator[Row]:
 
     def row(kind: str, executor: object, times: int = 1) -> Row:
         workload = f"{times * budget:,} queries of 1 ms, on 8 {kind}"
-        peer = "one, with no executor"
-        note = f"the peer's figure is {times} times that for {budget:,}" if times > 1 else ""
         ours = solve(executor, times * budget)
-        return Row(workload, ours, peer, [times * alone[0]], "6.5×", note=note)
+        if times > 1:
+            return Row(workload, ours, "the simulator's sleep", [1e-3 * times * budget], "6.5×")
+        note = "so small a budget fits a model, which workers do not speed up"
+        return Row(workload, ours, "one, with no executor", alone, "6.5×", note=note)
 
     alone = solve(None)
     with ProcessPoolExecutor(8) as pool:

@@ -49,7 +49,7 @@ def accuracy(quick: bool) -> Iterator[Row]:
             # A pure equilibrium that is found has none, which would be all of a geometric mean.
             medians.append([max(statistics.median(own), 1e-4) for own in (ours, plain)])
         ours, plain = ([statistics.geometric_mean(own)] for own in zip(*medians, strict=True))
-        workload = "crowds: geometric mean of those medians"
+        workload = "twelve crowds and budgets: true exploitability, geometric mean"
         yield Row(workload, ours, "regression", plain, "1×", unit="")
         for name, budget in _cells(OTHERS, [200, 50_000], quick):
             ours, before = compare(OTHERS[name], budget, by_method)
