@@ -46,4 +46,4 @@ class Relabeller:
 
 def notify_of_lost_labels(game: Game, format: str) -> None:
     if any(game._labels.given().values()):
-        notify(f"the {format} format has no labels, so the game's were left out; .npz keeps them")
+        notify(f"the {format} format has no labels, so the game's were left out")

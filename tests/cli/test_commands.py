@@ -84,7 +84,7 @@ def test_check_forgives_the_rounding_of_printed_probabilities(run, tmp_path):
 def test_convert_gives_its_notices_on_standard_error(run):
     status, out, err = run("convert", MARKET, "-", "--output-format", "gam")
     assert (status, out.split()[:4]) == (0, ["3", "2", "2", "2"])
-    assert err.startswith("nashfast: warning: the gam format has no labels")
+    assert err == "nashfast: warning: the gam format has no labels, so the game's were left out\n"
     flags = ["--input-format", "gam", "--tol", 1e-6, "--format", "json"]
     record = json.loads(run("solve", "-", *flags, stdin=out.encode())[1])
     assert np.allclose(record["profile"], EQUILIBRIUM, atol=1e-4)
