@@ -49,6 +49,12 @@ def count(value: Any, name: str, *, least: int = 1) -> int:
     return whole
 
 
+def flag(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name}: expected True or False, got {value!r}")
+    return bool(value)
+
+
 def choice(value: object, name: str, options: Collection[str]) -> str:
     if isinstance(value, str) and value in options:
         return value

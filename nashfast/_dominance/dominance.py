@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base import checks
 from .._base.deadline import Deadline
 from .._base.notices import ConvergenceWarning, notify
 from .._base.types import Ints
@@ -72,10 +73,8 @@ def undominated(game: Any, *, weak: bool = False, iterated: bool = True) -> Game
 
 def _kept(name: str, game: Game, weak: bool, iterated: bool) -> list[Ints]:
     game._exact(name, instead="tabulate()")
-    for flag, value in {"weak": weak, "iterated": iterated}.items():
-        if not isinstance(value, bool | np.bool_):
-            raise TypeError(f"{flag}: expected True or False, got {value!r}")
-    elimination, undecided = Elimination(game, bool(weak), Deadline()), 0
+    weak, iterated = checks.flag(weak, "weak"), checks.flag(iterated, "iterated")
+    elimination, undecided = Elimination(game, weak, Deadline()), 0
     for _ in elimination:
         # A weakly dominated action that stays for a round can change what later rounds remove.
         undecided = max(undecided, sum(elimination.undecided) if weak else 0)

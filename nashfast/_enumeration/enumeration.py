@@ -7,6 +7,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base import checks
 from .._base.display import Blocks, Displayed
 from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
@@ -137,8 +138,7 @@ def equilibria(
         Games", 2001. Mourrain and Pavone, "Subdivision Methods for Solving Polynomial Equations",
         2009.
     """
-    if not isinstance(pure, bool | np.bool_):
-        raise TypeError(f"pure: expected True or False, got {pure!r}")
+    pure = checks.flag(pure, "pure")
     if pure and method is not None:
         raise ValueError("pure=True has a search of its own: leave out the method")
     search = Search("equilibria", game, max_time, rng, threads)
@@ -154,7 +154,7 @@ def equilibria(
         search.take(search.steps() if chosen is None else polished_runs(chosen, search, executor))
         reason = search.doubt if method is None else _NO_PROOF
         arrays, effort = search.kernel.listed()[:3], search.effort
-    flags = not reason, bool(pure), search.kernel.exhaustive
+    flags = not reason, pure, search.kernel.exhaustive
     found = Equilibria(game.shape, game._labels, arrays, effort, *flags)
     if reason:
         notify(

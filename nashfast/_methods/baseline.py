@@ -41,8 +41,7 @@ class Baseline(Method):
             if value is None and field.default is None:
                 continue
             if field.type is bool:
-                if not isinstance(value, bool | np.bool_):
-                    raise TypeError(f"{name}: expected True or False, got {value!r}")
+                checks.flag(value, name)
             elif name in ("samples", "steps"):
                 checks.count(value, name, least=int(name == "samples"))
             elif name in ("estimator", "geometry"):

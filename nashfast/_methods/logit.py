@@ -21,6 +21,7 @@ from .._run.criteria import Criterion
 from .._run.loop import CONVERGED, Budget, History, iterate
 from .._run.run import TO_ROUNDING_ERROR, Chunk, CompiledRun, Method, Problem, Run
 from ..games.base import Game
+from .start import flat_start
 
 _INSTEAD = "tabulate(), or solve with SGD(tau=...)"
 _MOST_POINTS, _MOST_ACTIONS = 12, 6
@@ -291,8 +292,7 @@ def _first_crossings(
 def _from_start(
     game: Game, taus: list[float], start: ProfileLike | Solution, budget: Budget, threads: int
 ) -> Iterator[Solution]:
-    given = start.profile if isinstance(start, Solution) else start
-    x = profiles.flatten(game.shape, profiles.padded(game.shape, given, "start"), name="start")
+    x = flat_start(game.shape, start)
     if 0 in taus:
         raise ValueError("start: λ must be finite; for a Nash equilibrium, use solve(game, start=)")
     for tau in taus:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from .. import _core
-from .._base import checks, profiles
+from .._base import checks
 from .._base.notices import ConvergenceWarning, notify
 from .._base.types import ProfileLike, Rng
 from .._interop.objects import as_game
@@ -26,6 +26,7 @@ from ..games.base import DenseGame, Game
 from ..games.observations import Observations
 from . import methods
 from .simulated import Simulated, checked_share
+from .start import flat_start
 
 _ADVICE = {
     Status.MAX_TIME: ". Raise max_time, or loosen tol",
@@ -128,10 +129,7 @@ def solve(
     chosen = methods.resolve(method, exact)
     targeted = tol is not None or atol is not None
     if start is not None:
-        given = start.profile if isinstance(start, Solution) else start
-        start = profiles.flatten(
-            game.shape, profiles.padded(game.shape, given, "start"), name="start"
-        )
+        start = flat_start(game.shape, start)
     problem = Problem(
         game,
         game._kernel,
