@@ -29,7 +29,7 @@ FUNCTIONS = [
 ]
 
 
-def call(function, game):
+def call(function, game, **given):
     arguments = {}
     for name, parameter in list(inspect.signature(function).parameters.items())[1:]:
         if name in SETTINGS:
@@ -42,7 +42,7 @@ def call(function, game):
         arguments["max_queries"] = ARGUMENTS["max_queries"]
     if "direction" in arguments:
         arguments |= {"solution": nf.solve(PAYOFFS), "direction": PAYOFFS**2}
-    result = function(game, **arguments)
+    result = function(game, **arguments | given)
     return result.best if isinstance(result, nf.analysis.Sweep) else result
 
 
@@ -52,6 +52,22 @@ def test_an_array_a_list_and_a_path_give_what_the_game_gives(function, tmp_path)
     expected = call(function, nf.DenseGame(PAYOFFS))
     for game in (PAYOFFS, PAYOFFS.tolist(), path):
         assert str(call(function, game)) == str(expected)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [function for function in FUNCTIONS if "profile" in inspect.signature(function).parameters],
+    ids=lambda f: f"{f.__module__}.{f.__name__}",
+)
+def test_a_solution_gives_what_its_profile_gives(function):
+    solution = nf.qre(PAYOFFS, tau=0.5)
+    expected = call(function, PAYOFFS, profile=solution.profile)
+    assert str(call(function, PAYOFFS, profile=solution)) == str(expected)
+
+
+def test_a_solution_is_not_taken_for_logits():
+    with pytest.raises(TypeError, match="logits: a Solution holds probabilities"):
+        nf.loss(PAYOFFS, nf.solve(PAYOFFS), tau=0.1, logits=True)
 
 
 def test_plots_take_an_array():

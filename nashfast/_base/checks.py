@@ -50,7 +50,7 @@ def count(value: Any, name: str, *, least: int = 1) -> int:
 
 
 def flag(value: object, name: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if not (isinstance(value, Real | np.bool_) and value in (0, 1)):
         raise TypeError(f"{name}: expected True or False, got {value!r}")
     return bool(value)
 

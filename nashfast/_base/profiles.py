@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from . import checks
-from .types import Floats, Profile, ProfileLike
+from .types import Floats, HasProfile, Profile, ProfileLike
 
 
 def split(shape: Sequence[int], flat: Floats) -> Profile:
@@ -45,10 +45,17 @@ def padded(shape: Sequence[int], profile: ProfileLike, name: str = "profile") ->
     return parts
 
 
+def flat_start(shape: Sequence[int], start: ProfileLike) -> Floats:
+    """Actions that were added since get no probability."""
+    return flatten(shape, padded(shape, start, "start"), name="start")
+
+
 def point(
     shape: Sequence[int], profile: ProfileLike, tau: float, logits: bool, *, batch: bool = False
 ) -> tuple[Floats, Floats | None]:
     """The flat x and, where tau needs it, ln x."""
+    if logits and isinstance(profile, HasProfile):
+        raise TypeError("logits: a Solution holds probabilities; leave out logits=True")
     values = _join(shape, profile, "logits" if logits else "profile", batch)
     if logits:
         return _core.check_logits(shape, values, tau > 0), values
@@ -57,13 +64,15 @@ def point(
 
 def vectors(profile: ProfileLike, name: str) -> list[NDArray[Any]]:
     """One array of real numbers for each role."""
+    if isinstance(profile, HasProfile):
+        profile = profile.profile
     if not isinstance(profile, tuple | list):
         if isinstance(profile, str | bytes) or not (
             isinstance(profile, Sequence) or getattr(profile, "ndim", 0) > 0
         ):
             raise TypeError(
                 f"{name}: expected a sequence with one array for each player or role, "
-                f"such as a Solution's profile, got {type(profile).__name__}"
+                f"or a Solution, got {type(profile).__name__}"
             )
         if getattr(profile, "ndim", 0) > 2:
             raise ValueError(

@@ -66,7 +66,7 @@ def correlated(
     game = as_game(game)
     dense = tabled(game, "correlated")
     objective = prefer if isinstance(prefer, str) else _per_cell(prefer, dense, "prefer")
-    constraints = _core.Constraints(dense._kernel, _flag(coarse))
+    constraints = _core.Constraints(dense._kernel, checks.flag(coarse, "coarse"))
     joint = _product(dense, coarse, objective, work) if epsilon == 0 else None
     if joint is None:
         # No gain passes 1 in these units, so that a larger bound means no more.
@@ -125,7 +125,9 @@ def correlated_gap(
             "joint: expected probabilities that are at least 0 and add up to 1, got a least of "
             f"{p.min():.6g} and a sum of {total:.9g}"
         )
-    return _gap(_core.Constraints(dense._kernel, _flag(coarse)), p, checks.threads(threads))
+    return _gap(
+        _core.Constraints(dense._kernel, checks.flag(coarse, "coarse")), p, checks.threads(threads)
+    )
 
 
 def tabled(source: Any, purpose: str) -> DenseGame:
@@ -181,9 +183,3 @@ def _per_cell(values: ArrayLike, game: DenseGame, name: str) -> Floats:
             f"{name}: the entry at {place.tolist()} is {array[tuple(place)]}; all must be finite"
         )
     return np.asarray(array, dtype=float).ravel()
-
-
-def _flag(coarse: object) -> bool:
-    if not isinstance(coarse, bool | np.bool_ | int):
-        raise TypeError(f"coarse: expected True or False, got {coarse!r}")
-    return bool(coarse)

@@ -9,7 +9,6 @@ from .._base import checks, profiles
 from .._base.exact_numbers import rounding
 from .._base.types import ProfileLike
 from .._interop.objects import as_game
-from .._results.solution import Solution
 
 # The relative error that a probability is taken to have.
 _DOUBT = 1e-10
@@ -18,7 +17,7 @@ _EPSILON = float(np.finfo(np.float64).eps)
 
 
 def best_responses(
-    game: Any, profile: ProfileLike | Solution, *, threads: int | None = None
+    game: Any, profile: ProfileLike, *, threads: int | None = None
 ) -> tuple[tuple[int, ...], ...]:
     """Each role's best actions while all the other players follow the profile.
 
@@ -39,7 +38,7 @@ def best_responses(
     """
     game = as_game(game)
     kernel, workers = game._exact("best_responses", instead="tabulate()"), checks.threads(threads)
-    x = profiles.flatten(game.shape, profile.profile if isinstance(profile, Solution) else profile)
+    x = profiles.flatten(game.shape, profile)
     starts = np.cumsum((0, *game.shape[:-1]))
     g = kernel.deviation_payoffs(x, workers)
     best = np.repeat(starts + [own.argmax() for own in profiles.split(game.shape, g)], game.shape)

@@ -154,7 +154,7 @@ def equilibria(
         search.take(search.steps() if chosen is None else polished_runs(chosen, search, executor))
         reason = search.doubt if method is None else _NO_PROOF
         arrays, effort = search.kernel.listed()[:3], search.effort
-    flags = not reason, pure, search.kernel.exhaustive
+    flags = not reason, pure, not pure and search.kernel.exhaustive
     found = Equilibria(game.shape, game._labels, arrays, effort, *flags)
     if reason:
         notify(

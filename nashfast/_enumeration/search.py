@@ -61,10 +61,13 @@ class Search:
     def __init__(self, name: str, game: Any, max_time: float | None, rng: Rng, threads: object):
         self.budget = Budget(max_time)
         self.game = as_game(game)
-        kernel = self.game._exact(name, instead="tabulate() first, or solve")
+        self._exact = self.game._exact(name, instead="tabulate() first, or solve")
         self.threads = checks.threads(threads)
         self.key = checks.stream_key(rng)
-        self.kernel = _core.Enumerator(kernel, self.key, self.budget.seconds)
+
+    @cached_property
+    def kernel(self) -> _core.Enumerator:
+        return _core.Enumerator(self._exact, self.key, self.budget.seconds)
 
     @cached_property
     def generator(self) -> "np.random.Generator":

@@ -82,10 +82,11 @@ def select(
     in_time = "scipy.optimize" in sys.modules or search.budget.seconds_left() > _IMPORT_SECONDS
     if search.doubt and in_time and sum(search.game.shape) <= LARGEST_SLIDE:
         share = 0.5 if ranking.by_entropy else 1.0  # which leaves time to spread out
-        deadline = Deadline(share * search.budget.seconds_left())
-        settings = ranking.value_on_the_way, ranking.min_welfare, deadline
+        budget = Budget(max(share * search.budget.seconds_left(), 0))
+        # SciPy's loop is not ours, and has to be stopped from inside.
+        settings = ranking.value_on_the_way, ranking.min_welfare, Deadline(budget.seconds)
         slides = (search.polish(slide(search.game, x, *settings), True) for x in ranking.starts())
-        iterate(Steps(slides), Criterion(), Budget(max(share * search.budget.seconds_left(), 0)))
+        iterate(Steps(slides), Criterion(), budget)
         ranking.review()
     if search.doubt and ranking.by_entropy:
         search.take(search.polish(entropy.spread_out(search, x), True) for x in ranking.starts())
@@ -104,8 +105,7 @@ class _Ranking:
         self._weights = search.game._welfare_weights()
         self.target = None
         if not (isinstance(prefer, str) or callable(prefer)):
-            profile = prefer.profile if isinstance(prefer, Solution) else prefer
-            self.target = profiles.flatten(search.game.shape, profile, name="prefer")
+            self.target = profiles.flatten(search.game.shape, prefer, name="prefer")
         self.min_welfare = -math.inf
         if min_welfare is not None:
             self.min_welfare = checks.real(min_welfare, "min_welfare")

@@ -57,8 +57,8 @@ class Options(NamedTuple):
         others = {**given._asdict(), "keep": keep or None, "drop": drop or None}
         refuse_others(others, (*known, "goal"), what)
         for name, value in zip(OF_MATRICES, (self.zero_sum, self.symmetric), strict=True):
-            if value not in (None, True, False):
-                raise TypeError(f"{name}: expected True or False, got {value!r}")
+            if value is not None:
+                checks.flag(value, name)
         if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | int | None):
             raise TypeError(f"sheet: expected a name or a position, got {self.sheet!r}")
         if self.zero_sum and self.symmetric:

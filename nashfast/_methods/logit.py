@@ -21,7 +21,6 @@ from .._run.criteria import Criterion
 from .._run.loop import CONVERGED, Budget, History, iterate
 from .._run.run import TO_ROUNDING_ERROR, Chunk, CompiledRun, Method, Problem, Run
 from ..games.base import Game
-from .start import flat_start
 
 _INSTEAD = "tabulate(), or solve with SGD(tau=...)"
 _MOST_POINTS, _MOST_ACTIONS = 12, 6
@@ -177,7 +176,7 @@ def qre(
     *,
     tau: float | None = None,
     lam: float | None = None,
-    start: ProfileLike | Solution | None = None,
+    start: ProfileLike | None = None,
     max_time: float | None = None,
     threads: int | None = None,
 ) -> Solution: ...
@@ -187,7 +186,7 @@ def qre(
     *,
     tau: _Numbers | None = None,
     lam: _Numbers | None = None,
-    start: ProfileLike | Solution | None = None,
+    start: ProfileLike | None = None,
     max_time: float | None = None,
     threads: int | None = None,
 ) -> list[Solution]: ...
@@ -196,7 +195,7 @@ def qre(
     *,
     tau: Any = None,
     lam: Any = None,
-    start: ProfileLike | Solution | None = None,
+    start: ProfileLike | None = None,
     max_time: float | None = None,
     threads: int | None = None,
 ) -> Solution | list[Solution]:
@@ -290,9 +289,9 @@ def _first_crossings(
 
 
 def _from_start(
-    game: Game, taus: list[float], start: ProfileLike | Solution, budget: Budget, threads: int
+    game: Game, taus: list[float], start: ProfileLike, budget: Budget, threads: int
 ) -> Iterator[Solution]:
-    x = flat_start(game.shape, start)
+    x = profiles.flat_start(game.shape, start)
     if 0 in taus:
         raise ValueError("start: λ must be finite; for a Nash equilibrium, use solve(game, start=)")
     for tau in taus:

@@ -12,8 +12,8 @@ from .._base import checks, profiles
 from .._base.display import Blocks, Displayed, Table
 from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
-from .._base.types import Floats, Profile, ProfileLike, Rng
-from .._results.solution import Solution, Status
+from .._base.types import Floats, HasProfile, Profile, ProfileLike, Rng
+from .._results.solution import Status
 from .._run.criteria import Criterion
 from .._run.loop import Budget, iterate
 from .._run.run import Chunk, Method, Run, Steps
@@ -30,7 +30,7 @@ _Answers = tuple[Floats, Floats, NDArray[np.bool_]]
 
 
 @dataclass(frozen=True, eq=False)
-class Solutions(Picklable, Displayed):
+class Solutions(HasProfile, Picklable, Displayed):
     """One equilibrium for each game of a stack.
 
     Attributes:
@@ -68,7 +68,7 @@ def solve_many(
     method: Method | str | None = None,
     *,
     tau: ArrayLike | None = None,
-    start: ProfileLike | Solutions | None = None,
+    start: ProfileLike | None = None,
     max_time: float | None = None,
     rng: Rng = None,
     threads: int | None = None,
@@ -179,11 +179,10 @@ def _temperatures(tau: ArrayLike | None, method: Method, games: int) -> float | 
     return taus
 
 
-def _starts(start: ProfileLike | Solutions | None, shape: tuple[int, ...], games: int) -> Floats:
+def _starts(start: ProfileLike | None, shape: tuple[int, ...], games: int) -> Floats:
     x = np.repeat(1 / np.array(shape), shape)
     if start is not None:
-        given = start.profile if isinstance(start, Solutions | Solution) else start
-        x = profiles.flatten(shape, given, name="start", batch=True)
+        x = profiles.flatten(shape, start, name="start", batch=True)
     if x.ndim == 2 and len(x) != games:
         raise ValueError(f"start: has {len(x)} profiles, but there are {games} games")
     return x if x.ndim == 2 else np.tile(x, (games, 1))

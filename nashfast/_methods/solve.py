@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from .. import _core
-from .._base import checks
+from .._base import checks, profiles
 from .._base.notices import ConvergenceWarning, notify
 from .._base.types import ProfileLike, Rng
 from .._interop.objects import as_game
@@ -26,7 +26,6 @@ from ..games.base import DenseGame, Game
 from ..games.observations import Observations
 from . import methods
 from .simulated import Simulated, checked_share
-from .start import flat_start
 
 _ADVICE = {
     Status.MAX_TIME: ". Raise max_time, or loosen tol",
@@ -45,7 +44,7 @@ def solve(
     atol: float | None = None,
     max_time: float | None = None,
     max_queries: int | None = None,
-    start: ProfileLike | Solution | None = None,
+    start: ProfileLike | None = None,
     rng: Rng = None,
     progress: bool | None = None,
     callback: Callable[[Solution], object] | None = None,
@@ -129,7 +128,7 @@ def solve(
     chosen = methods.resolve(method, exact)
     targeted = tol is not None or atol is not None
     if start is not None:
-        start = flat_start(game.shape, start)
+        start = profiles.flat_start(game.shape, start)
     problem = Problem(
         game,
         game._kernel,

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.display import Blocks, Displayed, abridged
 from .._base.pickling import Picklable
-from .._base.types import Floats, Profile
+from .._base.types import Floats, HasProfile, Profile
 from ..games.labels import Labelled, Labels
 from . import exports, rational
 from .report import profile_table
@@ -36,7 +36,7 @@ class Status(str, Enum):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Labelled, Displayed, Picklable):
+class Solution(HasProfile, Labelled, Displayed, Picklable):
     """A profile, and how good it is.
 
     Attributes:

@@ -12,7 +12,7 @@ from .._base import checks, profiles
 from .._base.display import Blocks, Displayed, Table
 from .._base.notices import ConvergenceWarning, notify
 from .._base.pickling import Picklable
-from .._base.types import Floats, Profile
+from .._base.types import Floats, HasProfile, Profile
 from .._interop.objects import as_game
 from .._methods.logit import Branch
 from .._results.solution import Status
@@ -33,7 +33,7 @@ _FLAT = "the likelihood is the same at every λ, so λ = 0 fits as well as any o
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class QREFit(Picklable, Displayed):
+class QREFit(HasProfile, Picklable, Displayed):
     """What `fit_qre` returns.
 
     Attributes:

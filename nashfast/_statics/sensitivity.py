@@ -24,7 +24,7 @@ _REFUSALS = {
 
 
 def sensitivity(
-    game: Any, solution: Solution | ProfileLike, direction: Any, *, threads: int | None = None
+    game: Any, solution: ProfileLike, direction: Any, *, threads: int | None = None
 ) -> Profile:
     """The derivative of an equilibrium by t, as the payoffs become `payoffs + t * direction`.
 
@@ -54,10 +54,8 @@ def sensitivity(
     """
     game = as_game(game)
     kernel = game._exact("sensitivity", instead="tabulate()")
-    tau, given = (
-        (solution.tau, solution.profile) if isinstance(solution, Solution) else (0, solution)
-    )
-    x = profiles.flatten(game.shape, given, name="solution")
+    tau = solution.tau if isinstance(solution, Solution) else 0
+    x = profiles.flatten(game.shape, solution, name="solution")
     bonuses = _bonuses(game, profiles.split(game.shape, x), direction, threads)
     workers = checks.threads(threads)
     change = _core.equilibrium_derivative(kernel, reachable(game, tau), x, bonuses, workers)

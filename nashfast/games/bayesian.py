@@ -97,7 +97,7 @@ class BayesianGame(Game):
         available = [np.ones(shape, bool) for shape in zip(kinds.shape, moves.shape, strict=True)]
         return cls._from_tables(tables, beliefs, available, type_labels, labels)
 
-    def strategies(self, solution: Any) -> Profile:
+    def strategies(self, solution: ProfileLike) -> Profile:
         """For each player, a `(types, actions)` array: each type's probability of each action.
 
         Args:
@@ -111,8 +111,7 @@ class BayesianGame(Game):
             (array([[1., 0., 0.],
                    [0., 0., 1.]]),)
         """
-        profile = solution.profile if hasattr(solution, "profile") else solution
-        x = profiles.flatten(self.shape, profile, name="solution")
+        x = profiles.flatten(self.shape, solution, name="solution")
         parts = profiles.split([int(own.sum()) for own in self._available], x)
         strategies = tuple(np.zeros(own.shape) for own in self._available)
         for strategy, own, part in zip(strategies, self._available, parts, strict=True):

@@ -52,9 +52,7 @@ class Observations(Labelled, Picklable):
         players = (1,) * len(actions) if counts is None else arrays.sizes(counts, "counts")
         if len(players) != len(actions):
             raise ValueError(f"counts: expected {len(actions)}, one for each role, got {players}")
-        if not isinstance(noisy, bool | np.bool_):
-            raise TypeError(f"noisy: expected True or False, got {type(noisy).__name__}")
-        self._tally, self._noisy = Tally(actions, players), bool(noisy)
+        self._tally, self._noisy = Tally(actions, players), checks.flag(noisy, "noisy")
         self._bounds = arrays.bounds(bounds, len(actions))
         self._labels = Labels(actions, player_labels, action_labels)
         self._failures = 0

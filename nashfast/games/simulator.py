@@ -72,11 +72,9 @@ class SimulatorGame(Game):
         player_labels: Iterable[object] | None = None,
         action_labels: Iterable[Iterable[object]] | None = None,
     ) -> None:
-        if not isinstance(noisy, bool | np.bool_):
-            raise TypeError(f"noisy: expected True or False, got {type(noisy).__name__}")
         if name is not None and not isinstance(name, str):
             raise TypeError(f"name: expected a string, got {type(name).__name__}")
-        self._noisy, self._name = bool(noisy), name
+        self._noisy, self._name = checks.flag(noisy, "noisy"), name
         self._function = as_compiled(fn) or _python_function(fn, self._noisy)
         self._shape = arrays.sizes(shape, "shape")
         self._counts = (1,) * len(self._shape) if counts is None else arrays.sizes(counts, "counts")

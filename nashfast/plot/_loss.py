@@ -10,7 +10,6 @@ from .._base import profiles
 from .._base.types import Floats, ProfileLike
 from .._enumeration import enumeration
 from .._interop.objects import as_game
-from .._results.solution import Solution
 from . import _style
 from ._style import Axes
 
@@ -27,7 +26,7 @@ _TITLES = {
 def landscape(
     grid: Any,
     *,
-    equilibria: Iterable[Solution | ProfileLike] | None = None,
+    equilibria: Iterable[ProfileLike] | None = None,
     ax: Axes | None = None,
     **options: Any,
 ) -> Axes:
@@ -110,7 +109,7 @@ def _axis_name(grid: analysis.Landscape, role: int, action: int) -> str:
     return f"{player}: {'logit ' if grid.space == 'logit' else ''}{probability}"
 
 
-def _marks(grid: analysis.Landscape, equilibria: Iterable[Solution | ProfileLike] | None) -> Floats:
+def _marks(grid: analysis.Landscape, equilibria: Iterable[ProfileLike] | None) -> Floats:
     """(equilibria, axes) coordinates."""
     game = grid.game
     if equilibria is None:
@@ -120,8 +119,7 @@ def _marks(grid: analysis.Landscape, equilibria: Iterable[Solution | ProfileLike
     if not isinstance(equilibria, Iterable):
         raise TypeError(f"equilibria: expected a sequence, got {type(equilibria).__name__}")
     columns = [sum(game.shape[:role]) + action for role, action in grid.axes]
-    marked = [one.profile if isinstance(one, Solution) else one for one in equilibria]
-    flat = [profiles.flatten(game.shape, x, name="equilibria")[columns] for x in marked]
+    flat = [profiles.flatten(game.shape, x, name="equilibria")[columns] for x in equilibria]
     p = np.reshape(flat, (-1, len(columns)))
     if grid.space == "logit":
         with np.errstate(divide="ignore"):

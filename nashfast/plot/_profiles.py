@@ -18,7 +18,7 @@ _MOST_BARS = 40
 _MOST_LINES = 12
 
 
-def profile(solution: Solution | ProfileLike, game: Any = None, *, ax: Axes | None = None) -> Axes:
+def profile(solution: ProfileLike, game: Any = None, *, ax: Axes | None = None) -> Axes:
     """Each action's probability, of a Solution or of a profile with its game's labels.
 
     Named actions get a bar each: of more than 40, only the 40 likeliest, and the axis says so.
@@ -28,8 +28,8 @@ def profile(solution: Solution | ProfileLike, game: Any = None, *, ax: Axes | No
     Example:
         >>> ax = nf.plot.profile(nf.solve(nf.games.rock_paper_scissors()))
     """
-    vectors = solution.profile if isinstance(solution, Solution) else solution
-    shape = [part.size for part in profiles.vectors(vectors, "solution")]
+    vectors = profiles.vectors(solution, "solution")
+    shape = [part.size for part in vectors]
     if not shape:
         raise ValueError("solution: expected one vector for each player or role, got none")
     labels = solution._named() if isinstance(solution, Solution) else Labels(shape)
