@@ -70,6 +70,13 @@ def test_a_solution_is_not_taken_for_logits():
         nf.loss(PAYOFFS, nf.solve(PAYOFFS), tau=0.1, logits=True)
 
 
+def test_a_fit_stands_for_its_profile_unless_it_has_several():
+    fit = nf.fit_qre(PAYOFFS, ARGUMENTS["choices"])
+    assert nf.loss(PAYOFFS, fit, tau=0.1) == nf.loss(PAYOFFS, fit.profile, tau=0.1)
+    with pytest.raises(TypeError, match="got QREFit"):
+        nf.loss(PAYOFFS, nf.fit_qre([(PAYOFFS, ARGUMENTS["choices"])] * 2), tau=0.1)
+
+
 def test_plots_take_an_array():
     pyplot = pytest.importorskip("matplotlib.pyplot")
     assert len(nf.plot.profile(ARGUMENTS["profile"], PAYOFFS).patches) == 4

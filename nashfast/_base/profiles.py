@@ -64,7 +64,8 @@ def point(
 
 def vectors(profile: ProfileLike, name: str) -> list[NDArray[Any]]:
     """One array of real numbers for each role."""
-    if isinstance(profile, HasProfile):
+    # A fit of several games has a list of profiles, which could pass for a batch.
+    if isinstance(profile, HasProfile) and isinstance(profile.profile, tuple):
         profile = profile.profile
     if not isinstance(profile, tuple | list):
         if isinstance(profile, str | bytes) or not (
