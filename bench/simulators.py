@@ -113,15 +113,15 @@ def workers(quick: bool) -> Iterator[Row]:
     def row(kind: str, executor: object, times: int = 1) -> Row:
         workload = f"{times * budget:,} queries of 1 ms, on 8 {kind}"
         ours = solve(executor, times * budget)
-        if times > 1:
+        if times not in alone:
             return Row(workload, ours, "the simulator's sleep", [1e-3 * times * budget], "6.5×")
-        note = "so small a budget fits a model, which workers do not speed up"
-        return Row(workload, ours, "one, with no executor", alone, "6.5×", note=note)
+        note = "so small a budget fits a model, which workers do not speed up" * (times == 1)
+        return Row(workload, ours, "one, with no executor", alone[times], "6.5×", note=note)
 
-    alone = solve(None)
+    alone = {times: solve(None, times * budget) for times in ([1] if quick else [1, 2])}
     with ProcessPoolExecutor(8) as pool:
         solve(pool, budget // 8)
-        yield row("processes", pool)
+        yield from (row("processes", pool, times) for times in alone)
     if installed("distributed") and not quick:
         from distributed import Client, LocalCluster
 

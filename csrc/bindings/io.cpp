@@ -1,8 +1,10 @@
 // Game files, from and to Python's streams.
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 #include "bindings/common.hpp"
+#include "core/cost.hpp"
 #include "games/dense/dense.hpp"
 #include "io/listing.hpp"
 #include "io/nfg.hpp"
@@ -71,22 +73,31 @@ Index rows_from(const io::Sheet& sheet, Index column, Index first) {
   return sheet.rows() - checked(first, sheet.rows() + 1);
 }
 
-// The rows of a CSV file. A column has numbers, with NaN for a blank, or else places in its texts.
-py::bytes join_columns(const std::vector<std::pair<std::vector<std::string>, Doubles>>& columns) {
+// The rows of a CSV file, in pieces. A column has numbers, with NaN for a blank, or else places in
+// its texts.
+py::list join_columns(const std::vector<std::pair<std::vector<std::string>, Doubles>>& columns) {
   const Index rows = columns.empty() ? 0 : columns[0].second.size();
   for (const auto& column : columns) checked(rows, column.second.size() + 1);
-  std::string text;
-  text.reserve(20 * rows * columns.size());  // about the digits of a float
-  for (Index row = 0; row < rows; ++row) {
-    for (const auto& [texts, values] : columns) {
-      const double value = values.data()[row];
-      if (!texts.empty()) text += texts.at(static_cast<std::size_t>(value));
-      if (texts.empty() && !std::isnan(value)) io::append_number(value, text);
-      text += ',';
+  constexpr Index kRowsPerTask = 1 << 13;
+  py::list parts;
+  std::vector<std::string> pieces(ceil_div(rows, kRowsPerTask));
+  const auto write = [&](Index first, Index count) {
+    std::string text;
+    for (Index row = first; row < first + count; ++row) {
+      for (const auto& [texts, values] : columns) {
+        const double value = values.data()[row];
+        if (!texts.empty()) text += texts.at(static_cast<std::size_t>(value));
+        if (texts.empty() && !std::isnan(value)) io::append_number(value, text);
+        text += ',';
+      }
+      text += '\n';
     }
-    text += '\n';
-  }
-  return text;
+    pieces[first / kRowsPerTask] = std::move(text);
+  };
+  run(0,
+      [&] { for_each_run(rows, kRowsPerTask, cost::kParseNumber * rows * columns.size(), write); });
+  for (std::string& piece : pieces) parts.append(py::bytes(std::exchange(piece, {})));
+  return parts;
 }
 
 void bind_sheet(py::module_& m) {
@@ -123,12 +134,13 @@ void bind_sheet(py::module_& m) {
              Index* out = codes.mutable_data();
              return std::pair(run(0, [&] { return s.categories(column, first, out); }), codes);
            })
-      .def("numbers", [](const Sheet& s, Index column, Index first, char decimal_mark) {
-        Doubles values(rows_from(s, column, first));
-        double* out = values.mutable_data();
-        run(0, [&] { s.numbers(column, first, decimal_mark, out); });
-        return values;
-      });
+      .def("numbers",
+           [](const Sheet& s, Index column, Index first, char decimal_mark, double blank) {
+             Doubles values(rows_from(s, column, first));
+             double* out = values.mutable_data();
+             run(0, [&] { s.numbers(column, first, decimal_mark, blank, out); });
+             return values;
+           });
 }
 
 void bind_io(py::module_& m) {

@@ -155,11 +155,12 @@ std::vector<std::string_view> Sheet::categories(Index column, Index first, Index
   return texts;
 }
 
-void Sheet::numbers(Index column, Index first, char decimal_mark, double* out) const {
+void Sheet::numbers(Index column, Index first, char decimal_mark, double blank, double* out) const {
   const Index count = rows() - first;
   for_each_run(count, kRowsPerTask, cost::kParseNumber * count, [&](Index start, Index some) {
     for (Index i = start; i < start + some; ++i) {
-      out[i] = number_or_nan(cell(first + i, column), decimal_mark);
+      const std::string_view text = cell(first + i, column);
+      out[i] = text.empty() ? blank : number_or_nan(text, decimal_mark);
     }
   });
 }

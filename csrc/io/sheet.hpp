@@ -29,8 +29,8 @@ class Sheet {
   // For the rows from `first` on. A column's distinct texts in the order in which they appear, and
   // the index among them of each row's.
   std::vector<std::string_view> categories(Index column, Index first, Index* codes) const;
-  // NaN where a cell is not a plain number.
-  void numbers(Index column, Index first, char decimal_mark, double* out) const;
+  // `blank` where a cell is empty, and NaN where it is not a plain number.
+  void numbers(Index column, Index first, char decimal_mark, double blank, double* out) const;
 
  private:
   std::string text_;

@@ -204,7 +204,9 @@ class Inquiry:
     def _known_rows(self) -> Ints:
         """Without noise these are not worth a query: they were answered, or they keep failing."""
         tally = self.data._tally
-        return np.union1d(tally.whole_rows(), np.flatnonzero(tally.repeats >= _MOST_ATTEMPTS))
+        known = tally.repeats >= _MOST_ATTEMPTS
+        known[tally.whole_rows()] = True
+        return np.flatnonzero(known)
 
     def _unknown(self) -> float:
         return count_joints(self.data.shape, self.data.counts) - len(self._known_rows())

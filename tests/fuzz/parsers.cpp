@@ -116,7 +116,7 @@ bool try_sheet(const std::string& text) {
     std::vector<double> values(sheet.rows());
     for (Index column = 0; column < 6; ++column) {
       const std::vector<std::string_view> texts = sheet.categories(column, 0, codes.data());
-      sheet.numbers(column, 0, ".,"[below(2)], values.data());
+      sheet.numbers(column, 0, ".,"[below(2)], 0, values.data());
       for (Index row = 0; row < sheet.rows(); ++row) {
         require(texts.at(codes[row]) == sheet.cell(row, column), "a cell has the wrong category");
         require(!sheet.cell(row, sheet.width(row) - 1).empty(), "a row ends in an empty cell");

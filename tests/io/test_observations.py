@@ -77,6 +77,23 @@ def test_a_log_as_text_and_as_a_dataframe():
         assert data.to_game().to_array().tolist() == [[[2, 5]], [[2, 6]]]
 
 
+@pytest.mark.parametrize("cell", ["inf", "-Infinity", "1e999"])
+def test_an_infinite_payoff_is_not_taken_for_a_gap(cell):
+    with pytest.raises(ValueError, match=f"line 6: the payoff for A is '{cell}'"):
+        read(f"{LOG}x,l,{cell},\n")
+
+
+def test_a_long_dataframe_keeps_every_row_and_gap():
+    pandas, rng = pytest.importorskip("pandas"), np.random.default_rng(0)
+    frame = pandas.DataFrame(rng.choice(["x", "y"], (30_000, 2)), columns=["A", "B"])
+    for name in ("A payoff", "B payoff"):
+        frame[name] = np.where(rng.random(len(frame)) < 0.2, np.nan, rng.random(len(frame)))
+    data = nf.read_observations(frame, action_labels=[["x", "y"]] * 2)
+    means = frame.groupby(["A", "B"]).mean().to_numpy().T.reshape(2, 2, 2)
+    np.testing.assert_allclose(data.to_game().to_array(), means)
+    assert (len(data), data.failures) == (len(frame), frame.iloc[:, 2:].isna().all(axis=1).sum())
+
+
 def test_a_seed_is_left_out_of_a_log():
     with pytest.warns(Notice, match="'seed'"):
         data = read("seed,a,b,x,y\n1,0,0,1,2\n2,0,0,3,4\n")

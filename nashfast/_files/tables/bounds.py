@@ -70,8 +70,8 @@ class Table:
             self._columns[column] = own if whole else own.at(self.rows - self.first)
         return self._columns[column]
 
-    def numbers(self, column: int, mark: str) -> Floats:
-        values = self.sheet.cells.numbers(column, self.first, mark)
+    def numbers(self, column: int, mark: str, blank: float = np.nan) -> Floats:
+        values = self.sheet.cells.numbers(column, self.first, mark, blank)
         return values if len(values) == len(self.rows) else values[self.rows - self.first]
 
     def keep_rows(self, kept: Ints) -> None:

@@ -53,8 +53,8 @@ def sheet(frame: Any, options: Options) -> Sheet:
         row = line - len(head) - 1
         return "the header" if row < 0 else f"row {quote(index[row : row + 1].tolist()[0])}"
 
-    text = as_csv(head) + _core.join_columns([_column(own, texts) for own in columns])
-    cells = _core.Sheet(text, ",")
+    body = _core.join_columns([_column(own, texts) for own in columns])
+    cells = _core.Sheet(b"".join([as_csv(head), *body]), ",")
     return Sheet(cells, texts.marks, "", describe, with_line_breaks, sure)
 
 

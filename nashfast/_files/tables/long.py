@@ -71,14 +71,17 @@ def log(table: Table) -> Log:
     owners = [shorten(labels[k]) if named else f"player {k}" for k in range(n)]
     if packed is None:
         cell, rows = table.sheet.cells.cell, table.rows
+        # A log may have a great many empty cells, and each NaN would be read again as text.
+        empty = np.inf if options.allows_gaps else np.nan
         values = numbers.read(
             lambda index: cell(rows.item(index // n), paid[index % n]),
-            lambda mark: np.stack([table.numbers(k, mark) for k in paid], 1).ravel(),
+            lambda mark: np.stack([table.numbers(k, mark, empty) for k in paid], 1).ravel(),
             owners,
             table.place,
             table.sheet.marks,
             options,
         )
+        values[np.isinf(values)] = np.nan
     else:
         texts = table.column(packed).texts()
         if options.allows_gaps:
