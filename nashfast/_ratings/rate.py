@@ -64,6 +64,7 @@ def rate(
     """
     work = Work.given(max_time, threads)
     checks.choice(method, "method", METHODS)
+    normalize = checks.flag(normalize, "normalize")
     if tasks is not None:
         checks.choice(tasks, "tasks", ("rows", "columns"))
     elif normalize:
@@ -73,7 +74,7 @@ def rate(
     if not 0 < (confidence := checks.number(confidence, "confidence")) < 1:
         raise ValueError(f"confidence: expected a number between 0 and 1, got {confidence}")
     checks.rng(rng)
-    evidence = sources.evidence(table, method, tasks, bool(normalize), player, read_options)
+    evidence = sources.evidence(table, method, tasks, normalize, player, read_options)
     if draws and (lack := evidence.lacks()):
         raise ValueError(f"bootstrap: there is nothing to resample, as {lack}")
 

@@ -5,7 +5,6 @@ are solved exactly. With more players the same solve is a step of Newton's metho
 the digits from which fractions are guessed. Every answer is checked in integers.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -40,7 +39,7 @@ def to_fractions(
     profile: ProfileLike, game: Any, *, max_time: float | None = None
 ) -> tuple[tuple[Fraction, ...], ...]:
     """An exact equilibrium within 1e-6 of the profile, or a ValueError that says why not."""
-    deadline = Deadline(math.inf if max_time is None else checks.max_time(max_time))
+    deadline = Deadline(checks.max_time(max_time))
     game = Game._as_game(game)
     game._exact("to_fractions", instead="tabulate()")
     x = profiles.flatten(game.shape, profile, name="the solution's profile")
