@@ -62,6 +62,12 @@ def choice(value: object, name: str, options: Collection[str]) -> str:
     raise error(f"{name}: expected one of {', '.join(map(repr, options))}, got {value!r}")
 
 
+def confidence(value: object) -> float:
+    if not 0 < (level := number(value, "confidence")) < 1:
+        raise ValueError(f"confidence: expected a number between 0 and 1, got {level}")
+    return level
+
+
 def max_time(value: object) -> float:
     """Seconds, which are infinite for None."""
     return math.inf if value is None else number(value, "max_time", finite=False)

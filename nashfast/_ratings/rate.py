@@ -71,8 +71,7 @@ def rate(
         raise ValueError("normalize: it applies to scores on tasks; give tasks='rows' or 'columns'")
     player = checks.count(player, "player", least=0)
     draws = checks.count(bootstrap, "bootstrap", least=0)
-    if not 0 < (confidence := checks.number(confidence, "confidence")) < 1:
-        raise ValueError(f"confidence: expected a number between 0 and 1, got {confidence}")
+    confidence = checks.confidence(confidence)
     checks.rng(rng)
     evidence = sources.evidence(table, method, tasks, normalize, player, read_options)
     if draws and (lack := evidence.lacks()):

@@ -86,9 +86,7 @@ def certify(
     References:
         Waudby-Smith and Ramdas, "Estimating Means of Bounded Random Variables by Betting", 2024.
     """
-    confidence = checks.number(confidence, "confidence")
-    if not 0 < confidence < 1:
-        raise ValueError(f"confidence: expected a number between 0 and 1, got {confidence}")
+    confidence = checks.confidence(confidence)
     if isinstance(game, Observations):
         x = profiles.flatten(game.shape, profile)
         found = data_bound(game, Cells(game._tally), x, 1 - confidence)
