@@ -14,6 +14,8 @@ constexpr double kReadPayoff = 0.2;    // one stored payoff, in a contraction
 constexpr double kMultiplyAdd = 0.04;  // one, in a product of matrices
 constexpr double kCopyPayoff = 1;      // reading one, and writing it elsewhere
 constexpr double kParseNumber = 40;
+// One payoff of a tensor that fits in cache, whose short rows cost more than their reads.
+constexpr double kReadSmallTensor = 0.3;
 // A symmetric game's sum over so many rows, with their multinomial weights.
 constexpr double multinomial_sum(double rows, double length) {
   return 50 + rows * (3 + 0.15 * length);

@@ -37,7 +37,9 @@ Extent for_each_piece(const DenseTable& table, int player, const Visit& visit) {
 // Small tensors go one to a thread. A large one is shared out by the contraction itself.
 template <class Task>
 void for_each_player(int players, double elements, const Task& task) {
-  if (elements / players < 1e5) return parallel_for(players, cost::kReadPayoff * elements, task);
+  if (elements / players < 1e5) {
+    return parallel_for(players, cost::kReadSmallTensor * elements, task);
+  }
   for (int player = 0; player < players; ++player) task(player);
 }
 
