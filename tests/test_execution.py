@@ -100,12 +100,14 @@ def test_ctrl_c_ends_work_that_would_take_days(work):
 
 
 def test_import_loads_only_numpy_and_the_extension(tmp_path):
-    script = "import sys, nashfast; print(*{name.split('.')[0] for name in sys.modules})"
-    # In a checkout, the import also hashes the sources.
-    loaded = set(
-        subprocess.check_output([sys.executable, "-c", script], text=True, cwd=tmp_path).split()
-    )
-    assert "numpy" in loaded
+    def loaded_by(package):
+        script = f"import sys, {package}; print(*{{name.split('.')[0] for name in sys.modules}})"
+        # In a checkout, the import also hashes the sources.
+        names = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=tmp_path)
+        return set(names.split())
+
+    loaded = loaded_by("nashfast") - loaded_by("numpy")
+    assert "nashfast" in loaded
     assert not loaded & {"zipfile", "hashlib", "concurrent", "tempfile"}, "these are slow to import"
     assert not loaded & {"scipy", "tqdm", "matplotlib", "pandas", "distributed", "openpyxl"}
     assert not loaded & {"jax", "torch"}

@@ -1,7 +1,5 @@
 """A table's cells as text."""
 
-import csv
-import io
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, auto
@@ -124,8 +122,9 @@ def from_values(rows: Iterable[Any], describe_line: Callable[[int], str] = _LINE
 
 
 def as_csv(rows: Iterable[Iterable[str]]) -> bytes:
-    csv.writer(text := io.StringIO(), quoting=csv.QUOTE_ALL).writerows(rows)
-    return text.getvalue().encode(errors="backslashreplace")
+    # Not with csv.writer, which fails on a NUL before Python 3.11.
+    lines = (",".join(['"' + cell.replace('"', '""') + '"' for cell in row]) for row in rows)
+    return "".join([line + "\r\n" for line in lines]).encode(errors="backslashreplace")
 
 
 def padded(cells: Sequence[str], width: int) -> list[str]:
