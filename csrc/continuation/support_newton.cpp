@@ -33,7 +33,7 @@ bool admit_best_replies(Linearisation& model, double* x) {
   return admitted;
 }
 
-bool take_step(Linearisation& model, const double* scales, double* x) {
+bool take_step(Linearisation& model, const double* scales, bool hasty, double* x) {
   const Shape& shape = model.shape();
   const Index n = model.unknowns();
   Scratch scratch;
@@ -63,6 +63,10 @@ bool take_step(Linearisation& model, const double* scales, double* x) {
   for (int role = 0; role < shape.roles(); ++role) {
     if (model.coupling(role) > 0) typical = std::min(typical, model.coupling(role) / scales[role]);
   }
+  // A linear game then has no equilibrium with this support. Damping might still lead to another,
+  // but it costs a larger factorisation.
+  const bool misses = regular && size >= 2 && model.smallest_pivot() > 1e-8 * typical;
+  if (hasty && misses && model.game().linear()) return false;
   // Close to a continuum the matrix is singular by about the residual, and Newton's step is wild.
   const double weakest =
       std::max(1e-11 * typical, std::min(3 * std::sqrt(squared), 1e-3 * typical));
@@ -126,6 +130,7 @@ bool converge(Linearisation& model, double* x, double* best_g, int patience) {
   double* scales = scratch.take(shape.roles());
   std::copy_n(x, size, trial);
   double best = Tolerance::kNone;
+  const bool hasty = patience == 0;
   for (int step = 0; step < kMostSteps; ++step) {
     if (size > 200) poll_interrupt();
     model.evaluate(trial);
@@ -142,7 +147,7 @@ bool converge(Linearisation& model, double* x, double* best_g, int patience) {
         (--patience < 0 || (best < 1e-13 && meets(model.game(), x, best_g, kToRoundingError))))
       break;
     if (admit_best_replies(model, trial)) model.evaluate(trial);
-    if (!take_step(model, scales, trial)) break;
+    if (!take_step(model, scales, hasty, trial)) break;
   }
   if (!(best <= kToRoundingError.of_range)) return false;
 

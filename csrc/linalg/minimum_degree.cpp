@@ -10,8 +10,6 @@
 namespace nashfast {
 
 EliminationOrder minimum_degree(Graph graph) {
-  // A dense factorisation is so much faster that it pays once a node meets this share of the rest.
-  constexpr double kDenseShare = 0.15;
   const int size = static_cast<int>(graph.size());
   // A hub would come last anyway, and every step would rewrite its long list.
   std::vector<char> is_hub(size), is_done(size);

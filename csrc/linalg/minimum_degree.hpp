@@ -9,6 +9,9 @@ namespace nashfast {
 // Each node's neighbours, ascending. Every edge is listed at both ends.
 using Graph = std::vector<std::vector<int>>;
 
+// A dense factorisation is so much faster that it pays once a node meets this share of the rest.
+constexpr double kDenseShare = 0.15;
+
 struct EliminationOrder {
   std::vector<int> nodes;
   int sparse = 0;  // those after this many are so entangled that they are best taken as dense

@@ -164,10 +164,14 @@ int SparseLu::factor() {
     poll_interrupt();
     const Index last = std::min(first + kPanelWidth, sparse_);
     panel.load(first, last);
+    double fill = 0;
     for (Index k = first; k < last; ++k) {
       if (!panel.pivot(k)) return 0;
       if (pivots_[k] < 0) sign = -sign;
+      fill += lower_[k].size();
     }
+    // The order expects pivots on the diagonal. Without them the factors fill in far sooner.
+    if (fill > kDenseShare * kPanelWidth * (size_ - last)) sparse_ = last;
   }
   panel.close();
   tail_.reset(size_ - sparse_);
