@@ -21,7 +21,7 @@ TABLES = {
     "models": {
         "hidden": r"900 actions|quantecon|risk averse|edgeworth|three firm",
         "auctions": r": (first price|affiliated values) \|",
-        "structured": r"^(Blotto 3|random symmetric)",
+        "structured": r"^(Blotto 3|random symmetric|zero-sum)",
     },
     "all": {
         "enumeration": r"Stengel|McKelvey|random (8×8|20×20|4×4×4)|Cournot",

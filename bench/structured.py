@@ -9,6 +9,7 @@ import numpy as np
 import nashfast as nf
 
 from .measure import FAILED, THREADS, Row, main, seconds
+from .release import NAME, release
 
 
 def random_symmetric(players, actions, seed):
@@ -18,7 +19,7 @@ def random_symmetric(players, actions, seed):
     )
 
 
-def random_polymatrix(players, actions, seed):
+def random_polymatrix(players, actions, seed, zero_sum=False):
     """Uniform payoffs both ways along the edges of two random cycles that share no edge."""
     rng = np.random.default_rng(seed)
     edges = set()
@@ -27,7 +28,10 @@ def random_polymatrix(players, actions, seed):
         cycle = {(order[i], order[i - 1]) for i in range(players)}
         if not cycle & edges:
             edges |= cycle | {edge[::-1] for edge in cycle}
-    return nf.PolymatrixGame({edge: rng.random((actions, actions)) for edge in sorted(edges)})
+    matrices = {edge: rng.random((actions, actions)) for edge in sorted(edges)}
+    if zero_sum:
+        matrices |= {(j, k): -own.T for (k, j), own in matrices.items() if k < j}
+    return nf.PolymatrixGame(matrices)
 
 
 class SortedKeys:
@@ -102,6 +106,14 @@ def polymatrix_rows(quick: bool) -> Iterator[Row]:
         target="10 s",
         note="5 games",
     )
+    makers = [partial(random_polymatrix, players // 2, 5, seed, zero_sum=True) for seed in range(5)]
+    with release(quick) as call:
+        yield Row(
+            f"zero-sum polymatrix game, {players // 2}×5, 4 neighbours, built and solved to 1e-9",
+            [solving_time(make, 12) for make in makers],
+            NAME,
+            [call(solving_time, make, 12) for make in makers],
+        )
 
 
 def sparse_rows(quick: bool) -> Iterator[Row]:

@@ -140,7 +140,10 @@ constexpr Turns govindan_wilson_role_turns(double path) { return {0.25, path}; }
 constexpr Turns warm_turns(double jacobian, bool linear) {
   return {0.1, (linear ? 150 : 300) * jacobian};
 }
-constexpr Turns kAnnealingTurns{20, 1e6, 2e6};
+// Where neighbours' interests are opposed, annealing succeeds at once or hardly ever.
+constexpr Turns annealing_turns(double players, bool opposed) {
+  return opposed ? Turns{0.5, 4e4 * players, 2e6} : Turns{20, 1e6, 2e6};
+}
 
 // Structure that nobody declared.
 

@@ -109,6 +109,22 @@ def test_solves_hundreds_of_players(seed, tied, capfd):
     assert len(repr(game)) < 100
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_solves_a_zero_sum_network(seed):
+    rng = np.random.default_rng(seed)
+    matrices = {}
+    for order in (rng.permutation(100).tolist() for _ in range(2)):
+        for k, j in zip(order, order[1:] + order[:1], strict=True):
+            matrices[k, j] = rng.random((5, 5))
+            matrices[j, k] = -matrices[k, j].T
+    solution = nf.solve(nf.PolymatrixGame(matrices))
+    g = np.zeros((100, 5))
+    for (k, j), matrix in matrices.items():
+        g[k] += matrix @ solution.profile[j]
+    # The payoffs add up to zero, so the best replies' do only at an equilibrium.
+    assert g.max(axis=1).sum() == pytest.approx(0, abs=1e-10)
+
+
 def test_finds_the_interior_equilibrium_of_a_large_game():
     matrices, x = ring(300, 3), np.array(random_profile([3] * 300))
     planted = {(k, j): own - (own @ x[j])[:, None] for (k, j), own in matrices.items()}

@@ -90,7 +90,8 @@ std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& 
     return make_hasty_logit(model, stream(2, copy), copy == 0);
   });
   if (suits_annealing(game)) {
-    enter("annealing", is_like_a_star(game) ? cost::Turns{} : cost::kAnnealingTurns,
+    const cost::Turns turns = cost::annealing_turns(shape.players(), common_interest(game) < 0.65);
+    enter("annealing", is_like_a_star(game) ? cost::Turns{} : turns,
           [=](Linearisation& model, Index copy) { return make_annealing(model, stream(3, copy)); });
   }
   return all;
