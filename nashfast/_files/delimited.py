@@ -16,7 +16,7 @@ from . import listings, typed
 from .encodings import read_text
 from .options import Options
 from .tables import pipeline, tuples, writing
-from .tables.sheet import Marks, Sheet, from_values
+from .tables.sheet import Marks, Sheet, from_values, quoted
 
 _LARGEST_FILE = 2 * 10**9
 _SAMPLE_BYTES, _SAMPLE_LINES = 1 << 20, 1000
@@ -65,7 +65,7 @@ def write(game: Game, stream: IO[bytes], *, separator: str, grid: bool = False) 
     if not all(map(str.isascii, itertools.chain(game.player_labels, *game.action_labels))):
         # Excel takes a file without this mark for Windows-1252.
         stream.write(codecs.BOM_UTF8)
-    for row in writing.rows(game, grid, _label_cell, number, pair=_quoted):
+    for row in writing.rows(game, grid, _label_cell, number, pair=quoted):
         stream.write((separator.join(row) + "\n").encode())
 
 
@@ -112,14 +112,10 @@ def _is_rewritten(label: str) -> bool:
 def _label_cell(label: str) -> str:
     """An apostrophe in front keeps a label as text in a spreadsheet."""
     text = "'" + label if _is_rewritten(label) else label
-    return _quoted(text) if re.search(r'[,;\t\n"(]|^sep=', text) else text
+    return quoted(text) if re.search(r'[,;\t\n"(]|^sep=', text) else text
 
 
 def _unescape(cell: str) -> str:
     if cell.startswith("'") and _is_rewritten(cell[1:]):
         return cell[1:]
     return cell[2:-1] if re.fullmatch(r'="[^"]+"', cell) else cell
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'

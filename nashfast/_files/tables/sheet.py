@@ -121,10 +121,14 @@ def from_values(rows: Iterable[Any], describe_line: Callable[[int], str] = _LINE
     return Sheet(cells, texts.marks, "", describe_line, with_line_breaks)
 
 
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
 def as_csv(rows: Iterable[Iterable[str]]) -> bytes:
     # Not with csv.writer, which fails on a NUL before Python 3.11.
-    lines = (",".join(['"' + cell.replace('"', '""') + '"' for cell in row]) for row in rows)
-    return "".join([line + "\r\n" for line in lines]).encode(errors="backslashreplace")
+    lines = (",".join(map(quoted, row)) + "\r\n" for row in rows)
+    return "".join(lines).encode(errors="backslashreplace")
 
 
 def padded(cells: Sequence[str], width: int) -> list[str]:
