@@ -90,8 +90,10 @@ std::vector<Entrant> entrants(const ExactGame& game, const std::vector<double>& 
     return make_hasty_logit(model, stream(2, copy), copy == 0);
   });
   if (suits_annealing(game)) {
-    const cost::Turns turns = cost::annealing_turns(shape.players(), common_interest(game) < 0.65);
-    enter("annealing", is_like_a_star(game) ? cost::Turns{} : turns,
+    enter("annealing",
+          is_like_a_star(game)
+              ? cost::Turns{}
+              : cost::annealing_turns(shape.players(), common_interest(game) < 0.65),
           [=](Linearisation& model, Index copy) { return make_annealing(model, stream(3, copy)); });
   }
   return all;
