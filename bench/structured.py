@@ -107,13 +107,13 @@ def polymatrix_rows(quick: bool) -> Iterator[Row]:
         note="5 games",
     )
     makers = [partial(random_polymatrix, players // 2, 5, seed, zero_sum=True) for seed in range(5)]
+    ours, theirs = [], []
     with release(quick) as call:
-        yield Row(
-            f"zero-sum polymatrix game, {players // 2}×5, 4 neighbours, built and solved to 1e-9",
-            [solving_time(make, 12) for make in makers],
-            NAME,
-            [call(solving_time, make, 12) for make in makers],
-        )
+        for make in makers:
+            ours.append(solving_time(make, 12))
+            theirs.append(call(solving_time, make, 12))
+    workload = f"zero-sum polymatrix game, {players // 2}×5, 4 neighbours, built and solved to 1e-9"
+    yield Row(workload, ours, NAME, theirs)
 
 
 def sparse_rows(quick: bool) -> Iterator[Row]:
